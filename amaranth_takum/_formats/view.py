@@ -1,0 +1,112 @@
+"""Takums in hardware."""
+
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from amaranth.hdl import Const, Mux, Value, ValueCastable
+
+from .const import TakumConst
+
+if TYPE_CHECKING:
+    from .shapes import TakumFormat
+
+
+class TakumView(ValueCastable):
+    """A value in hardware, seen as a takum. `Signal(fmt)` and `fmt(value)` make one.
+
+    It offers what costs no more than integer logic: negation, comparison and the special cases.
+    """
+
+    __array_ufunc__ = None  # NumPy scalars leave `scalar < view` to us.
+
+    def __init__(self, fmt: "TakumFormat", target: Any) -> None:
+        self._format = fmt
+        if not isinstance(target, Value | ValueCastable):
+            raise TypeError(
+                f"A {fmt} view needs an Amaranth value, not {target!r}; for a number use {fmt!r}.const()"
+            )
+        self._target = self._same_format(target)
+
+    def shape(self) -> "TakumFormat":
+        return self._format
+
+    def as_value(self) -> Value:
+        return self._target
+
+    def _same_format(self, other: Value | ValueCastable) -> Value:
+        """The bits of a takum of this format, or of a plain value as wide as one."""
+        if isinstance(other, TakumView | TakumConst) and other.shape() != self._format:
+            raise TypeError(
+                f"Cannot mix {self._format} and {other.shape()} in hardware; "
+                f"use amaranth_takum.arith.Converter"
+            )
+        bits = Value.cast(other)
+        if len(bits) != self._format.width:
+            raise TypeError(f"A {self._format} word has {self._format.width} bits, not {len(bits)}: {bits!r}")
+        return bits
+
+    def _bits(self, other: object) -> Value:
+        if isinstance(other, Value | ValueCastable):
+            return self._same_format(other)
+        return Const(self._format._operand(other), self._format.width)
+
+    def eq(self, other: object, *, src_loc_at: int = 0) -> Any:
+        """Assign a takum of this format, a number, or a plain value of this width as raw bits."""
+        return self._target.eq(self._bits(other), src_loc_at=1 + src_loc_at)  # type: ignore[call-arg]
+
+    def is_zero(self) -> Value:
+        return self == 0
+
+    def is_nar(self) -> Value:
+        return self == self._format.nar
+
+    def __pos__(self) -> "TakumView":
+        return self
+
+    def __neg__(self) -> "TakumView":
+        return self._format((-self._target)[: self._format.width])
+
+    def __abs__(self) -> "TakumView":
+        return self._format(Mux(self._target[-1], -self, self._target.as_unsigned()))
+
+    def __eq__(self, other: object) -> Value:  # type: ignore[override]
+        return self._target.as_unsigned() == self._bits(other).as_unsigned()
+
+    def __ne__(self, other: object) -> Value:  # type: ignore[override]
+        return ~(self == other)
+
+    def __lt__(self, other: object) -> Value:
+        return self._target.as_signed() < self._bits(other).as_signed()
+
+    def __gt__(self, other: object) -> Value:
+        return self._target.as_signed() > self._bits(other).as_signed()
+
+    def __le__(self, other: object) -> Value:
+        return ~(self > other)
+
+    def __ge__(self, other: object) -> Value:
+        return ~(self < other)
+
+    def _needs(self, operator: str) -> NoReturn:
+        raise TypeError(
+            f"Arithmetic on {self._format} signals is a circuit of its own; "
+            f"use amaranth_takum.arith.{operator}"
+        )
+
+    def __add__(self, other: object) -> NoReturn:
+        self._needs("Adder")
+
+    def __mul__(self, other: object) -> NoReturn:
+        self._needs("Multiplier")
+
+    def __truediv__(self, other: object) -> NoReturn:
+        self._needs("Divider")
+
+    __radd__ = __sub__ = __rsub__ = __add__
+    __rmul__ = __mul__
+    __rtruediv__ = __truediv__
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("A takum in hardware has no truth value in Python; use m.If(~x.is_zero())")
+
+    def __repr__(self) -> str:
+        return f"{self._format!r}({self._target!r})"

@@ -1,0 +1,85 @@
+"""What the arithmetic of both formats shares: zero, NaR, and sums of products."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import TypeVar
+
+from .bounds import Bounds, settle
+from .encoding import Encoding
+
+T = TypeVar("T")
+
+
+def jam(numerator: int, denominator: int) -> int:
+    """The quotient rounded down, with one more bit that is set if anything was lost."""
+    quotient, remainder = divmod(numerator, denominator)
+    return quotient << 1 | (remainder != 0)
+
+
+class Arithmetic(Encoding, ABC):
+    """Correctly rounded operations on the words of one format."""
+
+    @abstractmethod
+    def from_rational(self, value: Fraction) -> int:
+        """The word for a number."""
+
+    @abstractmethod
+    def bounds(self, word: int, bits: int) -> Bounds:
+        """Enclose the value of a word other than NaR, to a relative `2 ** -bits`."""
+
+    @abstractmethod
+    def _sum_of_products(self, pairs: list[tuple[int, int]]) -> int:
+        """No word is zero or NaR, and there is at least one pair."""
+
+    @abstractmethod
+    def _quotient(self, a: int, b: int) -> int:
+        """Neither word is zero or NaR."""
+
+    @abstractmethod
+    def _root(self, a: int) -> int:
+        """The word is positive."""
+
+    def round_value(self, word: int, rounding: Callable[[Fraction], T]) -> T:
+        """Apply a monotonic rounding to the exact value of a word other than NaR."""
+        return settle(lambda bits: self.bounds(word, bits), rounding, self.width + 16)
+
+    def convert(self, source: "Arithmetic", word: int) -> int:
+        """The word for a word of another format."""
+        if source.is_special(word):
+            return self.nar if word else 0
+        if type(source) is type(self):
+            return self.round_barred(word // source.nar, source.barred(word), source.fraction_width)
+        return source.round_value(word, self.from_rational)
+
+    def dot(self, pairs: Iterable[tuple[int, int]]) -> int:
+        """The sum of the pairs' products, rounded once."""
+        nonzero = []
+        for a, b in pairs:
+            if self.nar in (a, b):
+                return self.nar
+            if a and b:
+                nonzero.append((a, b))
+        return self._sum_of_products(nonzero) if nonzero else 0
+
+    def add(self, a: int, b: int) -> int:
+        return self.fma(a, self.one, b)
+
+    def sub(self, a: int, b: int) -> int:
+        return self.add(a, self.negate(b))
+
+    def mul(self, a: int, b: int) -> int:
+        return self.dot(((a, b),))
+
+    def fma(self, a: int, b: int, c: int) -> int:
+        return self.dot(((a, b), (c, self.one)))
+
+    def div(self, a: int, b: int) -> int:
+        if a == self.nar or self.is_special(b):
+            return self.nar
+        return self._quotient(a, b) if a else 0
+
+    def sqrt(self, a: int) -> int:
+        if a >= self.nar:
+            return self.nar
+        return self._root(a) if a else 0

@@ -1,0 +1,71 @@
+"""Logarithmic takums: every value is a signed power of sqrt(e)."""
+
+from collections import Counter
+from fractions import Fraction
+
+from .arithmetic import Arithmetic, jam
+from .bounds import Bounds, exp_bounds, log_bounds, settle
+
+
+class Log(Arithmetic):
+    def logarithm(self, word: int) -> int:
+        """The logarithmic value of a word other than zero and NaR, in units of `2 ** -fraction_width`."""
+        return -self.barred(word) if word & self.nar else self.barred(word)
+
+    def round_logarithm(self, negative: bool, logarithm: int, point: int) -> int:
+        """The word for a sign and a logarithmic value of `logarithm / 2 ** point`."""
+        word = self.round_barred(0, logarithm, point)
+        return self.negate(word) if negative else word
+
+    def from_rational(self, value: Fraction) -> int:
+        if value == 0:
+            return 0
+        return settle(
+            lambda bits: log_bounds(abs(value), bits),
+            lambda natural: self._round_natural(value < 0, natural),
+            self.width + 16,
+        )
+
+    def bounds(self, word: int, bits: int) -> Bounds:
+        if word == 0:
+            return Fraction(0), Fraction(0)
+        low, high = exp_bounds(self._natural(self.logarithm(word)), bits)
+        return (-high, -low) if word & self.nar else (low, high)
+
+    def _natural(self, logarithm: int) -> Fraction:
+        return Fraction(logarithm, 2 << self.fraction_width)
+
+    def _round_natural(self, negative: bool, natural: Fraction) -> int:
+        """The word for a sign and a natural logarithm."""
+        point = self.fraction_width + 1
+        logarithm = jam(natural.numerator << point + 1, natural.denominator)
+        return self.round_logarithm(negative, logarithm, point + 1)
+
+    def _sum_of_products(self, pairs: list[tuple[int, int]]) -> int:
+        # Powers of e with different rational exponents are independent (Lindemann-Weierstrass). So
+        # once like terms are gathered, a sum is zero or a tie only where that is plain to see.
+        counts: Counter[int] = Counter()
+        for a, b in pairs:
+            counts[self.logarithm(a) + self.logarithm(b)] += -1 if (a ^ b) & self.nar else 1
+        terms = {logarithm: count for logarithm, count in counts.items() if count}
+        if not terms:
+            return 0
+        top = max(terms)
+        if len(terms) == 1 and abs(terms[top]) == 1:
+            return self.round_logarithm(terms[top] < 0, top, self.fraction_width)
+
+        def sum_bounds(bits: int) -> Bounds:
+            low = high = Fraction(0)
+            for logarithm, count in terms.items():
+                ends = [count * end for end in exp_bounds(self._natural(logarithm), bits)]
+                low, high = low + min(ends), high + max(ends)
+            return low, high
+
+        return settle(sum_bounds, self.from_rational, self.width + 16)
+
+    def _quotient(self, a: int, b: int) -> int:
+        logarithm = self.logarithm(a) - self.logarithm(b)
+        return self.round_logarithm(bool((a ^ b) & self.nar), logarithm, self.fraction_width)
+
+    def _root(self, a: int) -> int:
+        return self.round_logarithm(False, self.logarithm(a), self.fraction_width + 1)
