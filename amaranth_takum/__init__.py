@@ -1,0 +1,6 @@
+"""Takum arithmetic for Amaranth HDL."""
+
+from ._formats import LinearTakum, LogTakum, TakumConst, TakumFormat, TakumView
+from .codec import Decoder, Encoder
+
+__all__ = ["Decoder", "Encoder", "LinearTakum", "LogTakum", "TakumConst", "TakumFormat", "TakumView"]

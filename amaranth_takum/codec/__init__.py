@@ -1,0 +1,34 @@
+"""The takum decoder and encoder, and each stage of the paper's circuit.
+
+The paper is L. Hunhold, "Design and Implementation of a Takum Arithmetic Hardware Codec",
+arXiv:2408.10594. Stages and their ports carry its names.
+"""
+
+from ._decoder import Decoder
+from ._encoder import Encoder
+from ._postencoder import (
+    ExtendedTakumGenerator,
+    LeadingOneDetector,
+    OutputDriver,
+    Postencoder,
+    PrecursorDeterminator,
+    Rounder,
+    SaturationPredictor,
+)
+from ._predecoder import CharacteristicDeterminator, Predecoder, RegimeDeterminator, SpecialCaseDetector
+
+__all__ = [
+    "CharacteristicDeterminator",
+    "Decoder",
+    "Encoder",
+    "ExtendedTakumGenerator",
+    "LeadingOneDetector",
+    "OutputDriver",
+    "Postencoder",
+    "PrecursorDeterminator",
+    "Predecoder",
+    "RegimeDeterminator",
+    "Rounder",
+    "SaturationPredictor",
+    "SpecialCaseDetector",
+]

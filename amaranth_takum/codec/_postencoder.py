@@ -1,0 +1,322 @@
+"""The paper's postencoder (its Figure 2) and its six stages."""
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from .._bits import invert_if, pad_right, top_bits
+from .._checks import check_int, check_width
+from .._steps import Wires
+from ..model.encoding import FULL_WIDTH, MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Encoding, fraction_width
+from ._wiring import add_stage, drive_outputs, inputs
+
+
+def _mantissa_width(width: int, given: int | None) -> int:
+    return fraction_width(width) if given is None else check_int("mantissa_width", given, 0)
+
+
+def _extended_width(width: int, mantissa_width: int | None) -> int:
+    """Room for every mantissa bit behind the longest characteristic."""
+    return FULL_WIDTH + max(_mantissa_width(width, mantissa_width), fraction_width(width))
+
+
+def _number_ports(
+    width: int, characteristic_width: int, mantissa_width: int | None
+) -> dict[str, wiring.Member]:
+    return {
+        "characteristic": In(signed(check_int("characteristic_width", characteristic_width, 1))),
+        "mantissa_bits": In(_mantissa_width(width, mantissa_width)),
+    }
+
+
+class SaturationPredictor(wiring.Component):
+    """E1: whether rounding would leave the reals, known before the word is.
+
+    Parameters
+    ----------
+    width, characteristic_width, mantissa_width
+        As for `Postencoder`.
+
+    Members
+    -------
+    characteristic : In(signed(characteristic_width))
+    mantissa_bits : In(mantissa_width)
+    round_down_underflows : Out(1)
+        The input lies below the first word of its sign.
+    round_up_overflows : Out(1)
+        The input lies at or above the last word of its sign.
+    out_of_range : Out(1)
+        The characteristic lies outside -255 to 254, where the other stages mean nothing.
+    """
+
+    characteristic: Signal
+    mantissa_bits: Signal
+    round_down_underflows: Signal
+    round_up_overflows: Signal
+    out_of_range: Signal
+
+    def __init__(
+        self, width: int, *, characteristic_width: int = 9, mantissa_width: int | None = None
+    ) -> None:
+        self._width = check_width(width)
+        outputs = {"round_down_underflows": Out(1), "round_up_overflows": Out(1), "out_of_range": Out(1)}
+        super().__init__(_number_ports(self._width, characteristic_width, mantissa_width) | outputs)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        c = self.characteristic
+        below, above = c < MIN_CHARACTERISTIC, c > MAX_CHARACTERISTIC
+        if self._width < FULL_WIDTH:  # Table 2
+            words = Encoding(self._width)
+            underflows = c < words.fields(1).characteristic
+            overflows = c >= words.fields(words.nar - 1).characteristic
+        else:
+            # The paper looks at the rounding bit too, and so lets a tie round to zero or NaR.
+            kept = top_bits(self.mantissa_bits, self._width - FULL_WIDTH)
+            underflows = below | (c == MIN_CHARACTERISTIC) & ~kept.any()
+            overflows = above | (c == MAX_CHARACTERISTIC) & kept.all()
+        m.d.comb += [
+            self.round_down_underflows.eq(underflows),
+            self.round_up_overflows.eq(overflows),
+            self.out_of_range.eq(below | above),
+        ]
+        return m
+
+
+class PrecursorDeterminator(wiring.Component):
+    """E2: the precursor of Proposition 2, a one followed by the r characteristic bits.
+
+    Those bits are complemented when the direction bit is clear.
+
+    Members
+    -------
+    direction_bit : In(1)
+    characteristic : In(signed(9))
+    characteristic_precursor : Out(8)
+    """
+
+    direction_bit: Signal
+    characteristic: Signal
+    characteristic_precursor: Signal
+
+    def __init__(self) -> None:
+        super().__init__(
+            {"direction_bit": In(1), "characteristic": In(signed(9)), "characteristic_precursor": Out(8)}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.d.comb += self.characteristic_precursor.eq(
+            invert_if(~self.direction_bit, self.characteristic[:8]) + 1
+        )
+        return m
+
+
+class LeadingOneDetector(wiring.Component):
+    """LOD8: the regime, which is the place of the precursor's highest one.
+
+    Members
+    -------
+    characteristic_precursor : In(8)
+    regime : Out(3)
+    """
+
+    characteristic_precursor: Signal
+    regime: Signal
+
+    def __init__(self) -> None:
+        super().__init__({"characteristic_precursor": In(8), "regime": Out(3)})
+
+    def elaborate(self, platform: object) -> Module:
+        def place(nibble: Value) -> Value:
+            return Cat(nibble[3] | ~nibble[2] & nibble[1], nibble[3] | nibble[2])
+
+        m = Module()
+        low, high = self.characteristic_precursor[:4], self.characteristic_precursor[4:]
+        m.d.comb += self.regime.eq(Mux(high.any(), Cat(place(high), 1), place(low)))
+        return m
+
+
+class ExtendedTakumGenerator(wiring.Component):
+    """E3: the input as a takum long enough to lose nothing.
+
+    Parameters
+    ----------
+    width, mantissa_width
+        As for `Postencoder`.
+
+    Members
+    -------
+    sign_bit : In(1)
+    direction_bit : In(1)
+    regime : In(3)
+    characteristic_precursor : In(8)
+    mantissa_bits : In(mantissa_width)
+    extended_takum : Out(12 + max(mantissa_width, width - 5))
+    """
+
+    sign_bit: Signal
+    direction_bit: Signal
+    regime: Signal
+    characteristic_precursor: Signal
+    mantissa_bits: Signal
+    extended_takum: Signal
+
+    def __init__(self, width: int, *, mantissa_width: int | None = None) -> None:
+        width = check_width(width)
+        super().__init__(
+            {
+                "sign_bit": In(1),
+                "direction_bit": In(1),
+                "regime": In(3),
+                "characteristic_precursor": In(8),
+                "mantissa_bits": In(_mantissa_width(width, mantissa_width)),
+                "extended_takum": Out(_extended_width(width, mantissa_width)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        w = Wires(m := Module())
+        tail_width = len(self.extended_takum) - 5
+        w.regime_bits = invert_if(~self.direction_bit, self.regime)
+        w.characteristic_bits = invert_if(~self.direction_bit, self.characteristic_precursor[:7])
+        w.tail = (Cat(pad_right(self.mantissa_bits, tail_width), w.characteristic_bits) >> self.regime)[
+            :tail_width
+        ]
+        m.d.comb += self.extended_takum.eq(Cat(w.tail, w.regime_bits, self.direction_bit, self.sign_bit))
+        return m
+
+
+class Rounder(wiring.Component):
+    """E4: cut the extended takum to `width` bits, to nearest and ties to even, but never to zero or NaR.
+
+    Parameters
+    ----------
+    width, mantissa_width
+        As for `Postencoder`.
+
+    Members
+    -------
+    extended_takum : In(12 + max(mantissa_width, width - 5))
+    round_down_underflows : In(1)
+    round_up_overflows : In(1)
+    takum_rounded : Out(width)
+    """
+
+    extended_takum: Signal
+    round_down_underflows: Signal
+    round_up_overflows: Signal
+    takum_rounded: Signal
+
+    def __init__(self, width: int, *, mantissa_width: int | None = None) -> None:
+        width = check_width(width)
+        super().__init__(
+            {
+                "extended_takum": In(_extended_width(width, mantissa_width)),
+                "round_down_underflows": In(1),
+                "round_up_overflows": In(1),
+                "takum_rounded": Out(width),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        w = Wires(m := Module())
+        width = len(self.takum_rounded)
+        dropped = self.extended_takum[:-width]
+        w.takum_rounded_down = self.extended_takum[-width:]
+        w.takum_rounded_up = (w.takum_rounded_down + 1)[:width]
+        w.nearer_up = dropped[-1] & (dropped[:-1].any() | w.takum_rounded_down[0])
+        w.round_up = self.round_down_underflows | ~self.round_up_overflows & w.nearer_up
+        m.d.comb += self.takum_rounded.eq(Mux(w.round_up, w.takum_rounded_up, w.takum_rounded_down))
+        return m
+
+
+class OutputDriver(wiring.Component):
+    """E5: the rounded word, unless the input is NaR, zero or out of range.
+
+    Members
+    -------
+    takum_rounded : In(width)
+    sign_bit : In(1)
+    direction_bit : In(1)
+    out_of_range : In(1)
+        Give the last word of this sign if the direction bit is set, and else the first.
+    is_zero : In(1)
+    is_nar : In(1)
+    takum : Out(width)
+    """
+
+    takum_rounded: Signal
+    sign_bit: Signal
+    direction_bit: Signal
+    out_of_range: Signal
+    is_zero: Signal
+    is_nar: Signal
+    takum: Signal
+
+    def __init__(self, width: int) -> None:
+        width = check_width(width)
+        flags = {name: In(1) for name in ("sign_bit", "direction_bit", "out_of_range", "is_zero", "is_nar")}
+        super().__init__({"takum_rounded": In(width), **flags, "takum": Out(width)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        width = len(self.takum)
+        special = Cat(Const(0, width - 1), self.is_nar)
+        saturated = Cat(1, self.direction_bit.replicate(width - 2), self.sign_bit)
+        real = Mux(self.out_of_range, saturated, self.takum_rounded)
+        m.d.comb += self.takum.eq(Mux(self.is_zero | self.is_nar, special, real))
+        return m
+
+
+class Postencoder(wiring.Component):
+    """The word for a sign, characteristic and mantissa.
+
+    Parameters
+    ----------
+    width : int
+    characteristic_width : int
+    mantissa_width : int
+        By default max(width - 5, 0).
+
+    Members
+    -------
+    sign_bit : In(1)
+    characteristic : In(signed(characteristic_width))
+    mantissa_bits : In(mantissa_width)
+    is_zero : In(1)
+    is_nar : In(1)
+    takum : Out(width)
+    """
+
+    sign_bit: Signal
+    characteristic: Signal
+    mantissa_bits: Signal
+    is_zero: Signal
+    is_nar: Signal
+    takum: Signal
+
+    def __init__(
+        self, width: int, *, characteristic_width: int = 9, mantissa_width: int | None = None
+    ) -> None:
+        width = check_width(width)
+        number = _number_ports(width, characteristic_width, mantissa_width)
+        super().__init__(
+            {"sign_bit": In(1), **number, "is_zero": In(1), "is_nar": In(1), "takum": Out(width)}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        w = Wires(Module(), **inputs(self))
+        width, mantissa_width = len(self.takum), len(self.mantissa_bits)
+        w.direction_bit = ~self.characteristic[-1]
+        predictor = SaturationPredictor(
+            width, characteristic_width=len(self.characteristic), mantissa_width=mantissa_width
+        )
+        add_stage(w, predictor)
+        add_stage(w, PrecursorDeterminator())
+        add_stage(w, LeadingOneDetector())
+        add_stage(w, ExtendedTakumGenerator(width, mantissa_width=mantissa_width))
+        add_stage(w, Rounder(width, mantissa_width=mantissa_width))
+        add_stage(w, OutputDriver(width))
+        drive_outputs(w, self)
+        return w.m

@@ -1,0 +1,183 @@
+"""The paper's predecoder (its Figure 1) and its three stages."""
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from .._bits import invert_if, pad_right
+from .._checks import check_flag, check_width
+from .._steps import Wires
+from ..model.encoding import FULL_WIDTH, fraction_width
+from ._wiring import add_stage, drive_outputs, inputs
+
+
+def precision_width(width: int) -> int:
+    return max(fraction_width(width).bit_length(), 1)
+
+
+class RegimeDeterminator(wiring.Component):
+    """E1: the regime r, and the antiregime 7 - r.
+
+    Members
+    -------
+    direction_bit : In(1)
+    regime_bits : In(3)
+    regime : Out(3)
+    antiregime : Out(3)
+    """
+
+    direction_bit: Signal
+    regime_bits: Signal
+    regime: Signal
+    antiregime: Signal
+
+    def __init__(self) -> None:
+        super().__init__(
+            {"direction_bit": In(1), "regime_bits": In(3), "regime": Out(3), "antiregime": Out(3)}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.d.comb += [
+            self.regime.eq(Mux(self.direction_bit, self.regime_bits, ~self.regime_bits)),
+            self.antiregime.eq(~self.regime),
+        ]
+        return m
+
+
+class CharacteristicDeterminator(wiring.Component):
+    """E2: the characteristic c, or the linear exponent.
+
+    Parameters
+    ----------
+    output_exponent : bool
+        Give the exponent, which is c complemented when the sign is set.
+
+    Members
+    -------
+    sign_bit : In(1)
+    direction_bit : In(1)
+    antiregime : In(3)
+    characteristic_raw_bits : In(7)
+        The seven bits after the regime bits.
+    characteristic_or_exponent : Out(signed(9))
+    """
+
+    sign_bit: Signal
+    direction_bit: Signal
+    antiregime: Signal
+    characteristic_raw_bits: Signal
+    characteristic_or_exponent: Signal
+
+    def __init__(self, *, output_exponent: bool = False) -> None:
+        self._output_exponent = check_flag("output_exponent", output_exponent)
+        super().__init__(
+            {
+                "sign_bit": In(1),
+                "direction_bit": In(1),
+                "antiregime": In(3),
+                "characteristic_raw_bits": In(7),
+                "characteristic_or_exponent": Out(signed(9)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        w = Wires(m := Module())
+        # Corollary 1: work as if the direction bit were clear, and complement the result if it is not.
+        w.normalised = invert_if(self.direction_bit, self.characteristic_raw_bits)
+        # The arithmetic shift spreads "10" into the bias of Table 1.
+        w.biased = Cat(w.normalised, Const(0b10, 2)).as_signed() >> self.antiregime
+        w.incremented = Cat((w.biased[:8] + 1)[:8], 1)
+        # The paper complements the exponent whatever the sign.
+        complement = self.direction_bit ^ self.sign_bit if self._output_exponent else self.direction_bit
+        m.d.comb += self.characteristic_or_exponent.eq(invert_if(complement, w.incremented))
+        return m
+
+
+class SpecialCaseDetector(wiring.Component):
+    """E3: zero and NaR.
+
+    Members
+    -------
+    takum : In(width)
+    is_zero : Out(1)
+    is_nar : Out(1)
+    """
+
+    takum: Signal
+    is_zero: Signal
+    is_nar: Signal
+
+    def __init__(self, width: int) -> None:
+        super().__init__({"takum": In(check_width(width)), "is_zero": Out(1), "is_nar": Out(1)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        special = ~self.takum[:-1].any()
+        m.d.comb += [self.is_zero.eq(special & ~self.takum[-1]), self.is_nar.eq(special & self.takum[-1])]
+        return m
+
+
+class Predecoder(wiring.Component):
+    """A word's sign, characteristic or exponent, and mantissa.
+
+    Parameters
+    ----------
+    width : int
+    output_exponent : bool
+        As for `CharacteristicDeterminator`.
+
+    Members
+    -------
+    takum : In(width)
+    sign_bit : Out(1)
+    characteristic_or_exponent : Out(signed(9))
+    mantissa_bits : Out(max(width - 5, 0))
+        Aligned to the left.
+    precision : Out
+        How many of the mantissa bits the word holds.
+    is_zero : Out(1)
+    is_nar : Out(1)
+    """
+
+    takum: Signal
+    sign_bit: Signal
+    characteristic_or_exponent: Signal
+    mantissa_bits: Signal
+    precision: Signal
+    is_zero: Signal
+    is_nar: Signal
+
+    def __init__(self, width: int, *, output_exponent: bool = False) -> None:
+        width = check_width(width)
+        self._output_exponent = check_flag("output_exponent", output_exponent)
+        super().__init__(
+            {
+                "takum": In(width),
+                "sign_bit": Out(1),
+                "characteristic_or_exponent": Out(signed(9)),
+                "mantissa_bits": Out(fraction_width(width)),
+                "precision": Out(precision_width(width)),
+                "is_zero": Out(1),
+                "is_nar": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        w = Wires(Module(), **inputs(self))
+        padded = pad_right(self.takum, FULL_WIDTH)
+        w.sign_bit = padded[-1]
+        w.direction_bit = padded[-2]
+        w.regime_bits = padded[-5:-2]
+        w.characteristic_raw_bits = padded[-12:-5]
+
+        add_stage(w, RegimeDeterminator())
+        add_stage(w, CharacteristicDeterminator(output_exponent=self._output_exponent))
+        add_stage(w, SpecialCaseDetector(len(self.takum)))
+
+        most = len(self.mantissa_bits)
+        w.mantissa_bits = (self.takum[:most] << w.regime)[:most]
+        difference = most - w.regime
+        w.precision = difference if most >= 7 else Mux(difference[-1], 0, difference)
+        drive_outputs(w, self)
+        return w.m
