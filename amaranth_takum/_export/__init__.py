@@ -1,0 +1,23 @@
+"""Units as Verilog or RTLIL files, for flows that have no Amaranth."""
+
+from collections.abc import Collection
+
+from .header import header
+from .names import check_module_name
+from .rtlil import ports, to_rtlil
+from .units import Design
+from .verilog import to_verilog
+
+
+def export(
+    design: Design, name: str | None = None, *, rtlil: bool = False, tied_low: Collection[str] = ()
+) -> str:
+    """The text of a file, the same on every run."""
+    name = check_module_name(design.name if name is None else name)
+    component = design.component()
+    text = to_rtlil(component, name, tied_low)
+    if name in ("clk", "rst", *(port.name for port in ports(component))):
+        raise ValueError(f"The module name {name!r} is also the name of a port; choose another")
+    marker, suffix = ("#", ".il") if rtlil else ("//", ".v")
+    comment = "".join(f"{marker} {line}".rstrip() + "\n" for line in header(design, component, name, suffix))
+    return comment + "\n" + (text if rtlil else to_verilog(text))

@@ -1,0 +1,51 @@
+"""The manual's examples, and the programs in examples/, run."""
+
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from amaranth_takum._cli import main
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, tmp_path, monkeypatch, capsys, environment):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "manual"}
+    for block in blocks(page, "python"):
+        if block.startswith(">>>"):
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+            assert (
+                doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed == 0
+            )
+            names = test.globs
+        else:
+            exec(block, names)
+    capsys.readouterr()
+
+    for block in blocks(page, "console"):
+        for command, expected in re.findall(r"(?ms)^\$ amaranth-takum (.*?)\n(.*?)(?=^\$ |\Z)", block):
+            assert main(shlex.split(command)) == 0
+            assert doctest.OutputChecker().check_output(
+                expected, capsys.readouterr().out, doctest.ELLIPSIS
+            ), command
+
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
+def test_example(example, tmp_path):
+    """Each example checks its own results, and exits non-zero if one is wrong."""
+    done = subprocess.run([sys.executable, example], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0 and done.stdout, done.stdout + done.stderr
