@@ -10,6 +10,11 @@ def invert_if(condition: Value, value: Value) -> Value:
     return value.as_unsigned() ^ condition.replicate(len(value))
 
 
+def negate_if(condition: Value, value: Value) -> Value:
+    """The two's complement of `value` while `condition` is high, in as many bits."""
+    return (invert_if(condition, value) + condition)[: len(value)]
+
+
 def pad_right(value: Value, width: int) -> Value:
     """Append low zeros up to at least `width` bits."""
     return Cat(Const(0, max(width - len(value), 0)), value)
@@ -43,13 +48,8 @@ def at_least(value: Value, bound: int) -> Value:
     return result
 
 
-def increment(value: Value, carry: Value) -> Value:
-    """`value + carry`, wrapping, in plain gates: for values too short to repay a carry chain."""
-    return Cat(value[place] ^ (carry & value[:place].all()) for place in range(len(value)))
-
-
 def decrement(value: Value) -> Value:
-    """`value - 1`, wrapping, in plain gates."""
+    """`value - 1`, wrapping, in plain gates: for values too short to repay a carry chain."""
     return Cat(value[place] ^ ~value[:place].any() for place in range(len(value)))
 
 

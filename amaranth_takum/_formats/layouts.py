@@ -25,7 +25,7 @@ class _StrictView(data.View):
         if isinstance(other, Mapping):
             other = self.shape().const(other)
         if isinstance(other, data.View | data.Const):
-            mine, theirs = list(self.shape()), list(data.Layout.cast(other.shape()))
+            mine, theirs = list(self.shape()), list(data.Layout.cast(other.shape()))  # type: ignore[arg-type]
             if mine != theirs or _formats(mine) != _formats(theirs):
                 raise TypeError(f"Cannot assign {other.shape()!r} to {self.shape()!r}; assign field by field")
         return super().eq(other)

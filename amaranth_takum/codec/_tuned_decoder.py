@@ -6,7 +6,10 @@ from .._bits import decrement, invert_if, pad_right, select
 from .._steps import Wires
 from ..model.encoding import FULL_WIDTH, fraction_width
 from ._predecoder import RegimeDeterminator, SpecialCaseDetector, precision_width
-from ._wiring import NARROW, add_stage
+from ._wiring import add_stage
+
+# Up to this width the characteristic has so few live bits that plain gates beat a carry chain.
+_NARROW = 8
 
 
 def predecode(w: Wires, linear: bool) -> None:
@@ -23,7 +26,7 @@ def predecode(w: Wires, linear: bool) -> None:
 
     w.complement = w.sign_bit if linear else 0
     w.non_negative = w.direction_bit ^ w.complement
-    narrow = width <= NARROW
+    narrow = width <= _NARROW
     # With the shift by four last, the earlier stages are short. A narrow word has little to shift.
     _shared_shifter(w, order=(1, 2, 0) if narrow else (1, 0, 2))
     w.mantissa_bits = w.shifted[len(w.tail) - most : len(w.tail)]

@@ -5,15 +5,14 @@ from itertools import pairwise
 
 from amaranth.hdl import Cat, Mux, Value
 
-from .._bits import at_least, increment, invert_if, jam, pad_right, sign_extend, top_bits
+from .._bits import at_least, invert_if, jam, pad_right, sign_extend, top_bits
 from .._steps import Step, Wires
 from ..model.encoding import FULL_WIDTH, MAX_CHARACTERISTIC, Encoding, fraction_width
-from ._wiring import NARROW
 
 # Carry chains are cut into blocks of about this many bits.
-_BLOCK = 14
+_BLOCK = 16
 # The lowest block needs no lookahead, so it starts early and can be this much longer.
-_HEAD_START = 4
+_HEAD_START = 2
 
 
 def tuned_steps(width: int, linear: bool) -> list[Step]:
@@ -45,17 +44,19 @@ def _direct_regime(w: Wires) -> None:
 
 
 def _predict_saturation(w: Wires, width: int) -> None:
-    """`saturates` where the result is the first or last word; `clamps` where its bits must be forced."""
+    """A result that `saturates` `clamps` if its bits must be forced, and `holds` if no carry may enter."""
     w.is_special = w.is_zero | w.is_nar
     w.too_far = w.folded[8:].any()
     words = Encoding(width)
     at_edge = w.too_far | at_least(w.folded[:8], words.fields(words.nar - 1).characteristic)
     if width <= FULL_WIDTH:
-        w.clamps = w.saturates = at_edge
+        w.clamps = w.holds = w.saturates = at_edge
     else:
         w.clamps = w.too_far | at_least(w.folded[:8], MAX_CHARACTERISTIC + 1)
         kept = top_bits(w.fraction, width - FULL_WIDTH)
-        w.saturates = w.clamps | at_edge & invert_if(~w.direction_bit, kept).all()
+        w.saturates = w.clamps | at_edge & Mux(w.direction_bit, kept.all(), ~kept.any())
+        # The carry need not wait for the test for underflow, but shares it while it is short.
+        w.holds = w.saturates if len(kept) <= 8 else w.clamps | at_edge & w.direction_bit & kept.all()
 
 
 def _shift(w: Wires, width: int) -> None:
@@ -71,15 +72,15 @@ def _shift(w: Wires, width: int) -> None:
     # Clamping in the shifter: a multiplexer leaves one input of a four-input LUT free for a mask.
     w.by_four = shift(w.unshifted, 2)
     w.by_two = shift(w.by_four, 1)
-    w.by_two = Cat(w.by_two[:2], w.by_two[2:] | w.clamps.replicate(len(w.by_two) - 2))
-    w.by_one = shift(w.by_two, 0)
+    w.masked = Cat(w.by_two[:2], w.by_two[2:] | w.clamps.replicate(len(w.by_two) - 2))
+    w.by_one = shift(w.masked, 0)
     tail = w.by_one[2:] & ~w.to_zeros.replicate(room - 2)
     regime_bits = invert_if(~w.direction_bit, w.regime | w.too_far.replicate(3))
     head = Cat(regime_bits, w.direction_bit) & ~w.is_special.replicate(4)
 
     # Under five bits the cut falls inside the regime bits.
     w.unrounded = jam(Cat(w.by_one[:2], tail, head), width + 1)
-    w.may_carry = ~w.saturates & ~w.is_special
+    w.may_carry = ~w.is_special & ~w.holds
     w.carries = Cat(_lookahead(w, start) & w.may_carry for start in _block_bounds(width - 1)[:-1])
     sticky, guard, last = w.unrounded[:3]
     # Half up, then even: add the guard bit whatever the sticky bit says, and clear the last bit of a tie.
@@ -89,7 +90,7 @@ def _shift(w: Wires, width: int) -> None:
 
 def _block_bounds(length: int) -> list[int]:
     shared = length - _HEAD_START
-    count = max(round(shared / _BLOCK), 2) if length > _BLOCK else 1
+    count = max(round(shared / _BLOCK), 1)
     return [0, *(_HEAD_START + shared * index // count for index in range(1, count + 1))]
 
 
@@ -112,8 +113,5 @@ def _lookahead(w: Wires, start: int) -> Value:
 def _round(w: Wires) -> None:
     body = w.unrounded[2:]
     blocks = zip(pairwise(_block_bounds(len(body))), w.carries, strict=True)
-    if len(body) < NARROW:
-        rounded = increment(body, w.carries)
-    else:
-        rounded = Cat((body[start:stop] + carry)[: stop - start] for (start, stop), carry in blocks)
+    rounded = Cat((body[start:stop] + carry)[: stop - start] for (start, stop), carry in blocks)
     w.takum = Cat(w.last_bit, rounded[1:], w.sign_bit)

@@ -8,8 +8,6 @@ from amaranth.lib import wiring
 from .._steps import Wires
 
 ARCHITECTURES = ("tuned", "paper")
-# Up to this width, sums are so short that plain gates beat a carry chain.
-NARROW = 8
 
 
 def add_stage(w: Wires, stage: wiring.Component) -> None:
