@@ -1,0 +1,78 @@
+"""The claims about a decoder and an encoder."""
+
+from typing import Any
+
+from amaranth.hdl import Module, Signal, Value
+
+from .._formats import TakumFormat
+from ..codec import Decoder, Encoder
+from . import _spec
+from ._runner import Claim
+
+
+def decoder_claim(decoder: Any, fmt: TakumFormat, title: str = "the decoder is right") -> Claim:
+    m = Module()
+    m.submodules.decoder = decoder
+    word = fmt(Value.cast(decoder.i))
+    holds = _spec.decodes(m, word.as_value().as_unsigned(), decoder.o, decoder.precision)
+    return Claim(title, m, {"i": word}, holds, {"o": decoder.o, "precision": decoder.precision})
+
+
+def encoder_claim(
+    encoder: Any, fmt: TakumFormat, fraction_width: int, title: str = "the encoder is right"
+) -> Claim:
+    m = Module()
+    m.submodules.encoder = encoder
+    word = fmt(Value.cast(encoder.o))
+    holds = _spec.encodes(m, encoder.i, fraction_width, word.as_value().as_unsigned())
+
+    def expected(values: dict[str, Any]) -> dict[str, Any]:
+        number = values["i"]
+        if number.is_nar or number.is_zero:
+            return {"expected": fmt.nar if number.is_nar else fmt.const(0)}
+        if hasattr(number, "barred_log"):
+            barred = number.barred_log
+        else:
+            barred = (
+                (~number.exponent if number.sign else number.exponent) << fraction_width
+            ) + number.fraction
+        return {"expected": fmt.from_bits(fmt._model.round_barred(number.sign, barred, fraction_width))}
+
+    return Claim(title, m, {"i": encoder.i}, holds, {"o": word}, expected)
+
+
+def codec_claims(fmt: TakumFormat, architecture: str) -> dict[str, Claim]:
+    """Everything that is claimed of our codec at its default widths, by a short name."""
+    subject = f"the {architecture} {fmt}"
+
+    def decode(m: Module, word: Any) -> Any:
+        m.submodules += (decoder := Decoder(fmt, architecture=architecture))
+        m.d.comb += decoder.i.eq(word)
+        return decoder.o
+
+    def round_trip() -> Claim:
+        m, word = Module(), Signal(fmt)
+        m.submodules += (encoder := Encoder(fmt, architecture=architecture))
+        m.d.comb += encoder.i.eq(decode(m, word))
+        return Claim(
+            f"{subject} encoder undoes the decoder", m, {"i": word}, encoder.o == word, {"o": encoder.o}
+        )
+
+    def order() -> Claim:
+        m, a, b = Module(), Signal(fmt), Signal(fmt)
+        holds = (a < b) == _spec.is_less(decode(m, a), decode(m, b))
+        return Claim(f"{subject} decoder keeps order", m, {"a": a, "b": b}, holds)
+
+    def negation() -> Claim:
+        m, word = Module(), Signal(fmt)
+        holds = _spec.is_negation(decode(m, word), decode(m, -word))
+        return Claim(f"{subject} decoder negates a negated word", m, {"i": word}, holds)
+
+    encoder = Encoder(fmt, architecture=architecture)
+    return {
+        "decoder": decoder_claim(Decoder(fmt, architecture=architecture), fmt, f"{subject} decoder is right"),
+        "encoder": encoder_claim(encoder, fmt, encoder.fraction_width, f"{subject} encoder is right"),
+        "round trip": round_trip(),
+        "order": order(),
+        "negation": negation(),
+    }

@@ -1,0 +1,53 @@
+"""The ways in which a proof can end other than in success."""
+
+from pathlib import Path
+from typing import Any
+
+from amaranth.lib import data
+
+from .._formats import TakumConst
+
+
+class ProofError(RuntimeError):
+    """The run showed nothing: it neither proved the claim nor refuted it."""
+
+
+class ProofTimeout(ProofError):
+    """The solver ran out of time."""
+
+
+class Counterexample(Exception):
+    """The claim is false.
+
+    Attributes
+    ----------
+    values : dict
+        The design's ports at the failure, by name, as constants that `ctx.set` takes.
+    waveform : Path
+        A VCD file of the failure.
+    """
+
+    def __init__(self, message: str, values: dict[str, Any], waveform: Path) -> None:
+        super().__init__(message, values, waveform)
+        self.values = values
+        self.waveform = waveform
+
+    @property
+    def input(self) -> Any:
+        """The value on the port `i`, for a decoder or an encoder."""
+        return self.values["i"]
+
+    def __str__(self) -> str:
+        lines = [f"  {name} = {describe(value)}" for name, value in self.values.items()]
+        return "\n".join([self.args[0], *lines, f"  waveform: {self.waveform}"])
+
+
+def describe(value: Any) -> str:
+    if isinstance(value, TakumConst):
+        fields = value.shape()._model.fields(value.as_bits())._asdict()
+        return f"{value._hex()} = {value} ({', '.join(f'{name}={field}' for name, field in fields.items())})"
+    if isinstance(value, data.Const):
+        structure: Any = value
+        names = (name for name, _ in data.Layout.cast(structure.shape()))
+        return "{" + ", ".join(f"{name}={describe(structure[name])}" for name in names) + "}"
+    return str(value)
