@@ -25,6 +25,16 @@ class Wires:
         """Put registers here, which load while `enable` is high."""
         self._enables.append(enable)
 
+    def loop(self, step: "Step", running: Value) -> None:
+        """Just after a cut: while `running`, feed the step's results back into the cut's registers."""
+        registers = {name: self[name] for name in step.state}
+        step.build(self)
+        for name, register in registers.items():
+            result = self[name]
+            with self.m.If(running):
+                self.m.d.sync += register.eq(result)
+            self._wires[name] = register, len(self._enables)
+
     def __setitem__(self, name: str, value: Any) -> None:
         if not isinstance(value, ValueCastable):
             value = Value.cast(value)
@@ -52,10 +62,15 @@ class Wires:
 
 
 class Step(NamedTuple):
-    """A piece of combinational logic, and a guess at its delay in levels of LUTs."""
+    """A piece of combinational logic, and a guess at its delay in levels of LUTs.
+
+    With `cycles`, a pipeline runs the step that many times over, once a cycle, on the wires in `state`.
+    """
 
     build: Callable[[Wires], None]
     delay: float
+    cycles: int = 0
+    state: tuple[str, ...] = ()
 
 
 def run(steps: Iterable[Step], w: Wires) -> Wires:

@@ -1,0 +1,17 @@
+"""Takum operators, on streams."""
+
+from ._converter import Converter
+from ._dot_product import DotProduct
+from ._operators import Adder, Divider, FusedMultiplyAdder, Multiplier, SquareRoot
+from ._pipelined import Pipelined
+
+__all__ = [
+    "Adder",
+    "Converter",
+    "Divider",
+    "DotProduct",
+    "FusedMultiplyAdder",
+    "Multiplier",
+    "Pipelined",
+    "SquareRoot",
+]

@@ -1,0 +1,121 @@
+"""Conversion between logarithmic and linear takums. docs/derivations.md has the reasoning."""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from amaranth.hdl import Cat, Value
+
+from .._bits import negate_if, sign_extend
+from .._formats import LinearTakum, TakumFormat
+from .._steps import Step, Wires
+from ..model.encoding import fraction_width
+from ._frame import adder_delay, decoding_magnitude, drive_barred, encoding
+from ._linear_product import MULTIPLIER_DELAY
+from ._polynomial import CORRECTLY_ROUNDED_WIDTH, exact, fit
+
+_SEGMENT_BITS = 5
+_INTEGER_BITS = 9  # of a characteristic, which multiplies the error of a constant
+
+
+class _ChangeOfBase:
+    """From a positive number's characteristic plus mantissa in one format to that in the other."""
+
+    def __init__(self, source: TakumFormat, target: TakumFormat, accuracy: int) -> None:
+        self.to_linear = isinstance(target, LinearTakum)
+        self.source_point = fraction_width(source.width)
+        # The constant, the fraction that enters the table and the table each take a share of the error.
+        self.fraction_bits = max(accuracy + 4 if self.to_linear else self.source_point, _SEGMENT_BITS)
+        self.x_width = self.fraction_bits - _SEGMENT_BITS
+        function = (lambda u: exact.power(2, u) - 1) if self.to_linear else (lambda f: 2 * exact.log1p(f))
+        segments = [partial(_on_segment, function, index) for index in range(1 << _SEGMENT_BITS)]
+        self.polynomials = fit(segments, self.x_width, accuracy + 1)
+        self.point = self.polynomials.point
+        self.constant_point = max(accuracy + 2 + _INTEGER_BITS, self.point)
+        constant = 1 / (2 * exact.ln2) if self.to_linear else 2 * exact.ln2
+        self.constant = int(exact.nint(exact.ldexp(constant, self.constant_point)))
+
+    def split(self, barred: Any, shift: Callable[[Any, int], Any]) -> tuple[Any, Any]:
+        """The whole part of the result, and a number whose low bits enter the table.
+
+        This serves integers and hardware alike; `shift` moves either to the right.
+        """
+        if self.to_linear:
+            binary = shift(
+                barred * self.constant, self.source_point + self.constant_point - self.fraction_bits
+            )
+            return shift(shift(binary, self.fraction_bits), -self.point), binary
+        whole = shift(shift(barred, self.source_point) * self.constant, self.constant_point - self.point)
+        return whole, shift(barred, self.source_point - self.fraction_bits)
+
+    def evaluate(self, barred: int) -> int:
+        whole, rest = self.split(barred, lambda value, by: value >> by if by >= 0 else value << -by)
+        segment, x = divmod(rest % (1 << self.fraction_bits), 1 << self.x_width)
+        return whole + self.polynomials.evaluate(self.polynomials.rows[segment], x)
+
+
+def _on_segment(function: Callable[[Any], Any], index: int, x: Any) -> Any:
+    return function(exact.ldexp(index + x, -_SEGMENT_BITS))
+
+
+def is_correctly_rounded(source: TakumFormat, target: TakumFormat) -> bool:
+    return max(source.width, target.width) <= CORRECTLY_ROUNDED_WIDTH
+
+
+@functools.cache
+def _design(source: TakumFormat, target: TakumFormat) -> _ChangeOfBase:
+    """Accurate to a quarter of the last place; or, where promised, as accurate as every word needs."""
+    accuracy = fraction_width(target.width) + 2
+    if not is_correctly_rounded(source, target):
+        return _ChangeOfBase(source, target, accuracy)
+    words = range(1, source._model.nar)
+    cases = [(source._model.barred(word), _nearest(source, target, word)) for word in words]
+    designs = (_ChangeOfBase(source, target, bits) for bits in itertools.count(accuracy))
+    rounded = partial(target._model.round_barred, 0)
+    return next(
+        d for d in designs if all(rounded(d.evaluate(barred), d.point) == word for barred, word in cases)
+    )
+
+
+def _nearest(source: TakumFormat, target: TakumFormat, word: int) -> int:
+    """The model's conversion. Doubles settle all but the nearest of ties, many times faster."""
+    barred = source._model.barred(word) / (1 << source._model.fraction_width)
+    if isinstance(target, LinearTakum):
+        whole, part = divmod(barred / (2 * math.log(2)), 1)
+        estimate = whole + 2**part - 1
+    else:
+        whole, part = divmod(barred, 1)
+        estimate = 2 * (whole * math.log(2) + math.log1p(part))
+    low, high = (target._model.round_barred(0, int(estimate * 2**40) + margin, 40) for margin in (-64, 64))
+    return low if low == high else target._model.convert(source._model, word)
+
+
+def change_of_base_steps(source: TakumFormat, target: TakumFormat) -> list[Step]:
+    design = _design(source, target)
+
+    def scale(w: Wires) -> None:
+        barred = w.a.barred_log if design.to_linear else Cat(w.a.fraction, w.a.exponent).as_signed()
+        w.whole, w.rest = design.split(barred, Value.shift_right)
+        w.x, w.segment = w.rest[: design.x_width], w.rest[design.x_width : design.fraction_bits]
+        w.is_zero, w.is_nar = w.a.is_zero, w.a.is_nar
+
+    def add(w: Wires) -> None:
+        drive_barred(
+            w, sign_extend(w.whole + w.approximation, design.point + 10)[: design.point + 10], design.point
+        )
+        w.sign = 0
+
+    def restore_sign(w: Wires) -> None:
+        w.o = negate_if(w.negative, w.magnitude)
+
+    return [
+        *decoding_magnitude(source),
+        Step(scale, MULTIPLIER_DELAY + 2),
+        *design.polynomials.steps(),
+        Step(add, adder_delay(design.point + 10)),
+        *encoding(target, "magnitude"),
+        Step(restore_sign, 1 + adder_delay(target.width)),
+    ]

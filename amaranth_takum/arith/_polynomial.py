@@ -1,0 +1,140 @@
+"""Piecewise polynomials: fitted at elaboration, and evaluated bit for bit alike in software and hardware."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import mpmath
+from amaranth.hdl import Shape
+from amaranth.lib import data
+from amaranth.lib.memory import Memory
+
+from .._bits import top_bits
+from .._steps import Step, Wires
+from ._frame import adder_delay
+from ._linear_product import MULTIPLIER_DELAY
+
+TABLE_WIDTHS = range(2, 33)
+CORRECTLY_ROUNDED_WIDTH = 16
+
+# A context of our own, so that the tables depend neither on the platform nor on other users of mpmath.
+exact = mpmath.mp.clone()
+exact.prec = 96
+
+Segment = Callable[[Any], Any]  # a smooth function on [0, 1]
+_HIGHEST_DEGREE = 8
+
+
+@dataclass(frozen=True)
+class Polynomials:
+    """For each segment the coefficients, lowest first, in units of `2 ** -point`."""
+
+    rows: Sequence[Sequence[int]]
+    point: int
+    x_width: int
+
+    @functools.cached_property
+    def _shapes(self) -> list[Shape]:
+        return [_shape_for(min(column), max(column)) for column in zip(*self.rows, strict=True)]
+
+    @functools.cached_property
+    def _horner(self) -> list[tuple[int, int, Shape]]:
+        """For each step: the coefficient that it adds, the bits of x that matter, and its result's shape."""
+        steps, total = [], self._shapes[-1]
+        for power in reversed(range(len(self._shapes) - 1)):
+            low = min(sum(min(c, 0) for c in row[power + 1 :]) + row[power] for row in self.rows)
+            high = max(sum(max(c, 0) for c in row[power + 1 :]) + row[power] for row in self.rows)
+            x_bits, total = min(total.width + 1, self.x_width), _shape_for(low, high)
+            steps.append((power, x_bits, total))
+        return steps
+
+    def evaluate(self, row: Sequence[int], x: int) -> int:
+        total = row[-1]
+        for power, x_bits, _ in self._horner:
+            total = row[power] + (total * (x >> self.x_width - x_bits) >> x_bits)
+        return total
+
+    def steps(self) -> list[Step]:
+        """From the wires `segment` and `x` to the wire `approximation`."""
+        layout: Any = data.StructLayout({f"c{power}": shape for power, shape in enumerate(self._shapes)})
+
+        def look_up(w: Wires) -> None:
+            # A register after this step lets synthesis use block RAM.
+            init = [layout.const(dict(zip(layout.members, row, strict=True))).as_bits() for row in self.rows]
+            table: Any = Memory(shape=layout.size, depth=len(init), init=init)
+            w.m.submodules.table = table
+            port = table.read_port(domain="comb")
+            w.m.d.comb += port.addr.eq(w.segment)
+            w.coefficients = layout(port.data)
+
+        def begin(w: Wires) -> None:
+            w.approximation = w.coefficients[f"c{len(self._shapes) - 1}"]
+
+        def multiply(w: Wires, x_bits: int, first: bool) -> None:
+            if first:
+                begin(w)
+            w.term = (w.approximation * top_bits(w.x, x_bits)).shift_right(x_bits)
+
+        def add(w: Wires, power: int, shape: Shape) -> None:
+            total = w.term + w.coefficients[f"c{power}"]
+            w.approximation = total[: shape.width].as_signed()
+
+        steps = [Step(look_up, MULTIPLIER_DELAY + 2)]
+        for index, (power, x_bits, shape) in enumerate(self._horner):
+            steps.append(
+                Step(partial(multiply, x_bits=x_bits, first=index == 0), MULTIPLIER_DELAY + shape.width // 18)
+            )
+            steps.append(Step(partial(add, power=power, shape=shape), adder_delay(shape.width)))
+        return steps if self._horner else [*steps, Step(begin, 0)]
+
+
+def _shape_for(low: int, high: int) -> Shape:
+    return Shape.cast(range(min(low, -1), max(high, 0) + 1))
+
+
+def fit(segments: Sequence[Segment], x_width: int, accuracy: int) -> Polynomials:
+    """The polynomials of lowest degree that are within `2 ** -accuracy`, with their rounding errors.
+
+    Interpolation at Chebyshev nodes errs most at the Chebyshev extrema. It is measured there, and may
+    take a little under half of the allowance. Rounding takes at most half.
+    """
+    if x_width == 0:
+        point = accuracy
+        return Polynomials([[int(exact.nint(exact.ldexp(f(exact.zero), point)))] for f in segments], point, 0)
+    for degree in range(1, _HIGHEST_DEGREE + 1):
+        rows = []
+        for segment in segments:
+            row, error = _interpolate(segment, degree)
+            if error > exact.ldexp(0.45, -accuracy):
+                break
+            rows.append(row)
+        else:
+            # In units: each coefficient is off by 1/2, each product by 1, and each short x by 1/4.
+            point = accuracy + 1 + math.ceil(math.log2(0.5 + 1.75 * degree))
+            return Polynomials(
+                [[int(exact.nint(exact.ldexp(c, point))) for c in row] for row in rows], point, x_width
+            )
+    raise AssertionError(f"No polynomial reaches {accuracy} bits")
+
+
+@functools.cache
+def _nodes(degree: int) -> tuple[list[Any], list[list[Any]], list[Any]]:
+    """Chebyshev nodes on [0, 1], the matrix from values there to coefficients, and where to test."""
+    count = degree + 1
+    points = [(1 - exact.cospi(exact.mpf(k) / (2 * count))) / 2 for k in range(2 * count + 1)]
+    nodes = points[1::2]
+    inverse = exact.inverse(exact.matrix([[node**power for power in range(count)] for node in nodes]))
+    return nodes, inverse.tolist(), points[::2]
+
+
+@functools.lru_cache(maxsize=4096)
+def _interpolate(segment: Segment, degree: int) -> tuple[list[Any], Any]:
+    nodes, inverse, extrema = _nodes(degree)
+    values = [segment(node) for node in nodes]
+    row = [exact.fdot(weights, values) for weights in inverse]
+    return row, max(
+        abs(exact.fdot(row, [x**power for power in range(degree + 1)]) - segment(x)) for x in extrema
+    )

@@ -1,0 +1,56 @@
+"""IEEE 754 formats, as the source or the target of a `Converter`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from amaranth.hdl import Const, Shape, ShapeCastable, Value, unsigned
+
+from ._checks import check_int
+
+__all__ = ["bfloat16", "binary16", "binary32", "binary64"]
+
+
+@dataclass(frozen=True, repr=False)
+class _IEEEFormat(ShapeCastable):
+    """As a shape this is plain bits: a signal of it takes and gives the bit pattern."""
+
+    name: str
+    exponent_width: int
+    fraction_width: int
+
+    @property
+    def width(self) -> int:
+        return 1 + self.exponent_width + self.fraction_width
+
+    @property
+    def _bias(self) -> int:
+        return (1 << self.exponent_width - 1) - 1
+
+    @property
+    def _infinity(self) -> int:
+        return (1 << self.exponent_width) - 1 << self.fraction_width
+
+    @property
+    def _quiet_nan(self) -> int:
+        return self._infinity | 1 << self.fraction_width - 1
+
+    def as_shape(self) -> Shape:
+        return unsigned(self.width)
+
+    def const(self, bits: int | None) -> Const:
+        return Const(check_int(f"A {self} bit pattern", bits or 0, 0, (1 << self.width) - 1), self.width)
+
+    def from_bits(self, raw: int) -> int:
+        return raw
+
+    def __call__(self, target: Any) -> Value:
+        return Value.cast(target)
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+binary16 = _IEEEFormat("binary16", 5, 10)
+bfloat16 = _IEEEFormat("bfloat16", 8, 7)
+binary32 = _IEEEFormat("binary32", 8, 23)
+binary64 = _IEEEFormat("binary64", 11, 52)
