@@ -13,11 +13,14 @@ def export(
     design: Design, name: str | None = None, *, rtlil: bool = False, tied_low: Collection[str] = ()
 ) -> str:
     """The text of a file, the same on every run."""
-    name = check_module_name(design.name if name is None else name)
+    if name is not None:
+        check_module_name(name)
     component = design.component()
+    name = name or design.name
     text = to_rtlil(component, name, tied_low)
     if name in ("clk", "rst", *(port.name for port in ports(component))):
         raise ValueError(f"The module name {name!r} is also the name of a port; choose another")
     marker, suffix = ("#", ".il") if rtlil else ("//", ".v")
-    comment = "".join(f"{marker} {line}".rstrip() + "\n" for line in header(design, component, name, suffix))
+    lines = header(design, component, name, suffix, clocked="\\clk\n" in text)
+    comment = "".join(f"{marker} {line}".rstrip() + "\n" for line in lines)
     return comment + "\n" + (text if rtlil else to_verilog(text))

@@ -1,13 +1,17 @@
 """The units that the command line and the benchmarks know by name."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from amaranth.hdl import Shape
 from amaranth.lib import wiring
 
+from .. import arith, ieee
 from .._formats import TakumFormat
 from ..codec import Decoder, Encoder
+from ..soc import Peripheral
 
 
 class Unit(NamedTuple):
@@ -15,14 +19,57 @@ class Unit(NamedTuple):
     options: tuple[str, ...]
 
 
+def _codec(kind: Callable[..., wiring.Component]) -> Callable[..., wiring.Component]:
+    def build(fmt: TakumFormat, stages: int | None = None, **options: Any) -> wiring.Component:
+        return (
+            kind(fmt, **options) if stages is None else arith.Pipelined(kind(fmt, **options), stages=stages)
+        )
+
+    return build
+
+
+def _peripheral(fmt: TakumFormat, operations: str | None = None) -> Peripheral:
+    return Peripheral(fmt, operations=None if operations is None else operations.split(","))
+
+
 UNITS = {
-    "decoder": Unit(Decoder, ("architecture",)),
-    "encoder": Unit(Encoder, ("architecture", "exponent_width", "fraction_width")),
+    "decoder": Unit(_codec(Decoder), ("architecture", "stages")),
+    "encoder": Unit(_codec(Encoder), ("architecture", "stages", "exponent_width", "fraction_width")),
+    "adder": Unit(arith.Adder, ("stages",)),
+    "multiplier": Unit(arith.Multiplier, ("stages",)),
+    "fused-multiply-adder": Unit(arith.FusedMultiplyAdder, ("stages",)),
+    "divider": Unit(arith.Divider, ("stages", "iterative")),
+    "square-root": Unit(arith.SquareRoot, ("stages", "iterative")),
+    "converter": Unit(arith.Converter, ("stages",)),
+    "dot-product": Unit(arith.DotProduct, ()),
+    "peripheral": Unit(_peripheral, ("operations",)),
+}
+_SPELLINGS = {name.replace("-", ""): name for name in UNITS} | {
+    "fma": "fused-multiply-adder",
+    "sqrt": "square-root",
 }
 
 
 def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
+
+
+def unit_name(text: str) -> str:
+    """Takes the class's name too."""
+    name = _SPELLINGS.get(re.sub("[-_]", "", text.lower()))
+    if name is None:
+        raise ValueError(f"Unknown unit {text!r}; the units are {', '.join(UNITS)}")
+    return name
+
+
+def _converter_format(name: str) -> Any:
+    if name in ieee.__all__:
+        return getattr(ieee, name)
+    if match := re.fullmatch(r"(u?)int([1-9][0-9]{0,8})", name):
+        return Shape(int(match[2]), signed=not match[1])
+    if name.startswith(("linear", "log", "takum")):
+        return TakumFormat.parse(name)
+    raise ValueError(f"Unknown format {name!r}; write linearN, logN, intN, uintN, {', '.join(ieee.__all__)}")
 
 
 @dataclass(frozen=True)
@@ -34,28 +81,31 @@ class Design:
     options: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def parse(cls, unit: str, formats: list[str], options: Mapping[str, Any]) -> "Design":
-        name = unit.lower()
-        if name not in UNITS:
-            raise ValueError(f"Unknown unit {unit!r}; the units are {', '.join(UNITS)}")
+    def parse(cls, unit: str, formats: Sequence[str], options: Mapping[str, Any]) -> "Design":
+        name = unit_name(unit)
         given = {option: value for option, value in options.items() if value is not None}
-        for option in given.keys() - UNITS[name].options:
+        for option in sorted(given.keys() - UNITS[name].options):
             takes = ", ".join(map(flag, UNITS[name].options)) or "no options"
             raise ValueError(f"The {name} has no {flag(option)}; it takes {takes}")
-        if len(formats) != 1:
-            raise ValueError(f"The {name} takes one format, not {' and '.join(formats)}")
-        return cls(name, tuple(str(TakumFormat.parse(text)) for text in formats), given)
+        if len(formats) != (2 if name == "converter" else 1):
+            wanted = "a source and a target format" if name == "converter" else "one format"
+            raise ValueError(f"The {name} takes {wanted}, not {' and '.join(formats)}")
+        return cls(name, tuple(text.strip().lower() for text in formats), given)
 
     def component(self) -> wiring.Component:
-        return UNITS[self.unit].build(*map(TakumFormat.parse, self.formats), **self.options)
+        parse = _converter_format if self.unit == "converter" else TakumFormat.parse
+        return UNITS[self.unit].build(*map(parse, self.formats), **self.options)
 
     @property
     def name(self) -> str:
-        """A module name that differs for each design."""
+        """A module name that tells the design."""
         words = ["takum", self.unit, "_to_".join(self.formats)]
         for option, value in sorted(self.options.items()):
-            words.append(option if value is True else value if isinstance(value, str) else f"{option}{value}")
-        return "_".join(words).replace("-", "_").replace(",", "_")
+            if option != "operations":
+                words.append(
+                    option if value is True else value if isinstance(value, str) else f"{option}{value}"
+                )
+        return "_".join(words).replace("-", "_")
 
     @property
     def arguments(self) -> list[str]:

@@ -12,6 +12,7 @@ from amaranth.hdl import Value
 from amaranth_takum._export import export
 from amaranth_takum._export.rtlil import ports
 from amaranth_takum._export.units import Design
+from tests.arith.streams import results
 from tests.codec.reference import decoded, encoded, pack
 from tests.support import formats, needs, random_runs
 
@@ -75,6 +76,73 @@ def test_codecs_lint_clean_and_simulate_side_by_side(unit, fmt, tmp_path):
         texts, f"{instance(designs[0], 'a')} {instance(designs[1], 'b')} initial begin {steps} end", tmp_path
     )
     assert output.splitlines() == [f"{bits} {bits}" for bits in expected]
+
+
+@needs("verilator", "iverilog")
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        *(
+            "adder linear16",
+            "adder linear3 2",
+            "multiplier linear32 3",
+            "fma linear8",
+            "divider linear9",
+            "sqrt linear5",
+        ),
+        *(
+            "adder log12 3",
+            "divider log16",
+            "decoder log5 1",
+            "encoder linear16 2",
+            "converter log9 linear12",
+        ),
+        *(
+            "converter linear16 int8",
+            "converter uint1 linear8",
+            "converter binary16 linear16",
+            "converter linear8 binary64",
+        ),
+        *(
+            "converter linear16 binary16 1",
+            "converter log16 log8",
+            "converter linear8 uint8",
+            "converter linear9 log9",
+        ),
+    ],
+)
+def test_operators_lint_clean_and_simulate_as_in_amaranth(arguments, tmp_path):
+    unit, *words = arguments.split()
+    stages = int(words.pop()) if words[-1].isdigit() else None
+    design = Design.parse(unit, words, {"stages": stages})
+    text, component = export(design), design.component()
+    lint(text, tmp_path)
+
+    rng, width = random.Random(2), len(Value.cast(component.i.payload))
+    inputs = [0, *(random_runs(rng, width) for _ in range(60))]
+    clock = ".clk(clk), .rst(1'b0), " if stages else ""
+    steps = '#1 if (o[$bits(o) - 1]) $display("%0d", o[$bits(o) - 2:1]); clk = 1; #1 clk = 0;'
+    feed = "".join(f"i = 256'd{bits | 3 << width}; {steps}" for bits in inputs + [0] * (stages or 0))
+    output = icarus([text], f"reg clk = 0; {instance(design, 'o', clock)} initial begin {feed} end", tmp_path)
+    assert output.split() == [str(result) for result in results(component, inputs)]
+
+
+@needs("verilator")
+@pytest.mark.parametrize(
+    "design",
+    [
+        Design("divider", ("linear16",), {"iterative": True}),
+        Design("square-root", ("linear16",), {"iterative": True, "stages": 2}),
+        Design("dot-product", ("linear8",)),
+        Design("peripheral", ("linear32",)),
+        Design("peripheral", ("log64",), {"operations": "compare"}),
+    ],
+    ids=lambda design: design.name,
+)
+def test_sequential_units_lint_clean(design, tmp_path):
+    text = export(design)
+    lint(text, tmp_path)
+    assert "synchronous reset" in text and "always @*" not in text
 
 
 @pytest.mark.parametrize("suffix", [".v", ".il"])

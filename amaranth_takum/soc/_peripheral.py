@@ -1,0 +1,157 @@
+# amaranth: UnusedElaboratable=no
+"""The peripheral: registers on a Wishbone bus, in front of the engine."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from .._bits import select
+from .._formats import LogTakum, TakumFormat
+from ..arith._frame import check_operator_format
+from ._c_header import c_header
+from ._engine import Engine
+from ._registers import ADDRESS_WIDTH, OPERATIONS, REGISTERS, WIDTHS, choose_operations
+
+_BUS = wiring.Signature(
+    {
+        "adr": Out(ADDRESS_WIDTH),
+        "dat_w": Out(32),
+        "dat_r": In(32),
+        "sel": Out(4),
+        "cyc": Out(1),
+        "stb": Out(1),
+        "we": Out(1),
+        "ack": In(1),
+    }
+)
+_WORDS = {register.name: register.offset // 4 for register in REGISTERS}
+
+
+class Peripheral(wiring.Component):
+    """A takum unit on a 32-bit Wishbone Classic bus, in 64 bytes of address space.
+
+    Software writes operands and a command, and reads the result. While an operation runs, writes and
+    reads of the result wait for it, so software need not poll.
+
+    Parameters
+    ----------
+    fmt : LinearTakum or LogTakum, of up to 64 bits
+    operations : names
+        By default, all that the format has without a quire or tables.
+
+    Members
+    -------
+    bus : In(wiring.Signature)
+        `adr` (4 bits, of words), `dat_w`, `dat_r`, `sel`, `cyc`, `stb`, `we` and `ack`.
+    """
+
+    bus: Any
+
+    def __init__(self, fmt: TakumFormat, *, operations: Iterable[str] | None = None) -> None:
+        self._format = check_operator_format("Peripheral", fmt, linear=WIDTHS, log=WIDTHS)
+        self._operations = choose_operations(fmt, operations)
+        self._engine = Engine(fmt, self._operations)
+        # The wait is counted down and not left to the engine, so that its end can be proven.
+        self._cycles_left = Signal(range(max(map(self.cycles, self._operations)) + 1), name="cycles_left")
+        super().__init__({"bus": In(_BUS)})
+
+    @property
+    def fmt(self) -> TakumFormat:
+        return self._format
+
+    @property
+    def operations(self) -> tuple[str, ...]:
+        return self._operations
+
+    def cycles(self, operation: str) -> int:
+        """For how many cycles after its command an operation keeps the unit busy."""
+        if operation not in self._operations:
+            raise ValueError(
+                f"This peripheral has no operation {operation!r}; it has {', '.join(self._operations)}"
+            )
+        return self._engine.cycles(operation) + 1
+
+    def c_header(self, name: str = "takum") -> str:
+        """A C header for this peripheral, in which every identifier starts with `name`."""
+        return c_header(self._format, self._operations, name)
+
+    def soc_bus(self) -> Any:
+        """`bus` as amaranth-soc's `wishbone.Interface`, with a memory map, for `wishbone.Decoder.add`."""
+        from amaranth_soc import memory, wishbone
+
+        interface = wishbone.Interface(addr_width=ADDRESS_WIDTH, data_width=32, granularity=8)
+        for member in _BUS.members:
+            setattr(interface, member, getattr(self.bus, member))
+        memory_map = memory.MemoryMap(addr_width=ADDRESS_WIDTH + 2, data_width=8)
+        for register in REGISTERS:
+            memory_map.add_resource(_Label(), name=(register.name.lower(),), addr=register.offset, size=4)
+        interface.memory_map = memory_map
+        return wiring.flipped(interface)
+
+    def elaborate(self, platform: object) -> Module:
+        m, bus = Module(), self.bus
+        m.submodules.engine = engine = self._engine
+        busy, valid, unknown = self._cycles_left != 0, Signal(), Signal()
+        result = Signal(len(engine.result), init=self._format.nar.as_bits())
+        wide = {"A": engine.a, "B": engine.b, "C": engine.c, "RESULT": result}
+
+        requested, acknowledging = bus.cyc & bus.stb, Signal()
+        waits = busy & (bus.we | bus.adr.matches(_WORDS["RESULT_LOW"], _WORDS["RESULT_HIGH"]))
+        m.d.sync += acknowledging.eq(requested & ~acknowledging & ~waits)
+        m.d.comb += bus.ack.eq(acknowledging & requested)
+
+        present = sum(1 << OPERATIONS[name].code for name in self._operations)
+        fields = {"WIDTH": self._format.width, "IS_LOG": isinstance(self._format, LogTakum)}
+        contents = _field_words(fields | {"BUSY": busy, "VALID": valid, "UNKNOWN": unknown})
+        contents["OPERATIONS"] = Const(present, 32)
+        for name, signal in wide.items():
+            contents |= {f"{name}_LOW": signal[:32], f"{name}_HIGH": signal[32:]}
+        by_word = {_WORDS[name]: value for name, value in contents.items() if len(value)}
+        m.d.sync += bus.dat_r.eq(
+            select(bus.adr, [by_word.get(word, 0) for word in range(1 << ADDRESS_WIDTH)])
+        )
+
+        # A write takes effect in the cycle of its acknowledge, so one that is dropped has none.
+        def writes(word: int, lane: int) -> Value:
+            return bus.ack & bus.we & (bus.adr == word) & bus.sel[lane]
+
+        for name in "ABC":
+            for byte, start in enumerate(range(0, len(wide[name]), 8)):
+                with m.If(writes(_WORDS[f"{name}_LOW"] + byte // 4, byte % 4)):
+                    m.d.sync += wide[name][start : start + 8].eq(bus.dat_w.word_select(byte % 4, 8))
+
+        m.d.sync += engine.start.eq(0)
+        with m.If(busy):
+            m.d.sync += self._cycles_left.eq(self._cycles_left - 1)
+        with m.If(engine.done):
+            m.d.sync += [result.eq(engine.result), valid.eq(1)]
+        with m.If(writes(_WORDS["COMMAND"], 0)):
+            chosen = Signal(len(self._operations))
+            m.d.comb += chosen.eq(Cat(bus.dat_w[:8] == OPERATIONS[name].code for name in self._operations))
+            wait: Any = 0
+            for name, is_chosen in zip(self._operations, chosen, strict=True):
+                wait |= Mux(is_chosen, self.cycles(name), 0)
+            m.d.sync += [engine.start.eq(chosen), self._cycles_left.eq(wait), unknown.eq(~chosen.any())]
+            m.d.sync += [result.eq(result.init), valid.eq(0)]
+        return m
+
+
+def _field_words(values: dict[str, Any]) -> dict[str, Value]:
+    """Each readable register that has fields, with these values in them."""
+    words: dict[str, Any] = {}
+    for register in REGISTERS:
+        for field in register.fields if register.access == "read" else ():
+            words[register.name] = words.get(register.name, 0) | Value.cast(values[field.name]).shift_left(
+                field.start
+            )
+    return words
+
+
+class _Label(wiring.Component):
+    """A memory map wants a component for each register, though it never builds one."""
+
+    def __init__(self) -> None:
+        super().__init__({})

@@ -1,0 +1,130 @@
+"""The programmer's view, from which the hardware, the C header and the manual's tables are all made.
+
+Offsets, bit positions and codes are released: add to them, but never change one.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from .._formats import LinearTakum, TakumFormat
+from ..arith._dot_product import DOT_PRODUCT_WIDTHS
+from ..arith._polynomial import TABLE_WIDTHS
+
+ADDRESS_WIDTH = 4  # of 32-bit words
+WIDTHS = range(2, 65)
+
+
+class Field(NamedTuple):
+    name: str
+    start: int
+    width: int
+    meaning: str
+
+
+class Register(NamedTuple):
+    name: str
+    offset: int
+    access: str
+    meaning: str
+    fields: tuple[Field, ...] = ()
+
+
+def _pair(name: str, offset: int, access: str, meaning: str) -> list[Register]:
+    return [
+        Register(f"{name}_LOW", offset, access, f"{meaning}, bits 31 to 0"),
+        Register(f"{name}_HIGH", offset + 4, access, f"{meaning}, bits 63 to 32"),
+    ]
+
+
+REGISTERS = [
+    Register(
+        "FORMAT",
+        0x00,
+        "read",
+        "The takum format",
+        (Field("WIDTH", 0, 8, "its width in bits"), Field("IS_LOG", 8, 1, "set if it is logarithmic")),
+    ),
+    Register("OPERATIONS", 0x04, "read", "Bit k is set if the operation with code k is there"),
+    Register(
+        "STATUS",
+        0x08,
+        "read",
+        "The state of the last command",
+        (
+            Field("BUSY", 0, 1, "it is still running"),
+            Field("VALID", 1, 1, "RESULT holds its result"),
+            Field("UNKNOWN", 2, 1, "its operation is not there"),
+        ),
+    ),
+    Register(
+        "COMMAND",
+        0x0C,
+        "write",
+        "Writing starts an operation",
+        (Field("CODE", 0, 8, "the operation's code"),),
+    ),
+    *_pair("A", 0x10, "read, write", "First operand"),
+    *_pair("B", 0x18, "read, write", "Second operand"),
+    *_pair("C", 0x20, "read, write", "Third operand"),
+    *_pair("RESULT", 0x28, "read", "The result"),
+]
+
+
+class Operation(NamedTuple):
+    """Operands and results are of the kinds "takum", "other" (the other kind of takum), "float" and "int"."""
+
+    code: int
+    meaning: str
+    operands: tuple[str, ...]
+    result: str | None
+    linear: range = WIDTHS
+    log: range = range(0)
+
+    def serves(self, fmt: TakumFormat) -> bool:
+        return fmt.width in (self.linear if isinstance(fmt, LinearTakum) else self.log)
+
+
+_ONE, _TWO = ("takum",), ("takum", "takum")
+_NONE = range(0)
+OPERATIONS = {
+    "add": Operation(0, "a + b", _TWO, "takum", log=TABLE_WIDTHS),
+    "subtract": Operation(1, "a - b", _TWO, "takum", log=TABLE_WIDTHS),
+    "multiply": Operation(2, "a * b", _TWO, "takum", log=WIDTHS),
+    "fma": Operation(3, "a * b + c, rounded once", _ONE * 3, "takum"),
+    "divide": Operation(4, "a / b", _TWO, "takum", log=WIDTHS),
+    "sqrt": Operation(5, "the square root of a", _ONE, "takum", log=WIDTHS),
+    "compare": Operation(6, "-1, 0 or 1 as a is below, equal to or above b", _TWO, "int", log=WIDTHS),
+    "from_binary32": Operation(7, "the binary32 number a as a takum", ("float",), "takum"),
+    "to_binary32": Operation(8, "a as a binary32 number", _ONE, "float"),
+    "from_int32": Operation(9, "the integer a as a takum", ("int",), "takum"),
+    "to_int32": Operation(10, "a as an integer", _ONE, "int"),
+    "dot_term": Operation(11, "add a * b to the quire", _TWO, None, DOT_PRODUCT_WIDTHS),
+    "dot_last": Operation(
+        12, "add a * b to the quire, round it and clear it", _TWO, "takum", DOT_PRODUCT_WIDTHS
+    ),
+    "from_log": Operation(13, "the logarithmic takum a as a linear one", ("other",), "takum", TABLE_WIDTHS),
+    "to_log": Operation(14, "a as a logarithmic takum", _ONE, "other", TABLE_WIDTHS),
+    "from_linear": Operation(
+        15, "the linear takum a as a logarithmic one", ("other",), "takum", _NONE, TABLE_WIDTHS
+    ),
+    "to_linear": Operation(16, "a as a linear takum", _ONE, "other", _NONE, TABLE_WIDTHS),
+}
+
+
+def choose_operations(fmt: TakumFormat, names: Iterable[str] | None) -> tuple[str, ...]:
+    """Check a choice of operations, and put it in the order of their codes."""
+    served = [name for name, operation in OPERATIONS.items() if operation.serves(fmt)]
+    if names is None:
+        # All but those that need a quire or tables.
+        codes = range(0, 11) if isinstance(fmt, LinearTakum) else range(2, 11)
+        return tuple(name for name in served if OPERATIONS[name].code in codes)
+    if isinstance(names, str):
+        raise TypeError(f"operations must be a list of names, not the text {names!r}")
+    chosen = list(names)
+    unknown = [name for name in chosen if name not in served]
+    if unknown or not chosen:
+        problem = f"has no operation {unknown[0]!r}" if chosen else "needs an operation"
+        raise ValueError(f"A {fmt} peripheral {problem}; choose from {', '.join(served)}")
+    if ("dot_term" in chosen) != ("dot_last" in chosen):
+        raise ValueError("The operations dot_term and dot_last go together; choose both or neither")
+    return tuple(name for name in served if name in chosen)

@@ -1,0 +1,46 @@
+import struct
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from amaranth_takum import LinearTakum, LogTakum
+from amaranth_takum._cli import main
+from amaranth_takum.soc import Peripheral
+from examples.soc import System, run
+from tests.support import needs
+
+STRICT = ["-Wall", "-Wextra", "-Werror"]
+
+
+@needs("riscv64-unknown-elf-gcc")
+@pytest.mark.parametrize("fmt", [LinearTakum(16), LinearTakum(64)], ids=str)
+def test_a_c_program_gets_the_models_results_on_the_simulated_core(fmt, tmp_path):
+    assert main(["header", str(fmt), "-o", str(tmp_path / "takum.h")]) == 0
+    (tmp_path / "link.ld").write_text("SECTIONS { .text 0 : { *(.entry) *(.text*) *(.*data*) } }")
+    flags = ["-march=rv32i", "-mabi=ilp32", "-O2", "-ffreestanding", "-nostdlib", "-Tlink.ld", "-I.", *STRICT]
+    subprocess.run(
+        ["riscv64-unknown-elf-gcc", *flags, Path(__file__).with_name("program.c")], cwd=tmp_path, check=True
+    )
+    subprocess.run(
+        ["riscv64-unknown-elf-objcopy", "-O", "binary", "a.out", "a.bin"], cwd=tmp_path, check=True
+    )
+
+    x, y = fmt.const(struct.unpack("f", struct.pack("f", 0.1))[0]), fmt.const(-7)
+    (root,) = struct.unpack("I", struct.pack("f", float(x.sqrt())))
+    takums = [result.as_bits() for result in (x + y, x - 1, x * y, x / y, x.fma(x, y))]
+    expected = [half for word in (1, *takums, root, -70 % 2**32, 2**32 - 1) for half in divmod(word, 2**32)]
+    assert run(System(Peripheral(fmt), (tmp_path / "a.bin").read_bytes()), len(expected)) == expected
+
+
+@needs("g++")
+def test_two_headers_share_a_c_or_cpp_file(tmp_path):
+    first = Peripheral(LinearTakum(8), operations=["dot_term", "dot_last", "to_log"]).c_header("small")
+    (tmp_path / "both.h").write_text(
+        first + Peripheral(LogTakum(40)).c_header("big") + "big_t x = BIG_ONE;\n"
+    )
+    for language, standard in (("c", "c99"), ("c++", "c++11")):
+        command = ["g++", "-x", language, f"-std={standard}", "-pedantic", "-fsyntax-only", *STRICT, "both.h"]
+        subprocess.run(command, cwd=tmp_path, check=True)
+    with pytest.raises(ValueError, match=r"'a\*/b' is no C identifier"):
+        Peripheral(LogTakum(8)).c_header("a*/b")
