@@ -1,0 +1,1 @@
+"""Demonstrations on FPGA boards: `python -m platforms --help`."""

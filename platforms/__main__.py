@@ -1,0 +1,83 @@
+"""Build a demonstration for a board."""
+
+import argparse
+import pkgutil
+import subprocess
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from amaranth.build.run import LocalBuildProducts
+
+from amaranth_takum import TakumFormat
+from amaranth_takum._cli.parser import Parser
+from amaranth_takum._cli.table import print_table
+from amaranth_takum.toolchain import ToolNotFound, _install_hint, find_tool
+
+from .boards import BOARDS
+from .build import build, has_vivado, uses_vivado, write_project
+from .top import Top
+
+DESIGNS = {"codec": "platforms.codec_server:CodecServer", "soc": "platforms.soc_demo:SoCDemo"}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = Parser(prog="python -m platforms", description=__doc__)
+    parser.add_argument("board", metavar="BOARD", nargs="?")
+    parser.add_argument("--list", action="store_true", help="list the boards")
+    parser.add_argument("--format", default="linear16", help="the takum format (default: linear16)")
+    parser.add_argument("--design", choices=DESIGNS, default="codec", help="(default: codec)")
+    parser.add_argument("--build-dir", type=Path, metavar="DIR", help="(default: build/BOARD-DESIGN-FORMAT)")
+    parser.add_argument("--program", action="store_true", help="load the bitstream into the board")
+    return parser.run(_command, argv)
+
+
+def _load(name: str, extra: str) -> Any:
+    try:
+        return pkgutil.resolve_name(name)
+    except ModuleNotFoundError as error:
+        raise ToolNotFound(f"Cannot find the package {error.name}; {_install_hint(extra)}") from None
+
+
+def _command(arguments: argparse.Namespace) -> None:
+    if arguments.list:
+        print_table(["board", "chip", "programmer"], [[name, *board[1:]] for name, board in BOARDS.items()])
+        return
+    name = (arguments.board or "").lower().replace("-", "_")
+    if name not in BOARDS:
+        problem = f"Unknown board {arguments.board!r}" if name else "Name a board"
+        raise ValueError(f"{problem}; the boards are {', '.join(BOARDS)}")
+    board, fmt = BOARDS[name], TakumFormat.parse(arguments.format)
+    platform = _load(board.platform, "toolchain")()
+    top = Top(partial(_load(DESIGNS[arguments.design], "dev"), fmt))
+    folder = arguments.build_dir or Path("build", f"{name}-{arguments.design}-{fmt}")
+
+    if uses_vivado(platform) and not has_vivado():
+        if arguments.program:
+            raise ToolNotFound(
+                "--program needs a bitstream, and so Vivado; put it on the PATH, or name it in VIVADO"
+            )
+        print(write_project(platform, top, folder))
+        return
+    if arguments.program:
+        _check_programmer(board.programmer)
+    print(build(platform, top, folder))
+    if arguments.program:
+        try:
+            platform.toolchain_program(LocalBuildProducts(folder), "top")
+        except subprocess.CalledProcessError:
+            raise RuntimeError(
+                f"{board.programmer} failed; is the board plugged in, and may you open it?"
+            ) from None
+
+
+def _check_programmer(name: str) -> None:
+    try:
+        find_tool(name)
+    except ToolNotFound as error:
+        raise ToolNotFound(f"--program needs {name}, which pip cannot install. {error}") from None
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,119 @@
+"""From a design to a bitstream, with a summary."""
+
+import contextlib
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from amaranth_takum.toolchain import ToolNotFound, _last_error, _run, _warm_up, find_tool, use_tools
+
+_LUT_CELLS = ("ICESTORM_LC", "TRELLIS_COMB", "LUT4")
+_UNFINISHED = "unfinished"
+
+# Vivado writes a bitstream whatever the timing, so stop it first. The figures go to the summary.
+_VIVADO_TIMING = """
+phys_opt_design
+set slack [get_property SLACK [get_timing_paths -setup]]
+if {$slack < 0} { error "ERROR: timing is missed by [expr {-$slack}] ns" }
+set figures [open top.figures w]
+puts $figures "[llength [get_cells -hierarchical -filter {REF_NAME =~ LUT*}]] $slack"
+close $figures
+"""
+
+
+class Summary(NamedTuple):
+    luts: int
+    reached_mhz: float
+    clock_mhz: float
+    bitstream: Path
+
+    def __str__(self) -> str:
+        frequency = f"{self.reached_mhz:.1f} MHz reached, {self.clock_mhz:g} MHz needed"
+        return f"LUTs       {self.luts}\nFrequency  {frequency}\nBitstream  {self.bitstream}"
+
+
+def uses_vivado(platform: Any) -> bool:
+    return platform.toolchain == "Vivado"
+
+
+def has_vivado() -> bool:
+    """A Vivado that the user has named, but that is not there, is an error."""
+    if os.environ.get("AMARANTH_ENV_VIVADO"):
+        return True
+    with contextlib.suppress(*(() if os.environ.get("VIVADO") else (ToolNotFound,))):
+        return bool(find_tool("vivado"))
+    return False
+
+
+def _plan(platform: Any, top: Any) -> Any:
+    if uses_vivado(platform):
+        return platform.prepare(top, script_after_route=_VIVADO_TIMING)
+    return platform.prepare(top, nextpnr_opts="--report top.report.json")
+
+
+def write_project(platform: Any, top: Any, folder: Path) -> str:
+    """Write a Vivado project, and say how to build it."""
+    _plan(platform, top).extract(folder)
+    return (
+        f"Vivado was not found, so the project is written but not built. Where Vivado is installed, run:\n"
+        f"  cd {shlex.quote(str(folder))} && vivado -mode batch -source top.tcl"
+    )
+
+
+def build(platform: Any, top: Any, folder: Path) -> Summary:
+    """Build aside, so that a failure leaves the last good bitstream as it was."""
+    if not uses_vivado(platform):
+        for path in [find_tool(tool) for tool in platform.required_tools]:
+            _warm_up(path)
+        use_tools()
+    work = folder / _UNFINISHED
+    plan = _plan(platform, top)
+    if (work / "build_top.sh").exists():
+        shutil.rmtree(work)
+    work.mkdir(parents=True)
+    plan.extract(work)
+
+    done = _run_with_progress(work)
+    if done.returncode:
+        raise RuntimeError(f"The build failed: {_last_error(done.stdout)} (logs are in {work})")
+    clock_mhz = platform.default_clk_frequency / 1e6
+    luts, reached_mhz = _vivado_figures(work, clock_mhz) if uses_vivado(platform) else _nextpnr_figures(work)
+    if reached_mhz < clock_mhz:
+        raise RuntimeError(
+            f"Timing is missed: {reached_mhz:.1f} MHz of {clock_mhz:g} MHz (logs are in {work})"
+        )
+
+    bitstream = next(name for name in ("top.bit", "top.fs", "top.bin") if (work / name).exists())
+    shutil.copytree(work, folder, dirs_exist_ok=True, copy_function=os.replace)
+    shutil.rmtree(work)
+    return Summary(luts, reached_mhz, clock_mhz, folder / bitstream)
+
+
+def _run_with_progress(work: Path) -> subprocess.CompletedProcess[str]:
+    start = time.monotonic()
+    with ThreadPoolExecutor(1) as pool:
+        command = ["cmd", "/c", "call build_top.bat"] if sys.platform == "win32" else ["sh", "build_top.sh"]
+        running = pool.submit(_run, command, work)
+        while not running.done():
+            phase = "Placing and routing" if (work / "top.tim").exists() else "Building"
+            print(f"{phase}, {time.monotonic() - start:.0f} s", file=sys.stderr, flush=True)
+            wait([running], timeout=10)
+        return running.result()
+
+
+def _nextpnr_figures(work: Path) -> tuple[int, float]:
+    report = json.loads((work / "top.report.json").read_text())
+    luts = next(report["utilization"][cell]["used"] for cell in _LUT_CELLS if cell in report["utilization"])
+    return luts, min(clock["achieved"] for clock in report["fmax"].values())
+
+
+def _vivado_figures(work: Path, clock_mhz: float) -> tuple[int, float]:
+    luts, slack = (work / "top.figures").read_text().split()
+    return int(luts), 1000 / (1000 / clock_mhz - float(slack))

@@ -1,0 +1,28 @@
+"""A design on a board's pins."""
+
+from collections.abc import Callable
+from typing import Any
+
+from amaranth.hdl import Elaboratable, Module
+from amaranth.lib import io
+
+from .uart import BAUD
+
+
+class Top(Elaboratable):
+    """`design`, given the cycles in a bit, has the ports `rx`, `tx`, `passed` and `failed`."""
+
+    def __init__(self, design: Callable[[int], Any]) -> None:
+        self._design = design
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.design = design = self._design(round(platform.default_clk_frequency / BAUD))
+        uart = platform.request("uart", dir="-")
+        m.submodules.rx = rx = io.Buffer(io.Direction.Input, uart.rx)
+        m.d.comb += design.rx.eq(rx.i)
+        leds = [platform.request("led", number, dir="-") for number in (0, 1)]
+        for name, port in (("tx", uart.tx), ("failed", leds[0]), ("passed", leds[1])):
+            m.submodules[name] = buffer = io.Buffer(io.Direction.Output, port)
+            m.d.comb += buffer.o.eq(getattr(design, name))
+        return m
