@@ -15,7 +15,7 @@ _BELOW_EVERY_PRODUCT = -512
 def _sum_steps(point: int) -> list[Step]:
     """x + y or x - y, for significands with `point` fraction bits. A zero has the lower exponent."""
     length = point + 2 + _EXTRA_BITS
-    reach = length - 2
+    reach = length - 1  # From here on, only the sign and the sticky bit are left.
 
     def compare(w: Wires) -> None:
         w.gap = w.x_exponent - w.y_exponent
@@ -43,7 +43,7 @@ def _sum_steps(point: int) -> list[Step]:
         Step(swap, 2),
         *aligning("small", reach),
         Step(add, 1 + adder_delay(length)),
-        *normalising(reach),
+        *normalising(length - 2),
         Step(flag_zero, 0),
     ]
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Signal
+from amaranth.hdl import Cat, Const, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -60,7 +60,9 @@ class Quire(wiring.Component):
         m.d.sync += [
             by_parity.eq(Mux(term.place[0], term.bits.rotate_left(size), term.bits)),
             covered.eq(Cat(taken & ((term.place == k) | (term.place + 1 == k)) for k in range(count))),
-            filled.eq(Cat(taken & term.bits[-1] & (term.place + 1 < k) for k in range(count))),
+            filled.eq(
+                Cat(Const(0, 2), *(taken & term.bits[-1] & (term.place < k - 1) for k in range(2, count)))
+            ),
         ]
 
         segments = [Signal(size, name=f"segment{k}") for k in range(count)]

@@ -24,7 +24,7 @@ def run_stream(unit, payloads, *, results=None):
             if pending:
                 ctx.set(Value.cast(unit.i.payload), pending[0])
             *_, taken, offered, result = await ctx.tick().sample(
-                unit.i.ready, unit.o.valid, Value.cast(unit.o.payload)
+                unit.i.ready, unit.o.valid, Value.cast(unit.o.payload).as_unsigned()
             )
             if taken and pending:
                 pending.pop(0)

@@ -89,10 +89,26 @@ def test_against_the_model(pairs):
 
 @needs("g++")
 @pytest.mark.long
-@pytest.mark.parametrize("width", [64, 32, 27])
+@pytest.mark.parametrize("width", [64, 32, 27, 13, 12])
 def test_a_million_cases(width):
     fmt = LinearTakum(width)
-    check([*both_ways(fmt, [ieee.binary32, ieee.binary64, signed(32)]), (fmt, LinearTakum(13))], 1_000_000)
+    check([*both_ways(fmt, [ieee.binary32, ieee.binary64, signed(32)]), (fmt, LinearTakum(11))], 1_000_000)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("width", range(1, 67))
+def test_a_sample_at_every_integer_width(width):
+    fmt, rng = LinearTakum(2 + width * 7 % 40), random.Random(width)
+    powers = [
+        fmt.const(sign * 2.0**power).as_bits()
+        for sign in (1, -1)
+        for power in (-99, -2, -1, width - 1, width)
+    ]
+    for source, target in both_ways(fmt, [signed(width), unsigned(width)]):
+        cases = [word(rng, source.width) for _ in range(40)] + (
+            powers if source is fmt else [1, 2**width - 1]
+        )
+        assert results(Converter(source, target), cases) == list(map(model(source, target), cases))
 
 
 @pytest.mark.parametrize("fmt", [L16, LinearTakum(32)], ids=str)

@@ -9,6 +9,7 @@ import pytest
 from amaranth_takum import LinearTakum, LogTakum
 from amaranth_takum.arith import Adder, Converter
 from tests.arith.cases import OPERATIONS, assert_same, directed, word
+from tests.arith.streams import results
 from tests.simulation import Compiled
 from tests.support import needs
 
@@ -61,64 +62,65 @@ def test_all_pairs_up_to_8_bits(widths):
 
 
 @pytest.mark.parametrize(
-    "width", [12, 16, *(pytest.param(n, marks=pytest.mark.long) for n in (9, 10, 11, 13, 14, 15))]
+    "width", [12, *(pytest.param(n, marks=pytest.mark.long) for n in (16, 9, 10, 11, 13, 14, 15))]
 )
 def test_every_difference_for_both_signs_at_every_precision(width):
-    """A word of each regime meets every other word, and then each difference meets several regimes."""
     fmt = LogTakum(width)
-    model, point = fmt._model, width - 5
-    word_of = {model.barred(bits): bits for bits in range(1, model.nar)}
-    rng, compiled = random.Random(6), Compiled(Adder(fmt))
-    anchors = [
-        rng.choice([x for x in word_of if model.fields(word_of[x]).regime == r and (x < 0) == low])
-        for r in range(8)
-        for low in (0, 1)
-    ]
-    fine = [x for x in word_of if abs(x) < 1 << point]
-    pairs = {(word_of[x], bits) for x in anchors + fine[:4] for bits in word_of.values()}
-    for difference in range(32 << point):
-        # Operands at this distance, with results of as many precisions as there are.
-        larger = [
-            x
-            for x in (
-                *rng.choices(fine, k=4),
-                *(difference + y for y in rng.choices(fine, k=4)),
-                *(difference >> k << k for k in range(8)),
-            )
-            if x in word_of
-        ]
-        chosen = {(word_of[x], word_of[x - difference]) for x in larger if x - difference in word_of}
-        pairs |= chosen
-    pairs = sorted(pairs)
-    a, b = (logarithms(fmt, side) for side in zip(*pairs, strict=True))
-    assert set(range(24 << point)) <= set((abs(a - b) * 2**point).astype(int).tolist()) | unreachable(
-        word_of, 24 << point
-    )
-
+    model, point, compiled = fmt._model, width - 5, Compiled(Adder(fmt))
     for name in ("add", "sub"):
-        exact = np.maximum(a, b) * 2 ** (point + 1)
-        step = np.nan_to_num(gaussian(abs(a - b), name == "sub"), neginf=0) * 2 ** (point + 1)
-        floors = (exact + np.floor(step)).astype(int).tolist()
-        doubtful = (abs(step - np.rint(step)) < 1e-9 * abs(step)) | (a == b)
-        negative = ((a < b) & (name == "sub")).tolist()
+        pairs = pairs_for_every_difference(model, name == "sub")
+        a, b = (logarithms(fmt, side) for side in zip(*pairs, strict=True))
+        step = gaussian(a - b, name == "sub") * 2 ** (point + 1)
+        floors = (a * 2 ** (point + 1) + np.floor(step)).astype(int).tolist()
+        # Doubles settle every case whose rounding bit is in no doubt, far faster than the model.
+        doubtful = abs(step - np.rint(step)) < 1e-9 * abs(step)
         expected = [
-            getattr(model, name)(*pair) if ask else model.round_logarithm(sign, 2 * floor + 1, point + 2)
-            for pair, ask, sign, floor in zip(pairs, doubtful, negative, floors, strict=True)
+            getattr(model, name)(*pair) if ask else model.round_logarithm(False, 2 * floor + 1, point + 2)
+            for pair, ask, floor in zip(pairs, doubtful, floors, strict=True)
         ]
+        assert {model.fields(bits).regime for bits in expected} == set(range(8))
         assert_same(compiled.run(0, OPERATIONS[name].pack(width, pairs)), expected, pairs, name)
-        mirrored = [(model.negate(y), model.negate(x)) for x, y in pairs[::7]]
-        flipped = [model.negate(bits) if name == "add" else bits for bits in expected[::7]]
-        assert_same(
-            compiled.run(0, OPERATIONS[name].pack(width, mirrored)), flipped, mirrored, f"negated {name}"
-        )
+
+        mirrored = [(model.negate(y), model.negate(x)) for x, y in pairs]
+        flipped = [model.negate(bits) if name == "add" else bits for bits in expected]
+        assert_same(compiled.run(0, OPERATIONS[name].pack(width, mirrored)), flipped, mirrored, f"-({name})")
 
 
-def unreachable(word_of, limit):
-    """The differences that no two words have."""
-    present = np.zeros(max(word_of) - min(word_of) + 1)
-    present[np.array(list(word_of)) - min(word_of)] = 1
-    counts = np.fft.irfft(abs(np.fft.rfft(present, 2 * len(present))) ** 2)[:limit]
-    return set(np.flatnonzero(counts < 0.5).tolist())
+def pairs_for_every_difference(model, subtracts):
+    """For each difference below 40, a pair of words for each regime that their result can fall in."""
+    point = model.fraction_width
+    values = np.array([model.barred(bits) for bits in range(1, model.nar)])
+    offset = 300 << point
+    word_at = np.zeros(2 * offset, np.int32)
+    word_at[values + offset] = range(1, model.nar)
+    edges = (
+        np.array([-999, *(1 - 2**r for r in range(7, 0, -1)), *(2**r - 1 for r in range(8)), 999]) << point
+    )
+    pairs = []
+    for difference in range(subtracts, 40 << point):
+        larger = values[word_at[values + (offset - difference)] != 0]
+        bounds = np.searchsorted(larger, edges - gaussian(difference / 2**point, subtracts) * 2**point)
+        for start, stop in itertools.pairwise(bounds.tolist()):
+            if start < stop:
+                at = larger[start + difference * 37 % (stop - start)] + offset
+                pairs.append((int(word_at[at]), int(word_at[at - difference])))
+    return pairs
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("width", range(2, 33))
+def test_a_sample_at_every_width(width):
+    fmt, rng = LogTakum(width), random.Random(width)
+    units = [Adder(fmt), Converter(fmt, LinearTakum(34 - width)), Converter(LinearTakum(width), fmt)]
+    cases = directed(rng, fmt, "add", 40)
+    for unit in units:
+        if isinstance(unit, Adder):
+            inputs, expected = OPERATIONS["add"].pack(width, cases), OPERATIONS["add"].expect(fmt, cases)
+        else:
+            inputs = [a for a, _ in cases]
+            expected = [unit.target._model.convert(unit.source._model, bits) for bits in inputs]
+        errors = [abs(found - right) for found, right in zip(results(unit, inputs), expected, strict=True)]
+        assert max(errors) <= (0 if unit.correctly_rounded else 1), unit
 
 
 @pytest.mark.parametrize(

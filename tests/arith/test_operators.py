@@ -19,7 +19,9 @@ def variants(fmt, name):
     """The options under which an operation is a different circuit."""
     if isinstance(fmt, LogTakum) or name in ("add", "sub"):
         return [{}]
-    return [{}, {"iterative": True}] if name in ("div", "sqrt") else [{}, {"stages": 3}]
+    if name in ("div", "sqrt"):
+        return [{}, {"iterative": True}]
+    return [{}, {"stages": 3}] if fmt.width > 22 else [{}]  # A pipeline cuts a wide product into limbs.
 
 
 def check_compiled(fmts, cases_for):
@@ -80,6 +82,32 @@ def test_a_sample_under_hypothesis(kind, width, data):
     cases = data.draw(st.lists(st.tuples(*[bit_runs(width)] * operation.arity), min_size=10, max_size=10))
     unit = operation.unit(fmt, **variants(fmt, name)[-1])
     assert results(unit, operation.pack(width, cases)) == operation.expect(fmt, cases)
+
+
+@pytest.mark.parametrize("width", [9, 10, 17, 18, 33, 34, 65, 66])
+def test_the_longest_alignment_where_the_shifter_gains_a_stage(width):
+    fmt = LinearTakum(width)
+    tiny = [fmt.const(sign * 2.0**-gap) for sign in (1, -1) for gap in (*range(width - 4, width + 2), 200)]
+    cases = [
+        pair
+        for x in tiny
+        for big in (fmt.const(1), fmt.const(-1))
+        for pair in itertools.permutations((big.as_bits(), x.as_bits()))
+    ]
+    for operation in (OPERATIONS["add"], OPERATIONS["sub"]):
+        assert results(Adder(fmt), operation.pack(width, cases)) == operation.expect(fmt, cases)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("width", range(9, 65))
+def test_a_sample_at_every_width(width):
+    for fmt in formats(width):
+        for name in operations(fmt):
+            operation, cases = OPERATIONS[name], directed(random.Random(width), fmt, name, 40)
+            unit = operation.unit(fmt, **variants(fmt, name)[-1])
+            assert_same(
+                results(unit, operation.pack(width, cases)), operation.expect(fmt, cases), cases, name
+            )
 
 
 @pytest.mark.parametrize("name", OPERATIONS)
