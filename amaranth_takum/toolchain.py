@@ -69,6 +69,9 @@ def use_tools() -> None:
         if not os.environ.get(_variable(name)):
             with contextlib.suppress(ToolNotFound):
                 os.environ[_variable(name)] = find_tool(name)
+    if all(os.environ.get(_variable(name)) for name in ("yosys", "nextpnr-ecp5", "ecppack")):
+        # Even when empty, this skips a check by which some ECP5 boards demand their programmer to build.
+        os.environ.setdefault("AMARANTH_ENV_TRELLIS", "")
 
 
 def _variable(name: str) -> str:

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from amaranth_takum.toolchain import ToolNotFound, _last_error, _run, _warm_up, find_tool, use_tools
+from amaranth_takum.toolchain import _TOOLS, ToolNotFound, _last_error, _run, _warm_up, find_tool, use_tools
 
 _LUT_CELLS = ("ICESTORM_LC", "TRELLIS_COMB", "LUT4")
 _UNFINISHED = "unfinished"
@@ -70,7 +70,7 @@ def write_project(platform: Any, top: Any, folder: Path) -> str:
 def build(platform: Any, top: Any, folder: Path) -> Summary:
     """Build aside, so that a failure leaves the last good bitstream as it was."""
     if not uses_vivado(platform):
-        for path in [find_tool(tool) for tool in platform.required_tools]:
+        for path in [find_tool(tool) for tool in platform.required_tools if tool in _TOOLS]:
             _warm_up(path)
         use_tools()
     work = folder / _UNFINISHED

@@ -14,7 +14,7 @@ _LVCMOS33 = Attrs(IOSTANDARD="LVCMOS33")
 
 class KCU116Platform(XilinxPlatform):
     device = "xcku5p"
-    package = "-ffvb676"  # Amaranth joins the parts of the name with no dash before the package.
+    package = "ffvb676"
     speed = "2-e"
     default_clk: Any = "clk125"
     default_rst: Any = "rst"

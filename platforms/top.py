@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from amaranth.build import Platform
 from amaranth.hdl import Elaboratable, Module
 from amaranth.lib import io
 
@@ -16,7 +17,10 @@ class Top(Elaboratable):
         self._design = design
 
     def elaborate(self, platform: Any) -> Module:
-        m = Module()
+        # Amaranth's own clocking for Xilinx sets a parameter that Yosys refuses. Its plain one suits both.
+        m: Any = (
+            Platform.create_missing_domain(platform, "sync") if platform.toolchain == "Vivado" else Module()
+        )
         m.submodules.design = design = self._design(round(platform.default_clk_frequency / BAUD))
         uart = platform.request("uart", dir="-")
         m.submodules.rx = rx = io.Buffer(io.Direction.Input, uart.rx)

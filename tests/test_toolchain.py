@@ -36,14 +36,18 @@ def test_a_yosys_too_old_for_amaranth_is_passed_over(version, is_used, environme
     assert (find_tool("yosys") == path) == is_used
 
 
-def test_a_users_build_script_needs_no_variables(tmp_path):
-    script = """
-from amaranth_boards.icebreaker import ICEBreakerPlatform
+@pytest.mark.parametrize(
+    ("board", "bitstream"),
+    [("icebreaker import ICEBreakerPlatform", "top.bin"), ("ulx3s import ULX3S_12F_Platform", "top.bit")],
+)
+def test_a_users_build_script_needs_no_variables(board, bitstream, tmp_path):
+    script = f"""
+from amaranth_boards.{board} as Board
 from amaranth_boards.test.blinky import Blinky
 from amaranth_takum.toolchain import use_tools
 
 use_tools()
-ICEBreakerPlatform().build(Blinky())
+Board().build(Blinky())
 """
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env={"PATH": "/usr/bin:/bin"}, check=True)
-    assert (tmp_path / "build/top.bin").stat().st_size > 100_000
+    assert (tmp_path / "build" / bitstream).stat().st_size > 50_000

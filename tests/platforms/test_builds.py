@@ -60,7 +60,8 @@ def test_the_ice40_bitstream_builds_and_its_netlist_passes_the_self_test(capsys,
     (folder / "bench.v").write_text(
         """module bench;
           reg clock = 0;
-          wire clock_pin = clock, rx = 1, tx, failed_n, passed_n;
+          wire clock_pin = clock, rx = 1;
+          wire tx, failed_n, passed_n;
           top board(.clk12_0__io(clock_pin), .uart_0__rx__io(rx), .uart_0__tx__io(tx),
                     .led_0__io(failed_n), .led_1__io(passed_n));
           initial begin
