@@ -1,0 +1,1 @@
+"""Area and delay of takum units: `python -m benchmarks --help`."""

@@ -1,0 +1,26 @@
+"""Making the manual's figures anew."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from amaranth_takum._checks import check_choice
+
+from . import codec_figures, operator_figures, soc_figures, software_figures
+from .markdown import write_blocks
+from .runner import Runner
+
+
+def regenerate(runner: Runner, liberty: Path, names: Sequence[str]) -> None:
+    parts: dict[str, Callable[[], dict[str, str]]] = {
+        "cells": lambda: codec_figures.standard_cell_blocks(runner, liberty),
+        "codec": lambda: codec_figures.fpga_blocks(runner),
+        "scaling": lambda: codec_figures.scaling_blocks(runner),
+        "operators": lambda: operator_figures.peer_blocks(runner),
+        "pipelines": lambda: operator_figures.pipeline_blocks(runner),
+        "registers": soc_figures.register_blocks,
+        "peripheral": lambda: soc_figures.area_blocks(runner),
+        "software": software_figures.timing_blocks,
+    }
+    for name in [check_choice("A part of the docs", name, parts) for name in names or parts]:
+        write_blocks(parts[name]())
+        print(f"Made the figures for: {name}", flush=True)

@@ -1,0 +1,52 @@
+"""The manual's tables for the peripheral."""
+
+from amaranth_takum import TakumFormat
+from amaranth_takum._export.units import Design
+from amaranth_takum.soc import Peripheral
+from amaranth_takum.soc._registers import OPERATIONS, REGISTERS
+
+from .markdown import table
+from .runner import Runner, circuit_of, fpga_methods
+
+
+def register_blocks() -> dict[str, str]:
+    registers = []
+    for register in REGISTERS:
+        parts = [register.meaning]
+        for field in register.fields:
+            bits = (
+                f"bit {field.start}"
+                if field.width == 1
+                else f"bits {field.start + field.width - 1} to {field.start}"
+            )
+            parts.append(f"`{field.name}` ({bits}): {field.meaning}")
+        registers.append([f"{register.offset:#04x}", f"`{register.name}`", register.access, ". ".join(parts)])
+
+    formats = [TakumFormat.parse(f"{kind}{width}") for kind in ("linear", "log") for width in (16, 32, 64)]
+
+    def cycles(name: str, fmt: TakumFormat) -> object:
+        if not OPERATIONS[name].serves(fmt):
+            return "-"
+        return Peripheral(
+            fmt, operations=["dot_term", "dot_last"] if name.startswith("dot") else [name]
+        ).cycles(name)
+
+    operations = [
+        [operation.code, f"`{name}`", operation.meaning, *(cycles(name, fmt) for fmt in formats)]
+        for name, operation in OPERATIONS.items()
+    ]
+    return {
+        "registers": table(["Offset", "Name", "Access", "Meaning"], registers),
+        "operations": table(["Code", "Name", "Result", *map(str, formats)], operations),
+    }
+
+
+def area_blocks(runner: Runner) -> dict[str, str]:
+    choices = ["add,subtract", "add,subtract,multiply", "add,subtract,multiply,fma", None]
+    designs = [Design.parse("peripheral", ["linear32"], {"operations": names}) for names in choices]
+    results = runner.measure([circuit_of(design) for design in designs], fpga_methods(["ecp5"], seeds=0))
+    rows = [
+        [names or "the default", *(figures[name] for name in ("ecp5_luts", "ecp5_ffs", "ecp5_dsps"))]
+        for names, figures in zip(choices, results, strict=True)
+    ]
+    return {"peripheral area": table(["Operations of a linear32 peripheral", "LUTs", "FFs", "DSPs"], rows)}
