@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -39,6 +40,11 @@ def test_page(page, tmp_path, monkeypatch, capsys, environment):
             assert doctest.OutputChecker().check_output(
                 expected, capsys.readouterr().out, doctest.ELLIPSIS
             ), command
+
+    for block in blocks(page, "c") if shutil.which("gcc") else ():
+        subprocess.run(
+            ["gcc", "-xc", "-Werror", "-fsyntax-only", "-I.", "-"], input=block, text=True, check=True
+        )
 
     for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
         assert (page.parent / target).exists(), target
