@@ -32,15 +32,13 @@ def top_bits(value: Value, count: int) -> Value:
 
 
 def jam(value: Value, width: int) -> Value:
-    """Keep at most `width` high bits, the lowest of which also tells if any dropped bit was set."""
+    """The highest `width` bits, padded if there are fewer. The lowest also tells if a dropped bit was set."""
     dropped = len(value) - width
-    return value if dropped <= 0 else Cat(value[: dropped + 1].any(), value[dropped + 1 :])
+    return pad_right(value, width) if dropped <= 0 else Cat(value[: dropped + 1].any(), value[dropped + 1 :])
 
 
 def at_least(value: Value, bound: int) -> Value:
-    """`value >= bound` in plain gates, where the operator would become a carry chain."""
-    if bound >> len(value):
-        return Const(0, 1)
+    """`value >= bound`, for a bound that `value` can reach, in plain gates and not a carry chain."""
     ones = (bound ^ bound + 1).bit_length() - 1
     result = value[:ones].all()
     for place in range(ones, len(value)):

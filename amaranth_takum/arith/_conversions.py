@@ -22,7 +22,7 @@ def resizing_steps(width: int) -> list[Step]:
         if width >= len(word):
             w.o = pad_right(word, width)
             return
-        w.body = jam(pad_right(word[:-1], width + 1), width + 1)
+        w.body = jam(word[:-1], width + 1)
         kept = w.body[2:]
         up = Mux(kept.any(), _rounds_up(w.body) & ~kept.all(), w.body[:2].any())
         w.o = Cat((kept + up)[: width - 1], word[-1])
@@ -53,7 +53,7 @@ def to_integer_steps(shape: Shape) -> list[Step]:
     def measure(w: Wires) -> None:
         w.room = top - 1 - w.a.exponent
         w.distance = clamp_distance(w.room[:-1], length)
-        w.fixed = jam(pad_right(significand(w.a), length), length).as_signed()
+        w.fixed = jam(significand(w.a), length).as_signed()
 
     def round_to_even(w: Wires) -> None:
         w.rounded = w.fixed.shift_right(2) + _rounds_up(w.fixed)
@@ -98,7 +98,7 @@ def to_ieee_steps(ieee: _IEEEFormat) -> list[Step]:
         w.shortfall = 1 - ieee._bias - w.power
         w.distance = Mux(w.shortfall[-1], 0, clamp_distance(w.shortfall[:-1], length))
         w.biased = Mux(w.shortfall[-1], (w.power + ieee._bias).as_unsigned(), 1)
-        w.size = jam(pad_right(w.size, length), length).as_signed()
+        w.size = jam(w.size, length).as_signed()
 
     def pack(w: Wires) -> None:
         # A subnormal has lost its hidden bit. Rounding may carry into the exponent, up to infinity.

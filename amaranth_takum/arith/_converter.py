@@ -4,13 +4,13 @@ from typing import Any
 
 from amaranth.hdl import Shape
 
-from .._formats import LinearTakum, TakumFormat
+from .._formats import LinearTakum, LogTakum, TakumFormat
 from .._formats.layouts import StrictLayout
 from .._steps import Step, Wires
 from ..ieee import _IEEEFormat
 from . import _conversions
 from ._change_of_base import change_of_base_steps, is_correctly_rounded
-from ._frame import WIDEST, check_operator_format, decoding, encoding
+from ._frame import OPERATOR_WIDTHS, WIDEST, check_operator_format, decoding, encoding
 from ._pipeline import Pipeline
 from ._polynomial import TABLE_WIDTHS
 
@@ -67,19 +67,16 @@ class Converter(Pipeline):
 
         Then the result is one of the two takums around the exact value.
         """
-        source, target = self._source, self._target
-        if (
-            isinstance(source, TakumFormat)
-            and isinstance(target, TakumFormat)
-            and type(source) is not type(target)
-        ):
-            return is_correctly_rounded(source, target)
-        return True
+        return not _changes_kind(self.source, self.target) or is_correctly_rounded(self.source, self.target)
+
+
+def _changes_kind(source: Format, target: Format) -> bool:
+    return all(isinstance(source, kind) or isinstance(target, kind) for kind in (LinearTakum, LogTakum))
 
 
 def _steps(source: Format, target: Format) -> list[Step]:
     if isinstance(source, TakumFormat) and isinstance(target, TakumFormat):
-        if isinstance(source, LinearTakum) == isinstance(target, LinearTakum):
+        if not _changes_kind(source, target):
             return _conversions.resizing_steps(target.width)
         for side in (source, target):
             check_operator_format("A Converter between kinds", side, linear=TABLE_WIDTHS, log=TABLE_WIDTHS)
@@ -88,7 +85,7 @@ def _steps(source: Format, target: Format) -> list[Step]:
     takum, other = (source, target) if isinstance(source, TakumFormat) else (target, source)
     if not isinstance(takum, TakumFormat) or isinstance(other, TakumFormat):
         raise ValueError(f"One side of a Converter must be a takum format, not {source!r} and {target!r}")
-    check_operator_format(f"A Converter to or from {other!r}", takum, linear=range(2, WIDEST + 1))
+    check_operator_format(f"A Converter to or from {other!r}", takum, linear=OPERATOR_WIDTHS)
     if takum is source:
         return [decoding(takum, "a"), *export_core(other)]
 

@@ -16,6 +16,7 @@ from ..codec import Decoder
 from ..codec._encoder import encoding_steps
 
 WIDEST = 128
+OPERATOR_WIDTHS = range(2, WIDEST + 1)
 DECODER_DELAY = 4.5
 
 

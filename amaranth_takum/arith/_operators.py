@@ -8,11 +8,9 @@ from .._formats.layouts import StrictLayout
 from .._steps import Step, Wires
 from ..model.encoding import fraction_width
 from . import _linear_product, _linear_recurrences, _linear_sum, _log_product, _log_sum
-from ._frame import WIDEST, check_operator_format, decoding, encoding
+from ._frame import OPERATOR_WIDTHS, check_operator_format, decoding, encoding
 from ._pipeline import Pipeline
 from ._polynomial import CORRECTLY_ROUNDED_WIDTH, TABLE_WIDTHS
-
-_WIDTHS = range(2, WIDEST + 1)
 
 
 class _Operator(Pipeline):
@@ -52,7 +50,7 @@ class Adder(_Operator):
     """
 
     def __init__(self, fmt: TakumFormat, *, stages: int = 0) -> None:
-        check_operator_format("Adder", fmt, linear=_WIDTHS, log=TABLE_WIDTHS)
+        check_operator_format("Adder", fmt, linear=OPERATOR_WIDTHS, log=TABLE_WIDTHS)
         super().__init__(fmt, "ab", sum_core(fmt), stages, flags=["subtract"])
 
     @property
@@ -78,7 +76,7 @@ class Multiplier(_Operator):
     """
 
     def __init__(self, fmt: TakumFormat, *, stages: int = 0) -> None:
-        check_operator_format("Multiplier", fmt, linear=_WIDTHS, log=_WIDTHS)
+        check_operator_format("Multiplier", fmt, linear=OPERATOR_WIDTHS, log=OPERATOR_WIDTHS)
         super().__init__(fmt, "ab", product_core(fmt, pipelined=stages != 0), stages)
 
 
@@ -97,7 +95,7 @@ class FusedMultiplyAdder(_Operator):
     """
 
     def __init__(self, fmt: TakumFormat, *, stages: int = 0) -> None:
-        check_operator_format("FusedMultiplyAdder", fmt, linear=_WIDTHS)
+        check_operator_format("FusedMultiplyAdder", fmt, linear=OPERATOR_WIDTHS)
 
         def always_add(w: Wires) -> None:
             w.subtract = 0
@@ -150,8 +148,8 @@ class SquareRoot(_Operator):
 
 def _check_recurrence(unit: str, fmt: TakumFormat, iterative: bool) -> None:
     if check_flag("iterative", iterative):
-        check_operator_format(f"An iterative {unit}", fmt, linear=_WIDTHS)
-    check_operator_format(unit, fmt, linear=_WIDTHS, log=_WIDTHS)
+        check_operator_format(f"An iterative {unit}", fmt, linear=OPERATOR_WIDTHS)
+    check_operator_format(unit, fmt, linear=OPERATOR_WIDTHS, log=OPERATOR_WIDTHS)
 
 
 def sum_core(fmt: TakumFormat) -> list[Step]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from amaranth.hdl import Cat, Mux, Value
 
-from .._bits import at_least, invert_if, jam, pad_right, sign_extend, top_bits
+from .._bits import at_least, invert_if, jam, sign_extend, top_bits
 from .._steps import Step, Wires
 from ..model.encoding import FULL_WIDTH, MAX_CHARACTERISTIC, Encoding, fraction_width
 
@@ -62,7 +62,7 @@ def _predict_saturation(w: Wires, width: int) -> None:
 def _shift(w: Wires, width: int) -> None:
     """Shift C and the fraction right by the regime. Bit 0 gathers what is lost, and bit 1 is the guard."""
     room = fraction_width(width) + 2
-    w.unshifted = Cat(jam(pad_right(w.fraction, room), room), w.characteristic_bits)
+    w.unshifted = Cat(jam(w.fraction, room), w.characteristic_bits)
     w.to_zeros = w.is_special | w.clamps & ~w.direction_bit
 
     def shift(value: Value, bit: int) -> Value:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from .._formats import LogTakum, TakumFormat
-from ._registers import OPERATIONS, REGISTERS, Operation
+from ._registers import OPERATIONS, REGISTERS, Operation, operations_word
 
 _TEMPLATE = """\
 /* A {fmt} peripheral. Every function takes the peripheral's base address first.
@@ -67,7 +67,7 @@ def c_header(fmt: TakumFormat, operations: Sequence[str], name: str) -> str:
         one=fmt.width - 2,
         defines="\n".join(defines),
         format_word=fmt.width << starts["WIDTH"] | isinstance(fmt, LogTakum) << starts["IS_LOG"],
-        present=sum(1 << OPERATIONS[key].code for key in operations),
+        present=operations_word(operations),
         functions="".join(_function(name, key, OPERATIONS[key], fmt.width > 32) for key in operations),
     )
 

@@ -10,7 +10,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from .._bits import jam, pad_right
+from .._bits import jam
 from .._formats import LinearTakum, LogTakum, TakumFormat
 from .._formats.layouts import unpacked_layout
 from .._steps import Step, Wires
@@ -156,7 +156,7 @@ class Engine(wiring.Component):
         exact: Any = Signal(self._exact)
         w.o = exact
         room = len(exact.fraction)
-        w.m.d.comb += exact.fraction.eq(jam(pad_right(w.fraction, room), room))
+        w.m.d.comb += exact.fraction.eq(jam(w.fraction, room))
         w.m.d.comb += [exact[name].eq(w[name]) for name in ("sign", "exponent", "is_zero", "is_nar")]
 
     def _take_exact(self, w: Wires) -> None:

@@ -13,7 +13,7 @@ from .._formats import LogTakum, TakumFormat
 from ..arith._frame import check_operator_format
 from ._c_header import c_header
 from ._engine import Engine
-from ._registers import ADDRESS_WIDTH, OPERATIONS, REGISTERS, WIDTHS, choose_operations
+from ._registers import ADDRESS_WIDTH, OPERATIONS, REGISTERS, WIDTHS, choose_operations, operations_word
 
 _BUS = wiring.Signature(
     {
@@ -103,10 +103,9 @@ class Peripheral(wiring.Component):
         m.d.sync += acknowledging.eq(requested & ~acknowledging & ~waits)
         m.d.comb += bus.ack.eq(acknowledging & requested)
 
-        present = sum(1 << OPERATIONS[name].code for name in self._operations)
         fields = {"WIDTH": self._format.width, "IS_LOG": isinstance(self._format, LogTakum)}
         contents = _field_words(fields | {"BUSY": busy, "VALID": valid, "UNKNOWN": unknown})
-        contents["OPERATIONS"] = Const(present, 32)
+        contents["OPERATIONS"] = Const(operations_word(self._operations), 32)
         for name, signal in wide.items():
             contents |= {f"{name}_LOW": signal[:32], f"{name}_HIGH": signal[32:]}
         by_word = {_WORDS[name]: value for name, value in contents.items() if len(value)}

@@ -111,6 +111,11 @@ OPERATIONS = {
 }
 
 
+def operations_word(names: Iterable[str]) -> int:
+    """The content of the register OPERATIONS."""
+    return sum(1 << OPERATIONS[name].code for name in names)
+
+
 def choose_operations(fmt: TakumFormat, names: Iterable[str] | None) -> tuple[str, ...]:
     """Check a choice of operations, and put it in the order of their codes."""
     served = [name for name, operation in OPERATIONS.items() if operation.serves(fmt)]
