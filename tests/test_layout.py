@@ -1,9 +1,11 @@
-"""Imports run one way, and a folder uses only the face of another."""
+"""Imports run one way, never in a circle, and a folder uses only the face of another."""
 
 import ast
+import graphlib
 import importlib.util
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -21,6 +23,7 @@ LAYERS = [
     ["_cores"],
     ["codec"],
     ["_timing"],
+    ["_arrays"],
     ["_formats", "fixed", "ieee"],
     ["model"],
     ["_checks", "_files", "_process"],
@@ -28,6 +31,10 @@ LAYERS = [
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 # Users meet only instances of these classes, so the names are private though they are on a face.
 PRIVATE_ON_A_FACE = {"_IEEEFormat", "_FixedFormat"}
+# `fmt.array` leads up to the arrays, when it is called. These two files are that door, and there is no other.
+DOOR = {"amaranth_takum/_formats/array_loader.py", "amaranth_takum/_formats/array_type.pyi"}
+# Imports that still close a circle, each as the file that imports and the file imported.
+KNOWN_CIRCLES = {("amaranth_takum/_timing/emit.py", "amaranth_takum/_timing/circuit.py")}
 
 
 def imports(path, text):
@@ -65,11 +72,51 @@ def is_on_face(folder, name):
     return any(taken == name for _, taken in imports(face.relative_to(ROOT), face.read_text()))
 
 
-def test_the_imports_keep_the_layout():
+def sources():
     folders = (PACKAGE, "benchmarks", "platforms", "examples")
     files = [file for folder in folders for file in (ROOT / folder).rglob("*.py")]
     assert len(files) > 100
-    assert [fault for file in files for fault in faults(file.relative_to(ROOT), file.read_text())] == []
+    return {file.relative_to(ROOT): file.read_text() for file in files}
+
+
+def circle(texts):
+    """Some files that import each other, if any do. Imports in functions and for type checkers count."""
+    files = {path.with_suffix("").parts: path for path in texts}
+    files |= {parts[:-1]: path for parts, path in files.items() if parts[-1] == "__init__"}
+    graph = {}
+    for path, text in texts.items():
+        taken = (files.get((*module, name), files.get(tuple(module))) for module, name in imports(path, text))
+        graph[path] = {
+            other for other in taken if other and (path.as_posix(), other.as_posix()) not in KNOWN_CIRCLES
+        }
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return [path.as_posix() for path in reversed(error.args[1])]
+    return []
+
+
+def test_the_imports_keep_the_layout():
+    assert [fault for path, text in sources().items() for fault in faults(path, text)] == []
+
+
+def test_no_files_import_each_other():
+    assert circle(sources()) == []
+
+
+@pytest.mark.parametrize(
+    "line", ["from .a import A", "from . import a", "def f():\n    import p.a", "if T:\n    from . import A"]
+)
+def test_a_circle_is_found(line):
+    texts = {Path("p/__init__.py"): "from .a import A", Path("p/a.py"): "from .b import B"}
+    assert circle(texts | {Path("p/b.py"): "B = 1"}) == []
+    assert {"p/a.py", "p/b.py"} <= set(circle(texts | {Path("p/b.py"): line}))
+
+
+def test_only_the_door_leads_up_to_the_arrays():
+    files = [file for file in (ROOT / PACKAGE / "_formats").iterdir() if file.is_file()]
+    naming = {file.relative_to(ROOT).as_posix() for file in files if "._arrays" in file.read_text()}
+    assert naming == DOOR
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,5 @@
 """Takum formats as Amaranth shapes, with their constants and views."""
 
-from typing import TYPE_CHECKING
-
 from . import payloads as payloads
 from .array_loader import load_arrays
 from .choice import maximum, minimum, where
@@ -10,9 +8,6 @@ from .guards import Chooser, TakumLike, check_condition
 from .layouts import EXPONENT_WIDTH, StrictLayout, unpacked_layout, unpacked_widths
 from .shapes import LinearTakum, LogTakum, TakumFormat, check_format
 from .view import TakumView
-
-if TYPE_CHECKING:
-    from .arrays import TakumArray as TakumArray
 
 __all__ = [
     "EXPONENT_WIDTH",

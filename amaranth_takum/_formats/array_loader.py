@@ -1,4 +1,8 @@
-"""The way to the arrays, which alone import NumPy."""
+"""The one door upward: `fmt.array` and its kin lead to `_arrays`, which is built on this folder.
+
+It opens at the first call, since only the arrays import NumPy. `array_type.pyi` tells type checkers what
+comes through it.
+"""
 
 import importlib
 import sys
@@ -6,9 +10,9 @@ from types import ModuleType
 from typing import TYPE_CHECKING, TypeGuard
 
 if TYPE_CHECKING:
-    from .arrays import TakumArray
+    from .array_type import TakumArray
 
-_ARRAYS = f"{__package__}.arrays"
+_ARRAYS = "amaranth_takum._arrays"
 
 
 def load_arrays() -> ModuleType:

@@ -1,10 +1,13 @@
-"""Choosing between takums, in the same words for constants, arrays, signals and the values of a formula."""
+"""Choosing between takums, in the same words for constants, arrays, signals and the values of a formula.
+
+With no takum among the arguments the choice is NumPy's, so that the same function runs on floats.
+"""
 
 from typing import Any
 
 from amaranth.hdl import Value, ValueCastable
 
-from .array_loader import is_numpy_array, load_arrays
+from .array_loader import load_arrays
 from .const import TakumConst
 from .guards import Chooser, check_condition
 
@@ -19,16 +22,32 @@ def where(condition: Any, x: Any, y: Any) -> Any:
         raise TypeError(
             "where() needs a takum among its choices, to know the format; use fmt.const() or fmt()"
         )
-    if is_numpy_array(condition):
-        return load_arrays().choose_numbers(condition, x, y)
+    if _is_for_numpy(condition) or hasattr(x, "__array__") or hasattr(y, "__array__"):
+        return load_arrays().plain.where(condition, x, y)
     return x if check_condition(condition) else y
 
 
 def minimum(x: Any, y: Any) -> Any:
     """The lesser. NaR is below all else, so it is the result if it is an operand."""
-    return where(y < x, y, x)
+    if not _are_plain(x, y):
+        return where(y < x, y, x)
+    if _is_for_numpy(x) or _is_for_numpy(y):
+        return load_arrays().plain.minimum(x, y)
+    return y if y != y else min(x, y)  # `min` keeps a NaN only if it comes first.
 
 
 def maximum(x: Any, y: Any) -> Any:
     """The greater. NaR is below all else, so it is the result only if both operands are NaR."""
-    return where(x < y, y, x)
+    if not _are_plain(x, y):
+        return where(x < y, y, x)
+    if _is_for_numpy(x) or _is_for_numpy(y):
+        return load_arrays().plain.maximum(x, y)
+    return y if y != y else max(x, y)
+
+
+def _are_plain(*values: object) -> bool:
+    return not any(isinstance(value, Chooser | Value | ValueCastable) for value in values)
+
+
+def _is_for_numpy(value: object) -> bool:
+    return hasattr(value, "__array__") or isinstance(value, list | tuple)

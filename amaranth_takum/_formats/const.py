@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 from amaranth.hdl import Const, Value, ValueCastable
 
@@ -12,10 +12,8 @@ from .._checks import MAX_DIGITS, check_int
 from ..model import Linear, decimal_text, is_plus_infinity, to_decimal
 from .array_loader import is_numpy_array
 from .guards import TakumLike, check_condition
+from .owner import Owner
 from .specifier import Specifier
-
-if TYPE_CHECKING:
-    from .shapes import TakumFormat
 
 
 class TakumConst(TakumLike, ValueCastable):
@@ -25,12 +23,13 @@ class TakumConst(TakumLike, ValueCastable):
     first rounded to this format. Hashing, `format`, `round` and its kin work on the exact value.
     """
 
-    def __init__(self, fmt: "TakumFormat", word: int) -> None:
+    def __init__(self, fmt: Owner, word: int) -> None:
         self._format = fmt
         self._model = fmt._model
         self._word = word
 
-    def shape(self) -> "TakumFormat":
+    def shape(self) -> Any:
+        """The `TakumFormat`."""
         return self._format
 
     def as_value(self) -> Const:
@@ -86,7 +85,8 @@ class TakumConst(TakumLike, ValueCastable):
         places = check_int("ndigits", ndigits, -MAX_DIGITS, MAX_DIGITS)
         if self.is_nar:
             return self
-        return self._format.const(self._model.round_value(self._word, lambda value: round(value, places)))
+        decimal = self._model.round_value(self._word, lambda value: round(value, places))
+        return TakumConst(self._format, self._format._operand(decimal))
 
     def as_integer_ratio(self) -> tuple[int, int]:
         """The exact value of a linear takum, in lowest terms and with a positive denominator."""

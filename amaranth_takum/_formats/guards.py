@@ -7,6 +7,7 @@ from amaranth.hdl import Array, Const
 from amaranth.lib import data
 
 from .._checks import brief
+from ..model import check_unmasked
 
 _ArrayProxy: Any = type(Array([0])[Const(0)])  # Amaranth gives this class no public name.
 
@@ -38,6 +39,7 @@ class TakumLike(Chooser):
 
 def check_condition(condition: Any) -> bool:
     """A truth value of Python's or NumPy's. A number is refused: it is likely to be a misplaced argument."""
+    check_unmasked(condition)
     is_numpy_bool = getattr(condition, "shape", None) == () and getattr(condition, "dtype", None) == "bool"
     if not isinstance(condition, bool) and not is_numpy_bool:
         raise TypeError(

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from amaranth.hdl import Format, Shape, ShapeCastable, Value, unsigned
 
 from .._checks import brief, check_int, check_width
-from ..model import Arithmetic, Linear, Log, to_rational
+from ..model import Arithmetic, Linear, Log, check_unmasked, to_rational
 from .array_loader import is_array, load_arrays
 from .const import TakumConst
 from .display import describe
 from .view import TakumView
 
 if TYPE_CHECKING:
-    from .arrays import TakumArray
+    from .array_type import TakumArray
 
 
 class TakumFormat(ShapeCastable):
@@ -69,6 +69,7 @@ class TakumFormat(ShapeCastable):
 
     def from_bits(self, raw: int) -> TakumConst:
         """The constant with this word, which may be given signed or unsigned."""
+        check_unmasked(raw)
         half = self._model.nar
         return TakumConst(self, check_int(f"A {self} word", raw, -half, 2 * half - 1) % (2 * half))
 

@@ -1,6 +1,6 @@
 """Takums in hardware."""
 
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 from amaranth.hdl import Const, Mux, ShapeCastable, Value, ValueCastable
 
@@ -8,9 +8,7 @@ from .._checks import brief
 from ..model import is_plus_infinity
 from .const import TakumConst
 from .guards import TakumLike, check_condition, choices, only_wraps
-
-if TYPE_CHECKING:
-    from .shapes import TakumFormat
+from .owner import Owner
 
 
 class TakumView(TakumLike, ValueCastable):
@@ -19,7 +17,7 @@ class TakumView(TakumLike, ValueCastable):
     It offers what costs no more than integer logic: negation, comparison and the special cases.
     """
 
-    def __init__(self, fmt: "TakumFormat", target: Any) -> None:
+    def __init__(self, fmt: Owner, target: Any) -> None:
         self._format = fmt
         if not isinstance(target, Value | ValueCastable):
             raise TypeError(
@@ -27,7 +25,8 @@ class TakumView(TakumLike, ValueCastable):
             )
         self._target = self._same_format(target)
 
-    def shape(self) -> "TakumFormat":
+    def shape(self) -> Any:
+        """The `TakumFormat`."""
         return self._format
 
     def as_value(self) -> Value:
@@ -75,7 +74,7 @@ class TakumView(TakumLike, ValueCastable):
         return self == 0
 
     def is_nar(self) -> Value:
-        return self == self._format.nar
+        return self == TakumConst(self._format, self._format._model.nar)
 
     def __pos__(self) -> "TakumView":
         return self

@@ -10,7 +10,7 @@ from .conversions import from_ieee, to_ieee, to_integer
 from .encoding import FULL_WIDTH, MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Encoding, fraction_width
 from .linear import Linear
 from .log import Log
-from .numbers import decimal_text, is_plus_infinity, to_decimal, to_rational
+from .numbers import check_unmasked, decimal_text, is_plus_infinity, to_decimal, to_rational
 
 __all__ = [
     "FULL_WIDTH",
@@ -20,6 +20,7 @@ __all__ = [
     "Encoding",
     "Linear",
     "Log",
+    "check_unmasked",
     "decimal_text",
     "exp_bounds",
     "fraction_width",

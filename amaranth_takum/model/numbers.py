@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+import sys
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import Any
@@ -39,8 +40,18 @@ def is_plus_infinity(value: Any) -> bool:
     if isinstance(value, str | Decimal):
         return _PLUS_INFINITY.fullmatch(_plain(str(value))) is not None
     if _is_array_scalar(value):
+        check_unmasked(value)
         value = value.item()
     return isinstance(value, numbers.Real) and bool(value == math.inf)
+
+
+def check_unmasked(value: object) -> None:
+    """NumPy hands out whatever lies under a mask as if it were data."""
+    masks = sys.modules.get("numpy.ma")
+    if masks and isinstance(value, masks.MaskedArray) and masks.is_masked(value):
+        raise TypeError(
+            "A masked array would lose its mask; fill it first, such as with values.filled(np.nan)"
+        )
 
 
 def _is_array_scalar(value: object) -> bool:
@@ -61,6 +72,7 @@ def _read(value: Any) -> Fraction | None:
             return None
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
+    check_unmasked(value)
     if _is_array_scalar(value):
         return _read(value.item())
     raise TypeError(f"A takum is made from a real number, its text or another takum, not {brief(value)}")

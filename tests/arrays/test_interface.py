@@ -6,6 +6,7 @@ import operator
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -148,6 +149,7 @@ def test_a_formula_runs_unchanged(fmt):
     def formula(x, y):
         sign = where((x < 0) | (y > 1) & (x != y), -1, 1) / 3
         gain = where(x > y, fmt.const(0.1), 2**60 + 1)
+        gain += (where(x > 1, 2**60 + 1, 0.5) - 2**60) + x * where(y > 0, "0.1", "1/3")
         return where(x > 0, x.sqrt(), 1 - abs(y)).fma(sign, gain) / maximum(minimum(x, 0.5), y)
 
     xs, ys = map(fmt.array, np.random.default_rng(0).normal(size=(2, 50)))
@@ -208,6 +210,48 @@ def test_copies_and_views():
     xs[0][1:] = [0.1, FMT.nar]
     assert xs[0].tolist() == [4, FMT.const(0.1), FMT.nar]
     assert all(each.fmt == FMT and each.tolist() == NUMBERS.tolist() for each in copies)
+
+
+def test_pickles_of_a_release_load():
+    """Commit 327ace0 wrote the file."""
+    stored = pickle.loads(Path(__file__).with_name("released.pickle").read_bytes())
+    assert [xs.fmt for xs in stored] == [FMT, LogTakum(8), LinearTakum(64)]
+    for xs in stored:
+        assert isinstance(xs, TakumArray) and np.array_equal(xs, xs.fmt.array(NUMBERS))
+
+
+@pytest.mark.parametrize("sign", "+-*/@")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "m += 2 * m",
+        "for row in m: row += m.T.copy()[0] if '+' != '@' else m",
+        "view = m.T; view += m",
+        "view = m[::-1]; view += m",
+        "m[1:] += m[:-1] if '+' != '@' else m",
+        "m[[0, 2]] += m[1] if '+' != '@' else m",
+    ],
+)
+def test_in_place_as_numpy_does(text, sign):
+    fmt, numbers = LinearTakum(40), np.array([[1.0, 2, -4], [8, 0.5, 2], [-1, 4, 16]])
+    takums = fmt.array(numbers)
+    for m in (numbers, takums):
+        exec(text.replace("+", sign), {"m": m})
+    assert np.array_equal(takums.astype(float), numbers)
+
+
+def test_a_result_that_does_not_fit_rebinds_the_name():
+    xs = FMT.array([1, 2])
+    grown, shrunk, read_only = xs, xs, np.broadcast_to(xs, (2, 2))
+    grown += [[0], [1]]
+    shrunk @= xs
+    read_only *= 2
+    clipped = np.clip(xs, None, None)
+    clipped -= 1
+    with pytest.raises(TypeError, match="Cannot mix"):
+        xs += LogTakum(19).array([1, 2])
+    assert (grown.tolist(), shrunk, read_only.tolist()) == ([[1, 2], [2, 3]], 5, [[2, 4], [2, 4]])
+    assert xs.tolist() == [1, 2]
 
 
 def test_filling_a_memory():

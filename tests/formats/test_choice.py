@@ -1,6 +1,9 @@
 """where, minimum and maximum, on constants and on signals."""
 
 import itertools
+import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -49,3 +52,37 @@ def test_a_number_takes_the_format_of_the_other_choice():
 def test_errors(call, message):
     with pytest.raises(TypeError, match=message):
         call()
+
+
+PLAIN = [
+    *(0, 2.5, math.nan, np.float32(0.1), np.int8(3), np.array(1.5, np.float16)),
+    *(np.array([1, math.nan, -2], np.float32), np.array([[1], [-7]], np.int16), [0.5, 4, -1]),
+]
+
+
+def assert_alike(found, expected):
+    np.testing.assert_array_equal(found, expected, strict=True)
+
+
+def test_without_takums_they_are_numpy_s():
+    for x, y in itertools.product(PLAIN, repeat=2):
+        for ours, theirs in ((minimum, np.minimum), (maximum, np.maximum)):
+            strict = not {type(x), type(y)} <= {int, float}  # Python's numbers stay Python's.
+            np.testing.assert_array_equal(ours(x, y), theirs(x, y), strict=strict)
+        for condition in (np.True_, np.array([True, False, True]), [[False], [True]]):
+            assert_alike(where(condition, x, y), np.where(condition, x, y))
+    assert_alike(where(False, np.ones(2, np.float32), 0), np.zeros(2, np.float32))
+
+
+def test_without_takums_masks_are_kept():
+    x = np.ma.array([1, -2, 3], mask=[0, 0, 1], dtype=np.float32)
+    for found in (maximum(x, 0), where(x > 0, x, 0), where(np.array([True, False, True]), x, 0)):
+        assert found.tolist() == [1, 0, None] and found.dtype == np.float32
+
+
+def test_plain_numbers_need_no_numpy():
+    script = (
+        "import sys; sys.modules['numpy'] = None; from amaranth_takum import *; nan = float('nan'); "
+        "print(where(True, 1, 2.5), minimum(1, 2), minimum(1, nan), maximum(nan, 1), maximum(1, nan))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "1 1 nan nan nan\n"

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import exp_bounds
+from ..model import exp_bounds
 from . import doubles, words
 from .doubles import Doubles
 from .linear import TABLE_WIDTH, LinearKernel, Outcome

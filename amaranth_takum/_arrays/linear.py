@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import FULL_WIDTH, MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Encoding, fraction_width
+from ..model import FULL_WIDTH, MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Encoding, fraction_width
 from . import doubles, words
 from .doubles import Doubles
 from .words import BIAS, POINT, Flags, Words

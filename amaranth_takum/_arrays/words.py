@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Encoding
+from ..model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Encoding
 from .doubles import Doubles
 
 Words = NDArray[Any]

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import brief
-from ..const import TakumConst
-from ..shapes import TakumFormat
+from .._checks import brief
+from .._formats import TakumConst, TakumFormat
 from . import words
 from .blocks import elementwise, kernel_of
+from .masks import unmasked_array
 from .words import Words
 
 MAX_WIDTH = 64
@@ -25,13 +25,9 @@ def check_width(fmt: TakumFormat) -> None:
 
 def _as_numpy(values: Any) -> NDArray[Any]:
     """Left to itself, NumPy would round a large integer to put it beside a float."""
-    if np.ma.isMaskedArray(values):
-        raise TypeError(
-            "A masked array would lose its mask; fill it first, such as with values.filled(np.nan)"
-        )
     if hasattr(values, "__array__"):
-        return np.asarray(values)
-    objects = np.array(values, dtype=object)
+        return unmasked_array(values)
+    objects = unmasked_array(values, object)
     kinds = set(map(type, objects.flat))
     if kinds <= {float, np.float64, int, bool}:
         integers = [x for x in objects.flat if type(x) is int] if int in kinds else []
@@ -75,9 +71,7 @@ def to_doubles(fmt: TakumFormat, block: Words) -> NDArray[np.float64]:
 
 
 def check_words(fmt: TakumFormat, values: Any) -> Words:
-    given = (
-        np.asarray(values) if isinstance(values, np.ndarray | np.generic) else np.array(values, dtype=object)
-    )
+    given = unmasked_array(values, None if isinstance(values, np.ndarray | np.generic) else object)
     result = words.word_type(fmt.width)
     if given.dtype.kind == "O":
         checked = (fmt.from_bits(word).as_bits() for word in given.ravel().tolist())

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..shapes import TakumFormat
+from .._formats import TakumFormat
 from . import words
 from .blocks import kernel_of
 from .doubles import Doubles

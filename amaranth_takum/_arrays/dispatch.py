@@ -3,14 +3,25 @@
 import functools
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from ..choice import maximum, minimum
+from .._formats import maximum, minimum
+from .words import Words
 
-if TYPE_CHECKING:
-    from .array import TakumArray
+
+class _Array(Protocol):
+    """What is needed here of `TakumArray`, which imports this file."""
+
+    _words: Words
+
+    def _wrap(self, block: Any) -> Any: ...
+    def _operand(self, value: Any) -> Words: ...
+    def _order(self) -> Words: ...
+    def _from_order(self, order: Any) -> Any: ...
+    def _where(self, condition: Any, x: Any, y: Any) -> Any: ...
+
 
 _UFUNCS: Mapping[Any, Callable[..., Any]] = {
     np.add: operator.add,
@@ -63,7 +74,7 @@ def _refusal(name: str) -> TypeError:
     )
 
 
-def call_ufunc(self: "TakumArray", ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+def call_ufunc(self: _Array, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
     if method != "__call__" or options or not (ufunc in _UFUNCS or ufunc in _COMPARISONS):
         detail = f".{method}" if method != "__call__" else f" with {', '.join(options)}" if options else ""
         raise _refusal(f"numpy.{ufunc.__name__}{detail}")
@@ -75,12 +86,12 @@ def call_ufunc(self: "TakumArray", ufunc: Any, method: str, *inputs: Any, **opti
     return _UFUNCS[ufunc](*(_takums(self, each) for each in inputs))
 
 
-def _takums(like: "TakumArray", value: Any) -> "TakumArray":
-    return type(like)(like.fmt, like._operand(value))
+def _takums(like: _Array, value: Any) -> Any:
+    return like._wrap(like._operand(value))
 
 
 def call_function(
-    self: "TakumArray", function: Any, types: object, args: Sequence[Any], options: Mapping[str, Any]
+    self: _Array, function: Any, types: object, args: Sequence[Any], options: Mapping[str, Any]
 ) -> Any:
     name = f"numpy.{function.__name__}"
     if not args:
@@ -89,6 +100,8 @@ def call_function(
     if function is np.where and len(rest) == 2:
         return self._where(first, *rest)
     if function is np.clip and len(rest) == 2 and not options:
+        if rest[0] is rest[1] is None:
+            return first.copy()
         bounds = zip((maximum, minimum), rest, strict=True)
         return functools.reduce(
             lambda x, bound: x if bound[1] is None else bound[0](x, bound[1]), bounds, first

@@ -10,19 +10,22 @@ import numpy as np
 from amaranth.hdl import Value, ValueCastable
 from numpy.typing import DTypeLike, NDArray
 
-from ..._checks import brief
-from ...model import is_plus_infinity
-from ..const import TakumConst
-from ..guards import TakumLike
-from ..shapes import TakumFormat
+from .._checks import brief
+from .._formats import TakumConst, TakumFormat, TakumLike
+from ..model import check_unmasked, is_plus_infinity
 from . import intake, matrices, words
 from .blocks import elementwise, kernel_of
 from .dispatch import call_function, call_ufunc
+from .masks import unmasked_array
 from .words import Flags, Words
 
 
 def _operator(name: str, *, reflected: bool = False) -> Callable[["TakumArray", Any], "TakumArray"]:
     return lambda self, other: self._operate(name, *((other, self) if reflected else (self, other)))
+
+
+def _in_place(operation: Callable[[Any, Any], Any]) -> Callable[["TakumArray", Any], Any]:
+    return lambda self, other: self._overwrite(operation(self, other))
 
 
 def _comparison(relation: Callable[[Any, Any], Any]) -> Callable[["TakumArray", Any], Any]:
@@ -104,10 +107,10 @@ class TakumArray(TakumLike):
         return map(self._wrap, self._words)
 
     def __getitem__(self, key: Any) -> Any:
-        return self._wrap(self._words[key])
+        return self._wrap(self._words[_check_index(key)])
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        self._words[key] = self._operand(value)
+        self._words[_check_index(key)] = self._operand(value)
 
     def _wrap(self, block: Any) -> Any:
         return (
@@ -170,6 +173,19 @@ class TakumArray(TakumLike):
 
     def __rmatmul__(self, other: Any) -> Any:
         return TakumArray(self._format, self._operand(other)) @ self
+
+    __iadd__, __isub__, __imul__, __itruediv__, __imatmul__ = map(
+        _in_place, (operator.add, operator.sub, operator.mul, operator.truediv, operator.matmul)
+    )
+
+    def _overwrite(self, result: Any) -> Any:
+        """A result that cannot take this array's place is handed back, and Python rebinds the name to it."""
+        if not (
+            isinstance(result, TakumArray) and result.shape == self.shape and self._words.flags.writeable
+        ):
+            return result
+        self._words[...] = result._words
+        return self
 
     def sum(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Any:
         """Rounded once."""
@@ -258,8 +274,14 @@ class TakumArray(TakumLike):
     __array_function__ = call_function
 
 
+def _check_index(key: Any) -> Any:
+    for part in key if isinstance(key, tuple) else (key,):
+        check_unmasked(part)
+    return key
+
+
 def _check_condition(condition: Any) -> Flags:
-    flags = None if isinstance(condition, TakumLike | Value | ValueCastable) else np.asarray(condition)
+    flags = None if isinstance(condition, TakumLike | Value | ValueCastable) else unmasked_array(condition)
     if flags is None or flags.dtype != bool:
         raise TypeError(
             f"The condition of where() must be a comparison, such as x > 0, not {brief(condition)}"
@@ -295,8 +317,3 @@ def matrix_product(fmt: TakumFormat, a: Any, b: Any) -> Any:
 
     product = TakumArray(fmt, matrices.multiply(fmt, factor(a), factor(b)))
     return product if product.ndim else product.item()
-
-
-def choose_numbers(condition: Any, x: Any, y: Any) -> NDArray[Any]:
-    """`where` of plain numbers. They stay Python's own, as they would with a constant's comparison."""
-    return np.where(_check_condition(condition), np.array(x, dtype=object), np.array(y, dtype=object))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..shapes import LinearTakum, TakumFormat
+from .._formats import LinearTakum, TakumFormat
 from .linear import LinearKernel
 from .log import LogKernel
 

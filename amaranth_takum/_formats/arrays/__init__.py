@@ -1,5 +1,0 @@
-"""Arrays of takums, bit for bit as constants. docs/derivations.md says when doubles may do the work."""
-
-from .array import TakumArray, array, array_from_bits, choose_numbers, matrix_product
-
-__all__ = ["TakumArray", "array", "array_from_bits", "choose_numbers", "matrix_product"]
