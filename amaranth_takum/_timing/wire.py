@@ -10,8 +10,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn
 
-from amaranth.hdl import Module, Mux, Shape, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Shape, Value
 
+from .chains import broken_sum, find_breaks
+from .equality import Gate, always_equal
 from .names import source_name
 
 _serials = itertools.count()
@@ -28,6 +30,9 @@ class Node:
     detail: Any = None  # what else the delay model must know of this kind
     name: str = field(default_factory=source_name)
     serial: int = field(default_factory=_serials.__next__)  # Operands have lower ones, but a state's.
+    # For the places that are plain logic: how they follow from other bits, and their values in some trials.
+    gate_at: Callable[[int], "Gate[Bit] | None"] | None = None
+    samples: Sequence[int] = ()
 
     def wire(self) -> "Wire":
         return Wire(((self, place) for place in range(self.shape.width)), self.shape.signed)
@@ -165,13 +170,11 @@ class Wire:
     def __add__(self, other: "Wire | int") -> "Wire":
         left, right = self, _cast(other)
         shape = _common_shape(left, right)
-        return _arithmetic("carry", operator.add, left, right, Shape(shape.width + 1, shape.signed))
+        return _sum(operator.add, left, right, Shape(shape.width + 1, shape.signed))
 
     def __sub__(self, other: "Wire | int") -> "Wire":
         left, right = self, _cast(other)
-        return _arithmetic(
-            "carry", operator.sub, left, right, Shape(_common_shape(left, right).width + 1, True)
-        )
+        return _sum(operator.sub, left, right, Shape(_common_shape(left, right).width + 1, True))
 
     def __rsub__(self, other: int) -> "Wire":
         return const(other) - self
@@ -179,7 +182,8 @@ class Wire:
     def __mul__(self, other: "Wire | int") -> "Wire":
         left, right = self, _cast(other)
         shape = Shape(len(left) + len(right), left.signed or right.signed)
-        return _arithmetic("multiplier", operator.mul, left, right, shape)
+        folded = _folded(operator.mul, left, right, shape)
+        return _node("multiplier", operator.mul, [left, right], shape).wire() if folded is None else folded
 
 
 def const(value: int, width: int | None = None) -> Wire:
@@ -237,8 +241,8 @@ def _alike(left: Wire, right: Wire) -> tuple[Wire, Wire]:
     return first, second
 
 
-def _node(kind: str, function: Callable[..., Value], operands: Sequence[Wire], shape: Shape) -> Wire:
-    return Node(kind, tuple(operands), shape, lambda m, values: function(*values)).wire()
+def _node(kind: str, function: Callable[..., Value], operands: Sequence[Wire], shape: Shape) -> Node:
+    return Node(kind, tuple(operands), shape, lambda m, values: function(*values))
 
 
 def _bitwise(
@@ -249,8 +253,33 @@ def _bitwise(
     signed: bool,
 ) -> Wire:
     """The bits that are `known` need not wait for the node."""
-    made = () if all(known) else _node(kind, function, operands, Shape(len(known), signed)).bits
-    return Wire((bit or made[place] for place, bit in enumerate(known)), signed)
+    if all(known):
+        return Wire(filter(None, known), signed)
+    node = _node(kind, function, operands, Shape(len(known), signed))
+    serial, on_tables = node.serial, _choose if function is Mux else function
+    inputs = [x.bits * (len(known) // len(x)) for x in operands]  # One bit of control serves every place.
+    node.gate_at = lambda place: Gate(serial, on_tables, [bits[place] for bits in inputs])
+    node.samples = tuple(map(on_tables, *map(_samples, inputs)))
+    return Wire((bit or (node, place) for place, bit in enumerate(known)), signed)
+
+
+def _choose(control: int, if_set: int, if_clear: int) -> int:
+    return control & if_set | ~control & if_clear
+
+
+def _samples(bits: Iterable[Bit]) -> list[int]:
+    """Bits whose samples differ are not one net, which spares nearly all the work of `always_equal`."""
+    return [
+        -place if node is None else node.samples[place] if node.samples else hash((node.serial, place))
+        for node, place in bits
+    ]
+
+
+def _gate_of(bit: Bit) -> Gate[Bit] | None:
+    node, place = bit
+    if node is None:
+        return Gate(-1, lambda: -place, ())
+    return node.gate_at(place) if node.gate_at else None
 
 
 def _gate(
@@ -269,13 +298,49 @@ def _reduce(function: Callable[[Value], Value], wire: Wire, neutral: Bit, decisi
     bits = [bit for bit in dict.fromkeys(wire.bits) if bit != neutral]
     if decisive in bits:
         return Wire([decisive])
-    return Wire(bits or [neutral]) if len(bits) < 2 else _node("reduce", function, [Wire(bits)], Shape(1))
+    if len(bits) < 2:
+        return Wire(bits or [neutral])
+    return _node("reduce", function, [Wire(bits)], Shape(1)).wire()
 
 
-def _arithmetic(kind: str, function: Callable[..., Any], left: Wire, right: Wire, shape: Shape) -> Wire:
+def _folded(function: Callable[..., Any], left: Wire, right: Wire, shape: Shape) -> Wire | None:
+    """The result of arithmetic, if constants settle it."""
     x, y = left.constant, right.constant
     if (x is not None and y is not None) or (function is operator.mul and 0 in (x, y)):
         return Wire(const(function(x or 0, y or 0), shape.width).bits, shape.signed)
     if y == 0 or (x == 0 and function is operator.add):
         return Wire((left if y == 0 else right).resize(shape.width).bits, shape.signed)
-    return _node(kind, function, [left, right], shape)
+    return None
+
+
+def _sum(function: Callable[..., Any], left: Wire, right: Wire, shape: Shape) -> Wire:
+    """One node, however many chains it is built from, so that those have no say in the stages."""
+    if (folded := _folded(function, left, right, shape)) is not None:
+        return folded
+    subtracts, addend = function is operator.sub, right.resize(shape.width)
+    bits = (_ZERO, _ONE, *left.resize(shape.width).bits, *(~addend if subtracts else addend).bits)
+    constants = [None if node else value for node, value in bits[2:]]
+    samples = _samples(bits)
+    breaks = find_breaks(
+        constants,
+        subtracts,
+        lambda x, y: samples[x] == samples[y] and always_equal(bits[x], bits[y], _gate_of),
+    )
+    if not breaks:
+        return _node("carry", function, [left, right], shape).wire()
+
+    def build(*operands: Value) -> Value:
+        x, y = (_extended(value, shape.width) for value in operands)
+        total = broken_sum(x, ~y if subtracts else y, subtracts, breaks)
+        return total.as_signed() if shape.signed else total
+
+    node = _node("carry", build, [left, right], shape)
+    copies = {place: bits[total] for place, total, _ in breaks if total is not None}
+    node.gate_at = {place: Gate(node.serial, int, [bit]) for place, bit in copies.items()}.get
+    node.samples = _samples(copies.get(place, (node, place)) for place in range(shape.width))
+    return node.wire()
+
+
+def _extended(value: Value, width: int) -> Value:
+    fill = value[-1] if value.shape().signed else Const(0, 1)
+    return Cat(value, fill.replicate(width - len(value)))
