@@ -1,9 +1,11 @@
 """When a value is ready, where the registers go, and the one handshake. See docs/architecture.md."""
 
 from .blocks import embed, look_up, repeat, tabulate
-from .circuit import Circuit, instantiate, trace
+from .circuit import Circuit, trace
 from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, Delays, Device, Target
+from .emit import instantiate
 from .landmarks import Call, landmark
+from .levels import Level
 from .names import named, named_afresh, source_name
 from .netlist import Inspection
 from .pipeline import Pipeline, Timing, circuit_of, tagged_layouts
@@ -20,6 +22,7 @@ __all__ = [
     "Delays",
     "Device",
     "Inspection",
+    "Level",
     "Node",
     "Pipeline",
     "Schedule",

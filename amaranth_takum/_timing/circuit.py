@@ -5,9 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from amaranth.hdl import Module, Shape, Value
+from amaranth.hdl import Shape
 
-from .emit import emit
 from .landmarks import Call, recording
 from .names import named_afresh
 from .wire import Node, Wire, unbuilt
@@ -54,13 +53,6 @@ def trace(function: Callable[..., Wire], shapes: Mapping[str, Any]) -> Circuit:
     wires = {name: node.wire() for name, node in inputs.items()}
     with recording() as calls:
         return Circuit(inputs, named_afresh(lambda: function(**wires)), calls)
-
-
-def instantiate(m: Module, function: Callable[..., Wire], **arguments: Any) -> Value:
-    """A function's result on Amaranth values, with no register in it."""
-    values = {name: Value.cast(argument) for name, argument in arguments.items()}
-    circuit = trace(function, {name: value.shape() for name, value in values.items()})
-    return emit(m, circuit, values)
 
 
 def _in_order(readers: Mapping[Node, Mapping[Node | None, object]]) -> list[Node]:

@@ -1,27 +1,35 @@
 """A circuit as Amaranth statements, with a register wherever a value crosses from one stage to the next."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
+from .circuit import Circuit, trace
 from .handshake import Control
+from .levels import Level, add_level
 from .wire import Node, Wire
 
-if TYPE_CHECKING:
-    from .circuit import Circuit
+_FEWEST_COPIES = 4  # of a bit, that are worth leaving to sign extension
 
 
 def emit(
     m: Module,
-    circuit: "Circuit",
+    circuit: Circuit,
     inputs: Mapping[str, Value],
     stages: Mapping[Node, int] | None = None,
     control: Control | None = None,
 ) -> Value:
     """Returns the result, as it is after the last row of registers."""
     return _Emitter(m, circuit, stages or {}, control or Control()).run(inputs)
+
+
+def instantiate(m: Module, function: Callable[..., Wire], **arguments: Any) -> Value:
+    """A function's result on Amaranth values, with no register in it."""
+    values = {name: Value.cast(argument) for name, argument in arguments.items()}
+    circuit = trace(function, {name: value.shape() for name, value in values.items()})
+    return emit(m, circuit, values)
 
 
 def _runs(wire: Wire) -> Iterator[tuple[Node | None, int, int, int]]:
@@ -35,6 +43,27 @@ def _runs(wire: Wire) -> Iterator[tuple[Node | None, int, int, int]]:
             count += 1
         yield (node, start, start + count, 1) if step else (node, start, start + 1, count)
         at += count
+
+
+def _operands(node: Node) -> Sequence[Wire]:
+    """A gate extends a signed operand itself. Copies of a bit are the same hardware, but simulate slowly."""
+    if node.kind not in ("gate", "mux"):
+        return node.operands
+    *select, left, right = node.operands
+    on_left, on_right = _copies_on_top(left), _copies_on_top(right)
+    if max(on_left, on_right) < _FEWEST_COPIES:
+        return node.operands
+    if on_left > on_right:
+        return *select, left[:-on_left].as_signed(), right.as_signed()
+    return *select, left.as_signed(), right[:-on_right].as_signed()
+
+
+def _copies_on_top(wire: Wire) -> int:
+    """How often the highest bits repeat one below them, unless they are constant."""
+    bits, count = wire.bits, 0
+    while count + 1 < len(bits) and bits[-1][0] and bits[-2 - count] == bits[-1]:
+        count += 1
+    return count
 
 
 def _unique_names(nodes: Sequence[Node]) -> dict[Node, str]:
@@ -59,11 +88,13 @@ def _behind_skid(m: Module, loads: list[tuple[Signal, Value]], waiting: Value) -
 
 
 class _Emitter:
-    def __init__(self, m: Module, circuit: "Circuit", stages: Mapping[Node, int], control: Control) -> None:
+    def __init__(self, m: Module, circuit: Circuit, stages: Mapping[Node, int], control: Control) -> None:
         self._m, self._circuit, self._stages, self._control = m, circuit, stages, control
         self._enables = control.enables
         self._copies: dict[Node, list[Value]] = {}  # of each node, from its own stage on
         self._loads: list[list[tuple[Signal, Value]]] = [[] for _ in control.enables]
+        self._depths: dict[Node, int] = {}  # how many signals in a row lead up to each, within its stage
+        self._levels: dict[tuple[int, int], Level] = {}
         self._uses: Counter[Node | None] = Counter()
         for wire in (circuit.result, *(wire for node in circuit.nodes for wire in node.operands)):
             for node, _, _, times in _runs(wire):
@@ -79,14 +110,8 @@ class _Emitter:
             if node.kind == "state":
                 self._copies[node] = [Signal(node.shape, name=self._names[node], init=node.detail.initial)]
                 continue
-            if node.kind == "store":
-                continue
-            value = node.build(m, [self._read(wire, self._stage(node)) for wire in node.operands])
-            if node in self._names:
-                signal = Signal(node.shape, name=self._name(node, self._stage(node)))
-                m.d.comb += signal.eq(value)
-                value = signal
-            self._copies[node] = [value]
+            if node.kind != "store":
+                self._copies[node] = [self._build(node)]
         result = self._read(self._circuit.result, len(self._enables))
         for state in self._circuit.states:
             stage = self._stage(store := state.detail.store)
@@ -104,6 +129,21 @@ class _Emitter:
             with m.If(self._control.running):
                 m.d.sync += turn[0].eq(turn[1])
         return result
+
+    def _build(self, node: Node) -> Value:
+        stage = self._stage(node)
+        value = node.build(self._m, [self._read(wire, stage) for wire in _operands(node)])
+        sources = {source for wire in node.operands for source, _ in wire.bits if source}
+        depth = max((self._depths.get(x, 0) for x in sources if self._stage(x) == stage), default=0)
+        self._depths[node] = depth + (node in self._names)
+        if node not in self._names:
+            return value
+        if (stage, depth) not in self._levels:
+            name = f"level{depth}_s{stage}" if self._enables else f"level{depth}"
+            self._levels[stage, depth] = add_level(self._m, name)
+        signal = Signal(node.shape, name=self._name(node, stage))
+        self._levels[stage, depth].assignments.append((signal, value))
+        return signal
 
     def _turn(self, node: Node) -> tuple[Value, Value]:
         """A loop's registers, and their next values."""
@@ -148,7 +188,11 @@ class _Emitter:
             if node is None:
                 parts.append(Const((start << times) - start, times))
                 continue
-            part = self._copy(node, stage)[start:stop]
-            parts.append(part if times == 1 else part.replicate(times))
-        value = parts[0] if len(parts) == 1 else Cat(parts)
-        return value.as_signed() if wire.signed else value
+            part = self._copy(node, stage)
+            if stop - start < len(part):
+                part = part[start:stop]
+            parts += [part] * times
+        value = parts[0] if len(parts) == 1 else Cat(*parts)
+        if value.shape().signed == wire.signed:
+            return value
+        return value.as_signed() if wire.signed else value.as_unsigned()

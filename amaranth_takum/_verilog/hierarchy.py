@@ -9,6 +9,7 @@ from typing import Any
 from amaranth.hdl import Fragment, Signal, Value
 from amaranth.lib import wiring
 
+from .._timing import Level
 from .names import Names
 
 
@@ -77,7 +78,8 @@ def _walk(top: Any) -> Iterator[tuple[tuple[str, ...], Any]]:
         yield path, fragment
         names = Names(name for _, name, *_ in fragment.subfragments)
         for child, name, *_ in fragment.subfragments:
-            pending.append(((*path, name or names.claim(_kind(child))), child))
+            is_level = any(isinstance(origin, Level) for origin in child.origins or ())
+            pending.append((path if is_level else (*path, name or names.claim(_kind(child))), child))
 
 
 def _kind(fragment: Any) -> str:
