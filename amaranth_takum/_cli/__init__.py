@@ -6,10 +6,11 @@ from importlib import metadata
 from typing import Any
 
 from . import generate, measure, prove, words
-from .parser import Parser, check_seconds
+from .design import add_operations
+from .parser import AddUp, Parser, check_seconds
 from .table import print_table
 
-__all__ = ["Parser", "check_seconds", "main", "print_table"]
+__all__ = ["AddUp", "Parser", "add_operations", "check_seconds", "main", "print_table"]
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -8,6 +8,7 @@ from .._export import UNITS, Design
 from ..codec import ARCHITECTURES
 from ..soc import OPERATIONS
 from ..toolchain import DEVICES
+from .parser import AddUp, AddUpFormulas
 
 _OPTIONS = sorted({option for unit in UNITS.values() for option in unit.options})
 
@@ -43,14 +44,22 @@ def add_design_arguments(parser: argparse.ArgumentParser, *, device: str) -> Non
     parser.add_argument(
         "--axi-stream", action="store_const", const=True, help="with the ports of AXI4-Stream"
     )
+    parser.add_argument(
+        "--sign-extend", action="store_const", const=True, help="pad signed results in tdata with their sign"
+    )
     add_operations(parser)
     parser.add_argument(
-        "--formula", metavar="TEXT", help='of a formula: such as "re = a*c - b*d; im = a*d + b*c"'
+        "--formula",
+        action=AddUpFormulas,
+        metavar="TEXT",
+        help='of a formula: such as "re = a*c - b*d; im = a*d + b*c"',
     )
     parser.add_argument(
-        "--ports", metavar="NAME=FORMAT,...", help="of a formula: other formats on the outside"
+        "--ports", action=AddUp, metavar="NAME=FORMAT,...", help="of a formula: other formats on the outside"
     )
-    parser.add_argument("--state", metavar="NAME=NUMBER,...", help="of a formula: what it keeps, as at reset")
+    parser.add_argument(
+        "--state", action=AddUp, metavar="NAME=NUMBER,...", help="of a formula: what it keeps, as at reset"
+    )
 
 
 def add_timing_arguments(parser: argparse.ArgumentParser, *, device: str) -> None:
@@ -68,6 +77,7 @@ def add_operations(parser: argparse.ArgumentParser) -> None:
 
     parser.add_argument(
         "--operations",
+        action=AddUp,
         type=names,
         metavar="NAME,...",
         help=f"of a peripheral or a cfu: {', '.join(OPERATIONS)}",

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -40,10 +41,17 @@ def generate(arguments: argparse.Namespace) -> None:
     suffix = ".v" if arguments.output in (None, "-") else Path(arguments.output).suffix.lower()
     if suffix not in (".v", ".sv", ".il"):
         raise ValueError(f"Cannot tell the language of {arguments.output!r}; end it in .v, .sv or .il")
-    module = export(design, arguments.name, rtlil=suffix == ".il")
+    warnings: list[str] = []
+    module = export(design, arguments.name, rtlil=suffix == ".il", warn=warnings.append)
     if arguments.testbench is None:
         deliver(module, arguments.output)
-        return
+    else:
+        _deliver_with_testbench(design, module, arguments)
+    for warning in warnings:  # Last, so that a failure still gets one line.
+        print(f"amaranth-takum: warning: {warning}", file=sys.stderr)
+
+
+def _deliver_with_testbench(design: Design, module: str, arguments: argparse.Namespace) -> None:
     files = [Path(name).resolve() for name in (arguments.testbench, arguments.output or "-")]
     if files[0] == files[1]:
         raise ValueError(f"The module and the testbench cannot both go to {arguments.testbench!r}")

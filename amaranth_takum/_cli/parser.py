@@ -4,14 +4,17 @@ import argparse
 import contextlib
 import io
 import os
+import re
 import signal
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NoReturn
 
 from amaranth.hdl import UnusedElaboratable
+
+from .._checks import brief
 
 _LONGEST_MESSAGE = 1000
 _MAX_SECONDS = 1_000_000
@@ -23,7 +26,50 @@ def check_seconds(what: str, seconds: float) -> float:
     return seconds
 
 
+class AddUp(argparse.Action):
+    """An option that takes a list. Given again it adds to that list, though never to the default."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, values: Any, _: object = None
+    ) -> None:
+        earlier = getattr(namespace, self.dest)
+        setattr(namespace, self.dest, values if earlier is self.default else self.join(earlier, values))
+
+    def join(self, earlier: Any, later: Any) -> Any:
+        return f"{earlier},{later}" if isinstance(later, str) else earlier + later
+
+
+class AddUpFormulas(AddUp):
+    """Its value may start with a minus."""
+
+    def join(self, earlier: str, later: str) -> str:
+        for text in (earlier, later):
+            if not re.match(r"\s*\w+\s*=(?!=)", text):
+                raise argparse.ArgumentError(
+                    self, f"given more than once, it takes assignments such as y = a*x, not {brief(text)}"
+                )
+        return f"{earlier.rstrip().removesuffix(';')}; {later}"
+
+
 class Parser(argparse.ArgumentParser):
+    def parse_known_args(self, args: Iterable[str] | None = None, namespace: Any = None) -> Any:
+        words: list[str] = []
+        for word in sys.argv[1:] if args is None else args:
+            # Standing alone, the formula `-x` would be read as an option.
+            if words and self._awaits_formula(words[-1]) and not self._long_options(word.partition("=")[0]):
+                words[-1] += f"={word}"
+            else:
+                words.append(word)
+        return super().parse_known_args(words, namespace)
+
+    def _awaits_formula(self, word: str) -> bool:
+        return [type(action) for action in self._long_options(word)] == [AddUpFormulas]
+
+    def _long_options(self, word: str) -> list[argparse.Action]:
+        """Those that the word names or abbreviates."""
+        options = self._option_string_actions if word.startswith("--") else {}
+        return [action for name, action in options.items() if name.startswith(word)]
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, self._line(message))
 

@@ -24,7 +24,7 @@ from ..formal import (
 )
 from ..toolchain import DEFAULT_JOBS, MAX_JOBS, side_by_side
 from .design import add_timing_arguments
-from .parser import check_seconds
+from .parser import AddUp, check_seconds
 from .prove_units import prove_units
 from .table import print_table
 
@@ -45,7 +45,10 @@ def add_commands(add: Callable[..., argparse.ArgumentParser]) -> None:
     )
     parser.add_argument("--architecture", type=str.lower, choices=ARCHITECTURES, help="(default: all)")
     parser.add_argument(
-        "--units", metavar="UNIT,...", help="in place of the codec: such as adder,multiplier, or 'all'"
+        "--units",
+        action=AddUp,
+        metavar="UNIT,...",
+        help="in place of the codec: such as adder,multiplier, or 'all'",
     )
     add_timing_arguments(parser, device="of the units (default: ecp5-8)")
     parser.add_argument(

@@ -1,29 +1,39 @@
 """Units as Verilog or RTLIL files, for flows that have no Amaranth."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from .._verilog import check_module_name, clocking_of, ports, to_rtlil, to_verilog
 from .bench import write_testbench
 from .header import header
 from .units import UNITS, Design, flag, unit_name
+from .vhdl import vhdl_obstacles
 
 __all__ = ["UNITS", "Design", "check_module_name", "export", "flag", "testbench", "unit_name"]
 
 
 def export(
-    design: Design, name: str | None = None, *, rtlil: bool = False, tied: Mapping[str, int] | None = None
+    design: Design,
+    name: str | None = None,
+    *,
+    rtlil: bool = False,
+    tied: Mapping[str, int] | None = None,
+    warn: Callable[[str], None] = lambda message: None,
 ) -> str:
-    """The text of a file, the same on every run."""
+    """The text of a file, the same on every run. `warn` hears of each name that VHDL cannot use."""
     if name is not None:
         check_module_name(name)
     component = design.component()
     name = name or design.name
     text = (to_rtlil if rtlil else to_verilog)(component, name, tied)
-    if name in (*clocking_of(component)[:2], *(port.name for port in ports(component))):
+    pins, clock_pins = [port.name for port in ports(component)], clocking_of(component)[:2]
+    if name in (*pins, *clock_pins):
         raise ValueError(f"The module name {name!r} is also the name of a port; choose another")
+    is_clocked = _is_clocked(component, text)
+    for obstacle in vhdl_obstacles(name, [*pins, *clock_pins] if is_clocked else pins):
+        warn(obstacle)
     marker, suffix = ("#", ".il") if rtlil else ("//", ".v")
-    lines = header(design, component, name, suffix, _is_clocked(component, text))
+    lines = header(design, component, name, suffix, is_clocked)
     comment = "".join(f"{marker} {line}".rstrip() + "\n" for line in lines)
     return comment + "\n" + text
 

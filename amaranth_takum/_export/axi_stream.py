@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Callable
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Value
+from amaranth.hdl import Cat, Module, ResetSignal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -25,9 +25,11 @@ class AxiStream(wiring.Component):
     m_axis: Any
     _clocking = Clocking("aclk", "aresetn", resets_low=True)
 
-    def __init__(self, build: Callable[..., wiring.Component], user_width: int, sums: bool) -> None:
+    def __init__(
+        self, build: Callable[..., wiring.Component], user_width: int, sums: bool, extends_signs: bool
+    ) -> None:
         self.unit: Any = build(tag=user_width + (not sums) or None)
-        self.sums = sums
+        self.sums, self.extends_signs = sums, extends_signs
 
         def bus(is_input: bool) -> wiring.Signature:
             width = sum(_padded(port) for port, _ in self.lanes(is_input))
@@ -43,22 +45,34 @@ class AxiStream(wiring.Component):
         ]
         return list(zip(fields, itertools.accumulate(map(_padded, fields), initial=0), strict=False))
 
+    def sign_copies(self, port: Port) -> int:
+        """How many bits above a field repeat its sign."""
+        return signed_padding(port) if self.extends_signs else 0
+
     def elaborate(self, platform: object) -> Module:
         m, source, sink = Module(), self.s_axis, self.m_axis
         m.submodules.unit = unit = self.unit
-        m.d.comb += [unit.i.valid.eq(source.tvalid), source.tready.eq(unit.i.ready)]
-        m.d.comb += [sink.tvalid.eq(unit.o.valid), unit.o.ready.eq(sink.tready)]
+        # The unit's registers feel a reset only at the next edge, and it may have none.
+        is_running = ~ResetSignal()
+        m.d.comb += [unit.i.valid.eq(source.tvalid), source.tready.eq(unit.i.ready & is_running)]
+        m.d.comb += [sink.tvalid.eq(unit.o.valid & is_running), unit.o.ready.eq(sink.tready)]
         for port, start in self.lanes(is_input=True):
             m.d.comb += Value.cast(port.field).eq(source.tdata[start:])
         for port, start in self.lanes(is_input=False):
             bits = Value.cast(port.field)
-            m.d.comb += sink.tdata[start : start + len(bits)].eq(bits)
+            m.d.comb += sink.tdata[start : start + len(bits) + self.sign_copies(port)].eq(bits)
         if self.sums:
             m.d.comb += [unit.i.payload.last.eq(source.tlast), sink.tlast.eq(1)]
         sent, received = (Cat(bus.tuser, [] if self.sums else bus.tlast) for bus in (source, sink))
         if len(sent):
             m.d.comb += [unit.i.payload.tag.eq(sent), received.eq(unit.o.payload.tag)]
         return m
+
+
+def signed_padding(port: Port) -> int:
+    """The bits that fill the lane of a signed result. Other fields, takum words too, have none."""
+    bits = Value.cast(port.field)
+    return _padded(port) - len(bits) if bits.shape().signed and not port.is_input else 0
 
 
 def _padded(port: Port) -> int:

@@ -2,7 +2,6 @@
 
 import random
 import re
-import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ from amaranth.hdl import Value
 from .._verilog import Port, clocking_of, ports
 from ..soc import OPERATIONS, SWAP_ADDEND
 from .axi_stream import AxiStream
+from .command import remaking
 from .oracles import Expected, oracle_of
 from .stimuli import stimuli
 from .units import Design
@@ -31,8 +31,7 @@ _TEXT = """\
 //     iverilog -o bench MODULE.v THIS.v && vvp bench
 //     or: verilator --binary --top-module {name}_tb MODULE.v THIS.v && obj_dir/V{name}_tb
 //
-// Do not edit. To make this file again:
-//     {command}
+{remaking}
 
 /* verilator lint_save */
 /* verilator lint_off TIMESCALEMOD */
@@ -90,13 +89,24 @@ module {name}_tb;
         $finish;
       end
     end
-  end
+{reset_checks}  end
 
   initial begin
 {table}
   end
 endmodule
 /* verilator lint_restore */
+"""
+_AXI_WIRES = "  reg was_interrupted = 0;\n"
+_AXI_RESET_CHECKS = """\
+    // Both sides are willing during a reset. One more comes while a result waits, and all starts again.
+    if (in_reset) begin
+      if (offered !== 1'b0) $fatal(1, "FAIL: m_axis_tvalid is not low in reset, in cycle %0d", cycle);
+      if (accepted !== 1'b0) $fatal(1, "FAIL: s_axis_tready is not low in reset, in cycle %0d", cycle);
+      {offer, accept} <= {2{cycle < 2}};
+      {sent, received, idle, was_stalled} <= 0;
+    end else if (offered && !accept && !was_interrupted)
+      {in_reset, was_interrupted, offer, accept} <= 4'b1111;
 """
 
 
@@ -106,10 +116,17 @@ class _Field(NamedTuple):
     name: str
     start: int
     width: int
+    sign_copies: int
+
+    def placed(self, value: int) -> int:
+        bits = value % (1 << self.width)
+        copies = -(bits >> self.width - 1) % (1 << self.sign_copies)
+        return (copies << self.width | bits) << self.start
 
 
 def write_testbench(design: Design, component: Any, name: str, is_clocked: bool) -> str:
-    unit = component.unit if isinstance(component, AxiStream) else component
+    is_axi = isinstance(component, AxiStream)
+    unit = component.unit if is_axi else component
     oracle, rng = oracle_of(design, unit), random.Random(0)
     pins = [
         [port for port in ports(component) if port.is_input == side and port.name not in _ROLES]
@@ -142,14 +159,15 @@ def write_testbench(design: Design, component: Any, name: str, is_clocked: bool)
         items=len(items),
         results=count,
         stalls=", with stalls" * is_streamed,
-        command=shlex.join(
-            ["amaranth-takum", "generate", *design.arguments, "--name", name, "--testbench", f"{name}_tb.v"]
+        remaking="\n".join(
+            f"// {line}" for line in remaking(design, "--name", name, "--testbench", f"{name}_tb.v")
         ),
         patience=400 + 4 * getattr(unit, "latency", 0),
         i=max(widths[0], 1) - 1,
         o=widths[1] - 1,
         connections=",\n    ".join(_connections(component, pins, is_clocked)),
-        wires="" if is_streamed else "  assign accepted = accept, offered = offer;\n",
+        wires=_AXI_WIRES * is_axi if is_streamed else "  assign accepted = accept, offered = offer;\n",
+        reset_checks=_AXI_RESET_CHECKS * is_axi,
         table="\n".join(f"    {line}" for line in table),
     )
 
@@ -162,11 +180,12 @@ def _fields(component: Any, pins: Sequence[Port]) -> list[_Field]:
     """With the names that the oracles know."""
     fields, start = [], 0
     for pin in pins:
-        lanes = component.lanes(pin.is_input) if pin.name.endswith("_axis_tdata") else [(pin, 0)]
-        for port, offset in lanes:
+        has_lanes = pin.name.endswith("_axis_tdata")
+        for port, offset in component.lanes(pin.is_input) if has_lanes else [(pin, 0)]:
             name = re.sub("^([io]|cmd_payload|[sm]_axis)_", "", port.name)
             name = "last" if port.name == "s_axis_tlast" and component.sums else _PASSED.get(port.name, name)
-            fields.append(_Field(name, start + offset, _width(port)))
+            sign_copies = component.sign_copies(port) if has_lanes else 0
+            fields.append(_Field(name, start + offset, _width(port), sign_copies))
         start += _width(pin)
     return fields
 
@@ -182,7 +201,7 @@ def _choices(design: Design, unit: Any) -> Mapping[str, Sequence[int]]:
 
 
 def _pack(fields: Sequence[_Field], values: Sequence[int]) -> int:
-    return sum(value % (1 << field.width) << field.start for field, value in zip(fields, values, strict=True))
+    return sum(field.placed(value) for field, value in zip(fields, values, strict=True))
 
 
 def _expectation(fields: Sequence[_Field], row: Sequence[Expected], width: int, index: int) -> str:

@@ -1,7 +1,6 @@
 """The comment at the top of an exported file."""
 
 import re
-import shlex
 from typing import Any
 
 from amaranth.hdl import Value
@@ -10,7 +9,8 @@ from .._formats import TakumFormat, TakumView
 from .._timing import DEFAULT_DEVICE
 from .._verilog import Port, clocking_of, ports
 from ..model import fraction_width
-from .axi_stream import AxiStream
+from .axi_stream import AxiStream, signed_padding
+from .command import remaking
 from .units import Design
 
 _MEANINGS = {
@@ -45,7 +45,7 @@ _MEANINGS = {
     "rsp_payload_outputs_0": "the result, in the low bits",
     "s_axis_tlast": "any bit, which comes out with the result",
     "m_axis_tlast": "the bit that came in with the operands",
-    "aresetn": "synchronous reset, active low",
+    "aresetn": "synchronous reset, active low; while it is low, so are s_axis_tready and m_axis_tvalid",
 }
 for _ours, *_others in [
     ("i_valid", "cmd_valid", "s_axis_tvalid"),
@@ -58,10 +58,10 @@ for _ours, *_others in [
     ("rst", "reset"),
 ]:
     _MEANINGS |= dict.fromkeys(_others, _MEANINGS[_ours])
+_ZEROS = "zeros, even if it is negative; --sign-extend makes them copies of its sign"
 
 
 def header(design: Design, component: Any, name: str, suffix: str, clocked: bool) -> list[str]:
-    command = ["amaranth-takum", "generate", *design.arguments, "--name", name, "-o", name + suffix]
     rows = [row for port in ports(component) for row in _rows(port, component, design)]
     rows += [(f"{'input':15}{port}", _MEANINGS[port]) for port in clocking_of(component)[:2] if clocked]
     component = component.unit if isinstance(component, AxiStream) else component
@@ -80,8 +80,7 @@ def header(design: Design, component: Any, name: str, suffix: str, clocked: bool
         "",
         *(label.ljust(column) + meaning for label, meaning in rows),
         "",
-        "Do not edit. To make this file again:",
-        f"    {shlex.join(command)}",
+        *remaking(design, "--name", name, "-o", name + suffix),
     ]
 
 
@@ -99,9 +98,13 @@ def _rows(port: Port, component: Any, design: Design) -> list[tuple[str, str]]:
         return [(_label(port), ("always set", _MEANINGS["last"])[port.is_input] if is_sum else meaning)]
     rows = [(_label(port), "these fields, each padded to whole bytes:")]
     for field, start in component.lanes(port.is_input):
-        bits = f"[{start + len(Value.cast(field.field)) - 1}:{start}]"
+        end = start + len(Value.cast(field.field))
+        bits = f"[{end - 1}:{start}]"
         name = re.sub("^[io]_(result_)?", "", field.name).replace("payload", "result")
         rows.append((f"{'':7}{bits:10}{name}", _meaning(field, design)))
+        if padding := signed_padding(field):
+            filling = "copies of its sign" if component.extends_signs else _ZEROS
+            rows.append((f"{'':7}[{end + padding - 1}:{end}]", filling))
     return rows
 
 

@@ -18,7 +18,8 @@ from ..soc import Cfu, Peripheral
 from .axi_stream import AxiStream
 
 _PIPELINE = ("stages", "mhz", "device", "tag_width")
-_STREAMED = (*_PIPELINE, "axi_stream")
+_AXI = ("axi_stream", "sign_extend")
+_STREAMED = (*_PIPELINE, *_AXI)
 _FORMULA = ("formula", "ports", "state")
 _MAX_TAG_WIDTH = 4096
 
@@ -92,7 +93,7 @@ UNITS = {
     "square-root": Unit(arith.SquareRoot, (*_STREAMED, "iterative")),
     "converter": Unit(arith.Converter, _STREAMED),
     "formula": Unit(_formula, (*_FORMULA, *_STREAMED)),
-    "dot-product": Unit(_dot_product, ("result", "eager", "tag_width", "axi_stream")),
+    "dot-product": Unit(_dot_product, ("result", "eager", "tag_width", *_AXI)),
     "peripheral": Unit(_for_a_cpu(Peripheral), ("operations",)),
     "cfu": Unit(_for_a_cpu(Cfu), ("operations",)),
 }
@@ -161,6 +162,8 @@ class Design:
         if len(formats) != (2 if name == "converter" else 1):
             wanted = "a source and a target format" if name == "converter" else "one format"
             raise ValueError(f"The {name} takes {wanted}, not {' and '.join(formats)}")
+        if "sign_extend" in given and "axi_stream" not in given:
+            raise ValueError("--sign-extend needs --axi-stream; without it, no result is padded")
         if "tag_width" in given:
             check_int("--tag-width", given["tag_width"], 1, _MAX_TAG_WIDTH - ("axi_stream" in given))
         return cls(name, tuple(map(_format_name, formats)), given)
@@ -169,9 +172,8 @@ class Design:
         options = {_keyword(option): value for option, value in self.options.items()}
         build = functools.partial(UNITS[self.unit].build, *self.shapes())
         if options.pop("axi_stream", False):
-            return AxiStream(
-                functools.partial(build, **options), options.get("tag", 0), self.unit == "dot-product"
-            )
+            sums, extends_signs = self.unit == "dot-product", options.pop("sign_extend", False)
+            return AxiStream(functools.partial(build, **options), options.get("tag", 0), sums, extends_signs)
         return build(**options)
 
     def shapes(self) -> list[Any]:

@@ -17,6 +17,7 @@ FORMULA += " --state s=1 --ports x=sq1.15,y=float16"
 QUICK = [
     "add linear16 --stages 3 --tag-width 4",
     "decoder log13",
+    "decoder linear9 --axi-stream --sign-extend",
     "dot linear8 --result linear12 --eager --axi-stream --tag-width 3",
     f"{FORMULA} --stages 3 --axi-stream",
     "cfu linear12 --operations add,mul,fma,div,compare,to_int32,from_binary32,dot_term,dot_last",
@@ -39,6 +40,9 @@ OTHERS = [
         f"converter {pair} --stages 1"
         for pair in ("float32 linear16", "linear16 bf16", "int7 linear9", "linear20 uq2.5")
     ),
+    "decoder log12 --axi-stream --sign-extend --stages 1",
+    "dot linear16 --axi-stream",
+    f"{FORMULA} --axi-stream",
     *(
         f"converter {pair} --axi-stream"
         for pair in ("log19 linear19", "linear12 log12", "linear16 int13", "log9 log7")
