@@ -27,7 +27,7 @@ _FOREIGN = (
 
 
 class _NoProof(Exception):
-    """Is no failure."""
+    """Is no failure, if another unit is proven."""
 
 
 def prove_units(formats: Sequence[TakumFormat], arguments: argparse.Namespace) -> list[Exception]:
@@ -58,6 +58,8 @@ def prove_units(formats: Sequence[TakumFormat], arguments: argparse.Namespace) -
         rows.append([label, verdict, f"{time.monotonic() - began:.0f}"])
         show_progress(count, len(designs), start, label)
     print_table(["unit", "verdict", "seconds"], rows)
+    if not failures and not any(verdict == "proven" for _, verdict, _ in rows):
+        raise ProofError("No unit was proven, since none of these has a proof")
     return failures
 
 
