@@ -8,11 +8,13 @@ from .._checks import brief
 from .._formats import LinearTakum, TakumConst, TakumFormat
 from ..model import MAX_CHARACTERISTIC, to_decimal, to_rational
 from .items import add_item_arguments, for_each_item, settle_options
+from .memory import load_memory
 from .shortcuts import Shortcuts
 from .table import deliver, table_text
 
 _VERILOG = re.compile(r"([0-9]{1,9})?\s*'s?([hbod])\s*([0-9a-f][0-9a-f_]*)")
-_BARE = re.compile(r"[0-9a-fA-F][0-9a-fA-F_]*")
+_BARE = re.compile(r"_*[0-9a-fA-F][0-9a-fA-F_]*")
+_WITH_UNKNOWN_DIGITS = re.compile(r"(?!0x)[0-9a-fxz_]+", re.IGNORECASE)
 
 
 def add_commands(add: Callable[..., argparse.ArgumentParser]) -> None:
@@ -71,7 +73,9 @@ def decode(arguments: argparse.Namespace) -> None:
     fmt = settle_options(arguments)
     quick = Shortcuts(fmt)
     if arguments.words:
-        values = for_each_item(arguments, lambda text: quick.value(_read_word(fmt, text, bare=True)))
+        values = for_each_item(
+            arguments, lambda text: quick.value(_read_word(fmt, text, bare=True)), load_memory
+        )
         deliver("\n".join(values) + "\n", arguments.output)
     else:
         layouts = for_each_item(
@@ -84,6 +88,8 @@ def _read_word(fmt: TakumFormat, text: str, *, bare: bool) -> int:
     try:
         word, size = _read_integer(text, bare)
     except ValueError:
+        if bare and _WITH_UNKNOWN_DIGITS.fullmatch(text) and text.strip("_"):
+            raise ValueError(f"The word {brief(text)} has x or z for a digit, and so no value") from None
         forms = "4400 or 16'h4400" if bare else "0x4400, 16'h4400, 0b0100_0000 or 17408, or pass --words"
         raise ValueError(f"Cannot read {brief(text)} as a word; write it like {forms}") from None
     half = fmt._model.nar
