@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
+from amaranth.hdl import Value
+
 ast: Any = import_module("amaranth.hdl._ast")
 ir: Any = import_module("amaranth.hdl._ir")
 mem: Any = import_module("amaranth.hdl._mem")
@@ -23,6 +25,24 @@ def fragments(top: Any) -> Iterator[Any]:
 
 def memory_ports(fragment: Any) -> list[Any]:
     return [*fragment._read_ports, *fragment._write_ports] if isinstance(fragment, mem.MemoryInstance) else []
+
+
+def targets(fragment: Any) -> Iterator[Value]:
+    """All that this very fragment drives."""
+    if isinstance(fragment, mem.MemoryInstance):
+        yield from (port._data for port in fragment._read_ports)
+    elif isinstance(fragment, ir.Instance):
+        yield from (
+            value for value, way in fragment.ports.values() if way == "o" and isinstance(value, Value)
+        )
+    elif isinstance(fragment, ir.IOBufferInstance) and fragment.i is not None:
+        yield fragment.i
+    pending = [statement for body in fragment.statements.values() for statement in body]
+    for statement in pending:
+        if isinstance(statement, ast.Assign):
+            yield statement.lhs
+        elif isinstance(statement, ast.Switch):
+            pending += [inner for _, body, _ in statement.cases for inner in body]
 
 
 def clocked_domains(fragment: Any) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from ._clocks import Clocks
 from ._errors import ProofError
 from ._lowering import elaborate
 from ._memories import rewire_memory
+from ._ports import undriven_bits
 from ._properties import Check, has_assumption, take_checks
 from ._sources import Sources
 
@@ -62,6 +63,7 @@ class Harness:
 
         design = elaborate(self._join(claims), sources)
         self._free_the_outside(design)
+        self._free_the_rest(design, [port for claim in claims for port in claim.loose.values()])
         fragments = list(_amaranth.fragments(design))
         clocks = Clocks(self._m, step, self._inspect(design, fragments, claims))
         checks = [check for fragment in fragments for check in take_checks(fragment)]
@@ -120,6 +122,13 @@ class Harness:
             for index, (child, name, at) in enumerate(fragment.subfragments):
                 if isinstance(child, ir.IOBufferInstance):
                     fragment.subfragments[index] = (self._pad(child), name, at)
+
+    def _free_the_rest(self, design: Any, loose: Sequence[Any]) -> None:
+        """A signal of which the design drives a part is no input to Amaranth, but its other bits are."""
+        for port, bits in zip(loose, undriven_bits(design, loose) if loose else (), strict=True):
+            if 0 < len(bits) < len(Value.cast(port)):
+                self._add_pin("rest", pin := Signal(len(bits), name=""))
+                self._m.d.comb += bits.eq(pin)
 
     def _pad(self, buffer: Any) -> Fragment:
         m = Module()

@@ -1,10 +1,6 @@
 """The operators are proven, and planted faults are found."""
 
-import inspect
 import subprocess
-import tempfile
-import textwrap
-import types
 
 import pytest
 from amaranth.hdl import Value, signed
@@ -21,7 +17,7 @@ from amaranth_takum._cores import (
     products,
     shifters,
 )
-from amaranth_takum._timing import cat, const, handshake, mux, pipeline
+from amaranth_takum._timing import handshake, pipeline
 from amaranth_takum._timing.emit import _behind_skid, _Emitter
 from amaranth_takum.arith import Adder, Converter, Divider, FusedMultiplyAdder, Multiplier, SquareRoot
 from amaranth_takum.codec import _tuned_decoder, _tuned_encoder
@@ -35,11 +31,6 @@ from tests.formal.designs import is_installed
 
 L7, L12, L16, L24, L32 = map(LinearTakum, (7, 12, 16, 24, 32))
 long = pytest.mark.long
-
-
-@pytest.fixture(autouse=True)
-def waveforms_go_with_the_test(tmp_path, monkeypatch):
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
 
 
 @pytest.mark.parametrize(
@@ -68,23 +59,6 @@ def test_every_unit_is_proven(width, capsys):
     unproven = {" ".join(line.split()[:2]) for line in lines if "not proven" in line}
     names = [f"{unit} log{width}" for unit in ("adder", "fused-multiply-adder", "converter")]
     assert len(lines) > 130 and unproven == {*names, f"converter linear{width}"}
-
-
-@pytest.fixture
-def plant(monkeypatch):
-    """Changes the source of a function, for all its callers."""
-
-    def plant(function, old, new):
-        function = inspect.unwrap(function)
-        source = textwrap.dedent(inspect.getsource(function))
-        assert source.count(old) == 1
-        module = compile(source.replace(old, new), "<planted>", "exec")
-        (code,) = (each for each in module.co_consts if isinstance(each, types.CodeType))
-        monkeypatch.setattr(function, "__code__", code)
-        for helper in (cat, const, mux):
-            monkeypatch.setitem(function.__globals__, helper.__name__, helper)
-
-    return plant
 
 
 def is_pair(x, y):

@@ -18,7 +18,7 @@ from amaranth.hdl import (
     ResetSignal,
     Signal,
 )
-from amaranth.lib import cdc
+from amaranth.lib import cdc, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In
 
@@ -418,3 +418,20 @@ def test_state_is_refused_among_several_claims():
     claims = [Claim("first", Module(), {}, Signal(init=1)), Claim("second", m, {}, count(m) != 0)]
     with pytest.raises(formal.ProofError, match="proven alone"):
         formal.Proof(claims)
+
+
+@pytest.mark.parametrize("way", ["partly driven", pytest.param("in an interface", marks=pytest.mark.long)])
+def test_a_further_input_is_free_wherever_it_lies(way):
+    class Muted(wiring.Component):
+        def __init__(self):
+            super().__init__({})
+            self.bus, self.flags = wiring.Signature({"mute": In(1)}).create(), Signal(2)
+
+        def elaborate(self, platform):
+            m = Module()
+            m.d.comb += self.flags[0].eq(0)
+            m.d.comb += Assert(~(self.flags[1] if way == "partly driven" else self.bus.mute))
+            return m
+
+    with pytest.raises(formal.Counterexample):
+        formal.prove(Muted())

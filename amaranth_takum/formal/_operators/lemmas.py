@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .._symbolic import Bit, Script, Term, Truth, every, rewrite, some, vanishes
+from .._symbolic import TRUE, Bit, Script, Term, Truth, every, rewrite, some, vanishes
 
 
 class Question(NamedTuple):
@@ -34,6 +34,8 @@ class Lemma:
     cases: Mapping[str, Truth] = field(default_factory=dict)
 
     def questions(self) -> Iterator[Question]:
+        if self.claim.bits == TRUE.bits:
+            return
         given = every(lemma.claim for lemma in self.given)
         parts = [given, ~self.claim, ~some(self.cases.values()), *self.cases.values()]
         bits = rewrite(tuple(part.bits[0] for part in parts), self._replaced(), self._freed())

@@ -62,12 +62,10 @@ class Prover:
                 self._check(list(upstream([*flow, conclusion], lambda each: each.given)), Path(scratch), kept)
             except _Refuted as refuted:
                 failed, refuter = refuted.question, Refuter(unit, stream, self._solver, Path(scratch), kept)
-                is_flow = failed.lemma in flow
-                found = (
-                    refuter.wrong_order(theorem)
-                    if is_flow
-                    else refuter.wrong_result(theorem, failed, pieces.decoded_bits)
-                )
+                if failed.lemma in flow:
+                    found = refuter.wrong_order()
+                else:
+                    found = refuter.wrong_result(theorem, failed, pieces.decoded_bits)
                 raise found or ProofError(
                     f"The {type(unit).__name__} is not proven: it could not be shown that {failed.title}, "
                     "though no operands were found on which it is wrong"

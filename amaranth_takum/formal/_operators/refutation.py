@@ -7,23 +7,24 @@ import contextlib
 import random
 import shutil
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from amaranth.hdl import ClockDomain, Module, Value
-from amaranth.sim import Simulator
+from amaranth.hdl import Value
 
 from .._errors import Counterexample, ProofError
 from .._solvers import Allowance, Solver
 from .._symbolic import TRUE, Bit, Script, Term, Truth, cast, evaluate, sources, unknown
 from .._trace import constant_of
 from .lemmas import Question
+from .monitor import Fault, Traffic, rough_runs, watch
+from .rig import Rig
 from .statement import is_right
 from .stream import Stream
 
 _SAMPLES = 40
-_CYCLES = 600
 _SEARCH_SECONDS = 60
 
 
@@ -45,11 +46,12 @@ class Refuter:
         """`decoded` are the bits that come straight from the operands."""
         for operands in self._suspects(theorem, failed, decoded):
             if not self._at(theorem, operands):
-                return self._run([operands] * (self._unit.latency + 1), stalls=False, theorem=theorem)
+                return self._run(Rig(self._unit), [[Traffic(operands)] * (self._unit.latency + 1)])
         return None
 
-    def wrong_order(self, theorem: Truth) -> Counterexample | None:
-        return self._run([self._sample() for _ in range(_CYCLES)], stalls=True, theorem=theorem)
+    def wrong_order(self) -> Counterexample | None:
+        rig = Rig(self._unit)
+        return self._run(rig, rough_runs(rig, self._rng))
 
     def _at(self, term: Term, operands: int) -> int:
         return evaluate(term.bits, {self._variable: operands})
@@ -73,56 +75,27 @@ class Refuter:
             return self._solver.solve(file, Allowance(_SEARCH_SECONDS)) or []
         return []
 
-    def _run(self, items: list[int], *, stalls: bool, theorem: Truth) -> Counterexample | None:
-        """Offer the items, until the unit gives a result that is wrong or is not its next one."""
-        unit, faults, top = self._unit, [], Module()
-        top.domains.sync, top.submodules.unit = ClockDomain("sync"), unit
+    def _run(self, rig: Rig, runs: Iterable[Sequence[Traffic]]) -> Counterexample | None:
+        result = unknown(len(Value.cast(self._unit.o.payload)))
+        verdict, (variable,) = is_right(self._unit, self._stream.operands, result), sources(result.bits)
 
-        async def bench(ctx: Any) -> None:
-            waiting: list[int] = []
-            patience = 0
-            for cycle, item in enumerate(items):
-                busy = [0.5, 0.1, 0.9][cycle // 100 % 3] if stalls else 1
-                ctx.set(Value.cast(unit.i.payload), item)
-                ctx.set(unit.i.valid, self._rng.random() < 0.8 or not stalls)
-                ctx.set(unit.o.ready, self._rng.random() < busy)
-                if ctx.get(unit.i.valid & unit.i.ready):
-                    waiting.append(item)
-                offered = ctx.get(Value.cast(unit.o.payload).as_unsigned()) if ctx.get(unit.o.valid) else None
-                due = waiting[0] if waiting else item if ctx.get(unit.i.valid) and not unit.latency else None
-                patience = patience + 1 if waiting and offered is None else 0
-                if offered is not None and not (due is not None and self._is_due(theorem, due, offered)):
-                    faults.append((cycle, due, offered))
-                elif patience > 3 * (unit.latency + 1):
-                    faults.append((cycle, due, None))
-                if faults:
-                    return
-                if offered is not None and ctx.get(unit.o.ready):
-                    del waiting[:1]
-                await ctx.tick()
+        @cache
+        def is_due(operands: int, result: int) -> bool:
+            return bool(evaluate(verdict.bits, {self._variable: operands, variable: result}))
 
-        simulator, waveform = Simulator(top), self._scratch / "trace.vcd"
-        simulator.add_clock(1e-6)
-        simulator.add_testbench(bench)
-        with simulator.write_vcd(str(waveform)):
-            simulator.run()
-        return self._counterexample(*faults[0], waveform) if faults else None
+        waveform = self._scratch / "trace.vcd"
+        fault = watch(rig, runs, is_due, waveform)
+        return fault and self._counterexample(fault, waveform)
 
-    def _is_due(self, theorem: Truth, operands: int, result: int) -> bool:
-        return bool(self._at(theorem, operands)) and result == self._at(self._stream.result, operands)
-
-    def _counterexample(
-        self, cycle: int, operands: int | None, result: int | None, waveform: Path
-    ) -> Counterexample:
-        found = {"i": operands, "o": result}
-        if operands is not None:
+    def _counterexample(self, fault: Fault, waveform: Path) -> Counterexample:
+        found = {"i": fault.operands, "o": fault.result}
+        if fault.operands is not None:
             right = unknown(len(Value.cast(self._unit.o.payload)))
             found["expected"] = next(
-                iter(self._solve(is_right(self._unit, cast(operands), right), right)), None
+                iter(self._solve(is_right(self._unit, cast(fault.operands), right), right)), None
             )
         ports = {"i": self._unit.i.payload, "o": self._unit.o.payload, "expected": self._unit.o.payload}
         values = {name: constant_of(ports[name], bits) for name, bits in found.items() if bits is not None}
-        fault = "loses an item" if result is None else "makes up a result" if operands is None else "is wrong"
         kept = self._kept or Path(tempfile.mkdtemp(prefix="takum-proof-"))
-        message = f"The {type(self._unit).__name__} {fault} in cycle {cycle}"
-        return Counterexample(message, values, Path(shutil.copy(waveform, kept)))
+        message = f"The {type(self._unit).__name__} {fault.words} in cycle {fault.cycle}"
+        return Counterexample(message, fault.others | values, Path(shutil.copy(waveform, kept)))

@@ -2,16 +2,18 @@
 
 The function is what the design does to a lone item, followed cycle by cycle. Wherever that item was seen is
 a position, and what the registers held there is what they must hold for any item. The lemmas are one step
-of an induction: the unit is a queue of places for one item each, and an item in it is always at a position.
+of an induction: the unit is a row of places for one item each, an item moves on just when there is room for
+it, and it is always at a position. Such a row is a queue. Its latency is the number of positions that a lone
+item passes, and its interval is the most that lie in one place.
 """
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from amaranth.hdl import Value
 
-from .._errors import ProofError
+from ..._timing import Pipeline
 from .._symbolic import (
     FALSE,
     TRUE,
@@ -29,182 +31,248 @@ from .._symbolic import (
     variable,
 )
 from .lemmas import Lemma
+from .rig import Rig
 
 State = Mapping[Register, Bits]
 _POSITIONS_IN_A_LEMMA = 6  # They share the work on the control.
 
 
 class _Position(NamedTuple):
-    place: Register  # is set while an item is here
     phase: State  # tells apart the turns of a loop
     content: State
 
-    def holds(self, state: State) -> Truth:
-        return Truth(state[self.place][0]) & _matches(state, self.phase) & _matches(state, self.content)
+
+class _Place(NamedTuple):
+    """A spare place is that of a skid buffer: an item stops there only if the next place has no room."""
+
+    flag: Register  # is set while an item is here
+    positions: Sequence[_Position]
+    is_spare: bool = False
+
+    def is_full(self, state: State) -> Truth:
+        return Truth(state[self.flag][0])
+
+    def is_at(self, turn: int, state: State) -> Truth:
+        return self.is_full(state) & _matches(state, self.positions[turn].phase)
+
+    def holds(self, turn: int, state: State) -> Truth:
+        """With the content that it should have."""
+        return self.is_at(turn, state) & _matches(state, self.positions[turn].content)
+
+
+class _Inputs(NamedTuple):
+    payload: Term
+    valid: Truth
+    ready: Truth
+    others: Term
+    reset: Truth = FALSE
 
 
 class _Step(NamedTuple):
     """What happens at the ports in one cycle."""
 
-    offered: Truth
+    inputs: _Inputs
     accepts: Truth
     offers: Truth
-    awaited: Truth
     cycle: Cycle
 
     @property
     def takes(self) -> Truth:
-        return self.offered & self.accepts
+        return self.inputs.valid & self.accepts
 
     @property
     def gives(self) -> Truth:
-        return self.offers & self.awaited
+        return self.offers & self.inputs.ready
 
 
 class _Change(NamedTuple):
-    """Any one cycle. The registers for data hold anything."""
+    """Any one cycle with no reset."""
 
     now: State
     step: _Step
-    later: State
+    later: State  # of the control
     crossings: Sequence[Truth]  # whether an item goes into each place, and lastly out of the unit
 
 
 class Stream:
-    """`result` is the payload that the unit makes of the unknown payload `operands`."""
+    """`result` is the payload that the unit makes of the unknown payload `operands`.
 
-    def __init__(self, unit: Any) -> None:
-        self._unit, self._width = unit, len(Value.cast(unit.i.payload))
-        self._netlist = Netlist(
-            unit, {"payload": unit.i.payload, "valid": unit.i.valid, "ready": unit.o.ready}
-        )
+    The control is the registers that a reset sets. All others are data, known only where an item is.
+    """
+
+    def __init__(self, unit: Pipeline) -> None:
+        self._unit, self._rig = unit, Rig(unit)
+        self._width = len(Value.cast(unit.i.payload))
+        inputs = {"payload": unit.i.payload, "valid": unit.i.valid, "ready": unit.o.ready}
+        self._netlist = Netlist(self._rig.top, inputs | {"others": self._rig.others})
         self._control = [register for register in self._netlist.registers if register.resets]
+
         self.operands = unknown(self._width)
-
         states = [{each: constant(each.initial, each.width) for each in self._netlist.registers}]
-        for time in itertools.count():
-            step = self._step(states[-1], self.operands, TRUE if time == 0 else FALSE, TRUE)
-            if step.offers.bits != (TRUE if time == unit.latency else FALSE).bits:
-                raise ProofError(f"A lone result does not come after just {unit.latency} cycles")
-            if time == unit.latency:
+        lone, steps = _Inputs(self.operands, TRUE, TRUE, self._rig.others_at_rest), list[_Step]()
+        while True:
+            steps.append(self._step(states[-1], lone._replace(valid=FALSE) if steps else lone))
+            if len(steps) > unit.latency:
                 break
-            states.append({each: step.cycle.following(each) for each in self._netlist.registers})
-        self.result = self._output(step)
-        self._positions = list(self._find_positions(states))
-        self._places = list(dict.fromkeys(position.place for position in self._positions))
+            states.append(_after(steps[-1], self._netlist.registers))
+        self.result = self._output(steps[-1])
+        self._is_punctual = steps[0].takes & steps[-1].offers & ~some(step.offers for step in steps[:-1])
+        self._places = list(self._find_places(states))
 
-    def _find_positions(self, states: Sequence[State]) -> Iterator[_Position]:
+    def _find_places(self, states: Sequence[State]) -> Iterator[_Place]:
         """By the registers' names. If they mislead, a lemma fails."""
         control = {register.name: register for register in self._control}
         data = [register for register in self._netlist.registers if not register.resets]
+
+        def content(state: State, suffix: str) -> State:
+            return {each: state[each] for each in data if each.name.endswith(suffix)}
+
         for row in itertools.takewhile(lambda row: f"full_s{row}" in control, itertools.count(1)):
             full = control[f"full_s{row}"]
             turns = [state for state in states if state[full] == constant(1, 1)]
+            if not turns:
+                return
+            if waiting := control.get(f"waiting_s{row - 1}"):
+                yield _Place(waiting, [_Position({}, content(turns[0], f"_s{row}_spare"))], is_spare=True)
             counters = [control[name] for name in ("running", "countdown") if name in control and turns[1:]]
-            for state in turns:
-                spares, own = (
-                    {each: state[each] for each in data if each.name.endswith(f"_s{row}{suffix}")}
-                    for suffix in ("_spare", "")
-                )
-                if waiting := control.get(f"waiting_s{row - 1}"):
-                    yield _Position(waiting, {}, spares)
-                yield _Position(full, {each: state[each] for each in counters}, own)
+            phases = ({each: state[each] for each in counters} for state in turns)
+            yield _Place(
+                full, [_Position(x, content(y, f"_s{row}")) for x, y in zip(phases, turns, strict=True)]
+            )
 
-    def _step(self, state: State, payload: Term, valid: Truth, ready: Truth, reset: Truth = FALSE) -> _Step:
-        inputs = {"valid": valid.low(1), "ready": ready.low(1), "rst": reset.low(1)}
-        cycle = self._netlist.settle(inputs | {"payload": payload.low(self._width)}, state)
+    def _step(self, state: State, inputs: _Inputs) -> _Step:
+        pins = {
+            "payload": inputs.payload.low(self._width),
+            "others": inputs.others.low(len(self._rig.others)),
+        }
+        pins |= {"valid": inputs.valid.low(1), "ready": inputs.ready.low(1), "rst": inputs.reset.low(1)}
+        cycle = self._netlist.settle(pins, state)
         accepts, offers = (Truth(cycle.read(port)[0]) for port in (self._unit.i.ready, self._unit.o.valid))
-        return _Step(valid, accepts, offers, ready, cycle)
+        return _Step(inputs, accepts, offers, cycle)
 
-    def _any_step(self, state: State, reset: Truth = FALSE) -> _Step:
-        return self._step(state, unknown(self._width), _any(), _any(), reset)
+    def _any_inputs(self, reset: Truth = FALSE) -> _Inputs:
+        return _Inputs(unknown(self._width), _any(), _any(), unknown(len(self._rig.others)), reset)
+
+    def _any_state(self) -> dict[Register, Bits]:
+        return {each: variable(each.width) for each in self._netlist.registers}
 
     def _output(self, step: _Step) -> Term:
         return unsigned(step.cycle.read(self._unit.o.payload))
 
     def _is_sane(self, state: State) -> Truth:
         """A loop is at one of its turns if it has an item, and stands still if it has none."""
-        turns = [position for position in self._positions if position.phase]
-        if not turns:
-            return TRUE
-        is_full, (running, *_) = Truth(state[turns[0].place][0]), turns[0].phase
-        is_at_turn = some(_matches(state, turn.phase) for turn in turns)
-        return is_full & is_at_turn | ~is_full & ~Truth(state[running][0])
-
-    def _is_empty(self, state: State, start: int = 0) -> Truth:
-        """From this place on."""
-        return ~some(Truth(state[place][0]) for place in self._places[start:])
+        return every(
+            some(place.is_at(turn, state) for turn in range(len(place.positions)))
+            | ~place.is_full(state) & ~Truth(state[running][0])
+            for place in self._places
+            for running in itertools.islice(place.positions[0].phase, 1)
+        )
 
     def lemmas(self) -> list[Lemma]:
         # Some of the control only repeats the rest. Any cycle at all, such as a reset, makes that agree.
-        before = {each: variable(each.width) for each in self._netlist.registers}
-        now = before | _after(self._any_step(before, reset=_any()), self._control)
-        is_sane = self._is_sane(before)
+        # The data starts afresh: with its old values it would rule out states that can be reached.
+        before = self._any_state()
+        now = self._any_state() | _after(self._step(before, self._any_inputs(reset=_any())), self._control)
+        step = self._step(now, self._any_inputs())
+        later = _after(step, self._control)
 
-        initial = {each: constant(each.initial, each.width) for each in self._control}
-        reset = _after(self._any_step(before, reset=TRUE), self._control)
-        starts = _matches(reset, initial) & self._is_empty(initial) & self._is_sane(initial)
-
-        step = self._any_step(now)
-        later = now | _after(step, self._control)
-        crossings, balances = [step.gives], []
+        crossings = [step.gives]
         for place in reversed(self._places):
-            was_full, is_full, leaves = Truth(now[place][0]), Truth(later[place][0]), crossings[0]
-            crossings.insert(0, was_full ^ is_full ^ leaves)
-            balances.append(is_full + leaves == was_full + crossings[0])
-        behaves = [
-            self._is_sane(now),
-            every(balances) & (crossings[0] == step.takes),
-            (step.offers & self._is_empty(now)).implies(step.offered),
-            (self._is_empty(now) & step.awaited).implies(step.accepts),
-            (step.offers & ~step.awaited & ~self._is_empty(now)).implies(self._any_step(later).offers),
+            crossings.insert(0, place.is_full(now) ^ place.is_full(later) ^ crossings[0])
+        change, is_sane = _Change(now, step, later, crossings), self._is_sane(before)
+        claims = {
+            "the unit starts empty, and a reset empties it": self._starts_empty(),
+            "a lone item takes `latency` cycles": self._is_punctual & self._has_latency(),
+            "an item can follow every `interval` cycles": self._has_interval(),
+            "no item is lost or repeated": is_sane.implies(self._is_sane(now) & self._is_balanced(change)),
+            "an item moves on just when it has room": is_sane.implies(self._never_idles(change)),
+            "a reset brings no result of its own": is_sane.implies(self._is_honest_in_reset(change)),
+        }
+        lemmas = [Lemma(title, claim) for title, claim in claims.items()]
+
+        positions = [
+            (at, turn) for at, place in enumerate(self._places) for turn in range(len(place.positions))
         ]
-        lemmas = [
-            Lemma("the unit starts empty, and a reset empties it", starts),
-            Lemma("no item is lost, repeated or withdrawn", is_sane.implies(every(behaves))),
-        ]
-        change, positions = _Change(now, step, later, crossings), [None, *self._positions]
+        carried = [self._admits(change), *(self._carries(*position, change) for position in positions)]
         contents = [
-            self.result,
-            *(unsigned(bits) for each in self._positions for bits in each.content.values()),
+            unsigned(bits)
+            for place in self._places
+            for each in place.positions
+            for bits in each.content.values()
         ]
-        for start in range(0, len(positions), _POSITIONS_IN_A_LEMMA):
-            group = positions[start : start + _POSITIONS_IN_A_LEMMA]
-            claim = is_sane.implies(every(self._carries(position, change) for position in group))
+        for start in range(0, len(carried), _POSITIONS_IN_A_LEMMA):
+            group = carried[start : start + _POSITIONS_IN_A_LEMMA]
             title = f"an item goes on whole from the positions {start} to {start + len(group) - 1}"
-            lemmas.append(Lemma(title, claim, free=contents))
+            lemmas.append(Lemma(title, is_sane.implies(every(group)), free=[self.result, *contents]))
         return lemmas
 
-    def _carries(self, here: _Position | None, change: _Change) -> Truth:
-        """An item stays or moves on, and the first in line does not stay. None is the input."""
-        step, following = change.step, 0 if here is None else self._places.index(here.place) + 1
-        now = {**change.now, **(here.content if here else {})}
-        filled = self._step(now, unknown(self._width) if here else self.operands, step.offered, step.awaited)
+    def _starts_empty(self) -> Truth:
+        initial = {each: constant(each.initial, each.width) for each in self._control}
+        reset = _after(self._step(self._any_state(), self._any_inputs(reset=TRUE)), self._control)
+        is_empty = ~some(place.is_full(initial) for place in self._places)
+        return _matches(reset, initial) & is_empty & self._is_sane(initial)
 
-        def is_at(position: _Position) -> Truth:
-            return position.holds({**change.later, **_after(filled, position.content)})
+    def _has_latency(self) -> Truth:
+        cycles = sum(len(place.positions) for place in self._places if not place.is_spare)
+        return TRUE if cycles == self._unit.latency else FALSE
 
-        def enters(index: int) -> Truth:
-            """It may go straight through one empty place, as it does through a skid buffer."""
-            if index == len(self._places) or index > following + 1:
-                return TRUE if index == len(self._places) else FALSE
-            place = self._places[index]
-            passes = ~Truth(now[place][0]) & change.crossings[index + 1]
-            first = next(each for each in self._positions if each.place == place)
-            return passes & enters(index + 1) | ~passes & is_at(first)
+    def _has_interval(self) -> Truth:
+        cycles = max((len(place.positions) for place in self._places), default=1)
+        return TRUE if cycles == self._unit.interval else FALSE
 
-        is_first, leaves = self._is_empty(now, following), change.crossings[following]
-        is_right = (is_first & step.offers).implies(self._output(filled) == self.result)
-        if here is None:
-            return step.offered.implies(is_right & leaves.implies(enters(following)))
-        next_turn = [
-            each
-            for each in self._positions[self._positions.index(here) + 1 :][:1]
-            if each.place == here.place
-        ]
-        turns = some(map(is_at, next_turn))
-        goes_on = leaves & enters(following) | ~leaves & (turns | is_at(here))
-        return here.holds(now).implies(is_right & goes_on & is_first.implies(step.offers | leaves | turns))
+    def _is_balanced(self, change: _Change) -> Truth:
+        """What a place had and gets is what it has and hands on."""
+        now, step, later, crossings = change
+        return (crossings[0] == step.takes) & every(
+            place.is_full(later) + leaves == place.is_full(now) + enters
+            for place, (enters, leaves) in zip(self._places, itertools.pairwise(crossings), strict=True)
+        )
+
+    def _never_idles(self, change: _Change) -> Truth:
+        """So a result is offered as soon as it is there, whatever `ready` is, and until it is taken."""
+        now, step, _, crossings = change
+        waiting, room = [step.inputs.valid], []
+        for place, (enters, leaves) in zip(self._places, itertools.pairwise(crossings), strict=True):
+            waiting.append(place.is_full(now) | enters if place.is_spare else place.is_at(-1, now))
+            room.append(~place.is_full(now) | (FALSE if place.is_spare else leaves))
+        moves = (
+            crosses == item & fits for crosses, item, fits in zip(crossings, waiting, room, strict=False)
+        )
+        return every(moves) & (step.offers == waiting[-1])
+
+    def _is_honest_in_reset(self, change: _Change) -> Truth:
+        """The unit may fall silent. What it does offer is what it would have offered anyway."""
+        step, reset = change.step, self._step(change.now, change.step.inputs._replace(reset=TRUE))
+        is_due = reset.offers.implies(step.offers & (self._output(reset) == self._output(step)))
+        return is_due if self._places else is_due & reset.gives.implies(reset.takes)
+
+    def _admits(self, change: _Change) -> Truth:
+        """An item at the input."""
+        filled = self._step(change.now, change.step.inputs._replace(payload=self.operands))
+        return filled.inputs.valid.implies(self._hands_on(0, filled, change))
+
+    def _carries(self, index: int, turn: int, change: _Change) -> Truth:
+        """An item in a place takes its next turn. After the last, it leaves or stays as it is."""
+        place = self._places[index]
+        filled = self._step({**change.now, **place.positions[turn].content}, change.step.inputs)
+        later = {**change.later, **_after(filled, place.positions[turn].content)}
+        leaves = change.crossings[index + 1]
+        if turn + 1 < len(place.positions):
+            goes_on = ~leaves & ~place.is_at(-1, change.now) & place.holds(turn + 1, later)
+        else:
+            goes_on = self._hands_on(index + 1, filled, change) & (leaves | place.holds(turn, later))
+        return place.is_at(turn, change.now).implies(goes_on)
+
+    def _hands_on(self, index: int, filled: _Step, change: _Change) -> Truth:
+        """If the item in front of this place goes in, it arrives whole. Past the last place is the output."""
+        if index == len(self._places):
+            return self._output(filled) == self.result
+        place = self._places[index]
+        arrives = place.holds(0, {**change.later, **_after(filled, place.positions[0].content)})
+        if place.is_spare:
+            passes = change.crossings[index + 1]
+            arrives = passes & self._hands_on(index + 1, filled, change) | ~passes & arrives
+        return change.crossings[index].implies(arrives)
 
 
 def _any() -> Truth:

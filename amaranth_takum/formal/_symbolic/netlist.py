@@ -57,6 +57,8 @@ class Netlist:
             for index, cell in enumerate(self._cells)
             if isinstance(cell, nir.FlipFlop)
         ]
+        for name in top.domains.keys() - {"sync"}:
+            raise ProofError(f"The design reads the clock or the reset of the domain {name!r}")
 
     def _register(self, index: int, cell: Any, signal: Any) -> Register:
         clock = nir.Net.from_cell(0, self._pins["clk"][0]) if "clk" in self._pins else None
