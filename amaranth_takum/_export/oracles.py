@@ -10,8 +10,8 @@ from amaranth.hdl import Shape
 from .. import model
 from .._cores import CORRECTLY_ROUNDED_WIDTH, converts_correctly
 from .._formats import EXPONENT_WIDTH, LinearTakum, LogTakum, TakumFormat
-from .._formula import parse
-from ..ieee import _IEEEFormat, binary32
+from .._formula import convert_exactly, parse
+from ..ieee import binary32
 from ..soc import OPERATIONS, SWAP_ADDEND
 from .units import Design
 
@@ -78,21 +78,8 @@ def _operate(fmt: TakumFormat, name: str, words: Sequence[int]) -> Expected:
 
 
 def _convert(bits: int, source: Any, target: Any) -> Any:
-    if isinstance(source, _IEEEFormat):
-        return model.from_ieee(target._model, bits, source.exponent_width, source.fraction_width)
-    if not isinstance(source, TakumFormat):
-        return target._model.round_scaled(
-            _number(bits, Shape.cast(source)), -getattr(source, "fraction_bits", 0)
-        )
-    linear: Any = source._model
-    if isinstance(target, _IEEEFormat):
-        return model.to_ieee(linear, bits, target.exponent_width, target.fraction_width)
-    if not isinstance(target, TakumFormat):
-        return model.to_integer(
-            linear, bits, target.width, target.signed, getattr(target, "fraction_bits", 0)
-        )
     if converts_correctly(source, target):
-        return target._model.convert(source._model, bits)
+        return convert_exactly(bits, source, target)
     return _around(target, lambda arithmetic: arithmetic.convert(source._model, bits))
 
 
@@ -159,7 +146,10 @@ def _formula(design: Design, fmt: TakumFormat, unit: Any) -> Oracle:
         raise ValueError(
             "This formula is only faithful, so the model cannot say its results; it has no --testbench"
         )
-    function, shapes = parse(design.options["formula"], fmt), design.port_shapes
+    function, shapes = (
+        parse(design.options["formula"], fmt, [*design.ports, *design.state]),
+        design.port_shapes,
+    )
     state = {name: fmt.const(text) for name, text in design.state.items()}
 
     def run(i: Mapping[str, int]) -> list[Expected]:

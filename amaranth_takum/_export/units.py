@@ -64,9 +64,8 @@ def _formula(
     if not formula.strip():
         raise ValueError('A formula needs its text, such as --formula "y = a*x + b"')
     shapes = {name: _converter_format(text) for name, text in _pairs("--ports", ports, "x=sq1.15").items()}
-    return arith.Formula(
-        parse(formula, fmt), fmt, ports=shapes, state=_pairs("--state", state, "total=0"), **timing
-    )
+    initial = _pairs("--state", state, "total=0")
+    return arith.Formula(parse(formula, fmt, [*shapes, *initial]), fmt, ports=shapes, state=initial, **timing)
 
 
 def _pairs(option: str, text: str, example: str) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakValueDictionary
 
 from .._cores import CORRECTLY_ROUNDED_WIDTH, OPERATOR_WIDTHS, TABLE_WIDTHS, check_operator_format
 from .._formats import LinearTakum, TakumConst, TakumFormat
@@ -56,7 +57,9 @@ class Graph:
     def __init__(self, fmt: TakumFormat) -> None:
         self.fmt = fmt
         self._terms: dict[object, Term] = {}
-        self._operations = 0
+        self.operations = 0
+        # The function's values, by their `id`, for as long as anything keeps them.
+        self.recorders: WeakValueDictionary[int, object] = WeakValueDictionary()
 
     def parameter(self, name: str) -> Term:
         return self._term(name, "parameter", name=name)
@@ -69,14 +72,20 @@ class Graph:
         return self._term(("truth", value), "truth", value=value)
 
     def apply(self, operation: str, *operands: Term) -> Term:
-        self._operations += 1
-        if self._operations > MAX_OPERATIONS:
+        self.operations += 1
+        if self.operations > MAX_OPERATIONS:
             raise ValueError(f"A formula may have at most {MAX_OPERATIONS} operations")
         if operation in ("add", "sub"):
             check_operator_format("A sum or a difference", self.fmt, linear=OPERATOR_WIDTHS, log=TABLE_WIDTHS)
         elif operation == "fma":
             check_operator_format("fma", self.fmt, linear=OPERATOR_WIDTHS)
         return self._make(operation, *operands)
+
+    def choose(self, condition: Term, x: Term, y: Term) -> Term:
+        """`where`, between two conditions."""
+        if x is y or condition.operation == "truth":
+            return x if condition.value else y
+        return self._make("xor", y, self._make("and", condition, self._make("xor", x, y)))
 
     def rounds_correctly(self, term: Term) -> bool:
         is_exact = isinstance(self.fmt, LinearTakum) or self.fmt.width <= CORRECTLY_ROUNDED_WIDTH
@@ -120,6 +129,8 @@ class Graph:
                 return self._scaled(x, factor, inverse=operation == "div")
             case "fma", x, y, Term("constant", value=0):
                 return self._make("mul", x, y)
+            case ("xor", x, Term("truth", value=False)) | ("and", x, Term("truth", value=True)):
+                return x
             case "where", _, x, y if x is y:
                 return x
             case "where", Term("truth", value=holds), x, y:

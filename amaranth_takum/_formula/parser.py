@@ -7,16 +7,20 @@ operand    = {"+" | "-"} (number | name | name "(" expression {"," expression} "
 """
 
 import inspect
+import math
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
 from .._checks import brief
 from .._formats import TakumFormat, maximum, minimum, where
 from .._timing import named
+from ..model import is_plus_infinity, to_rational
 from .graph import MAX_OPERATIONS
 from .program import LONE_RESULT
+from .traced import as_takum
 
 MAX_LENGTH = 100_000
 MAX_NESTING = 50
@@ -34,27 +38,34 @@ class _Operation(NamedTuple):
     function: Callable[..., Any]
     takes: tuple[str, ...] = (_NUMBER, _NUMBER)
     gives: str = _NUMBER
+    rounds: bool = True  # If not, numbers stay Python's own, as in a function, and so `inf` stays infinite.
 
 
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _RELATIONS |= {"==": operator.eq, "!=": operator.ne}
 # From the loosest to the tightest. Unlike Python's, & and | need no brackets around comparisons.
 _LEVELS = [
-    {"|": _Operation(operator.or_, (_COMPARISON, _COMPARISON), _COMPARISON)},
-    {"&": _Operation(operator.and_, (_COMPARISON, _COMPARISON), _COMPARISON)},
+    {"|": _Operation(operator.or_, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
+    {"&": _Operation(operator.and_, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
     {symbol: _Operation(relation, gives=_COMPARISON) for symbol, relation in _RELATIONS.items()},
     {"+": _Operation(operator.add), "-": _Operation(operator.sub)},
     {"*": _Operation(operator.mul), "/": _Operation(operator.truediv)},
 ]
-_SIGNS = {"+": _Operation(operator.pos, (_NUMBER,)), "-": _Operation(operator.neg, (_NUMBER,))}
+_SIGNS = {
+    "+": _Operation(operator.pos, (_NUMBER,), rounds=False),
+    "-": _Operation(operator.neg, (_NUMBER,), rounds=False),
+}
+_WHERE = _Operation(where, (_COMPARISON, _NUMBER, _NUMBER), rounds=False)
+_MIN, _MAX = _Operation(minimum), _Operation(maximum)
 _FUNCTIONS = {
     "sqrt": _Operation(lambda x: x.sqrt(), (_NUMBER,)),
-    "abs": _Operation(abs, (_NUMBER,)),
+    "abs": _Operation(abs, (_NUMBER,), rounds=False),
     "fma": _Operation(lambda a, b, c: a.fma(b, c), (_NUMBER,) * 3),
-    "min": _Operation(minimum),
-    "max": _Operation(maximum),
-    "where": _Operation(where, (_COMPARISON, _NUMBER, _NUMBER)),
+    "min": _MIN,
+    "max": _MAX,
+    "where": _WHERE,
 }
+_CONSTANTS = ("nar", "nan", "inf", "infinity")
 
 
 class _Token(NamedTuple):
@@ -66,27 +77,36 @@ class _Token(NamedTuple):
 _Step = _Operation | _Token  # in postfix order
 
 
-def parse(text: str, fmt: TakumFormat) -> Callable[..., Any]:
+def parse(text: str, fmt: TakumFormat, variables: Collection[str] = ()) -> Callable[..., Any]:
     """The function that a text spells. It takes the names that are read before they are assigned.
 
     Its results are the names that are assigned, but for those that start with an underscore.
+    `NaR`, `nan` and `inf` are constants, unless they are assigned or among the `variables`.
     """
-    parser = _Parser(text)
+    parser = _Parser(text, variables)
+
+    def apply(operation: _Operation, operands: list[Any]) -> Any:
+        if operation in (_MIN, _MAX):
+            x, y = operands
+            return where(apply(_LEVELS[2]["<"], [y, x] if operation is _MIN else [x, y]), y, x)
+        if operation.rounds:
+            operands = [as_takum(fmt, x, keeps_infinity=operation.gives == _COMPARISON) for x in operands]
+        return operation.function(*operands)
 
     def evaluate(steps: list[_Step], values: dict[str, Any]) -> Any:
         stack: list[Any] = []
         for step in steps:
             if isinstance(step, _Token):
-                stack.append(values[step.text] if step.kind == "name" else fmt.const(step.text))
+                stack.append(values[step.text] if step.kind == "name" else _number(step.text))
             else:
-                stack[-len(step.takes) :] = [step.function(*stack[-len(step.takes) :])]
+                stack[-len(step.takes) :] = [apply(step, stack[-len(step.takes) :])]
         return stack.pop()
 
     def function(*arguments: Any) -> Any:
         values = dict(zip(parser.inputs, arguments, strict=True))
         for name, steps in parser.assignments:
             values[name] = named(name, evaluate, steps, values)
-        results = {name: values[name] for name, _ in parser.assignments if not name.startswith("_")}
+        results = {name: as_takum(fmt, values[name]) for name, _ in parser.assignments if name[:1] != "_"}
         return results.get(LONE_RESULT, results)
 
     parameters = [inspect.Parameter(name, inspect.Parameter.POSITIONAL_ONLY) for name in parser.inputs]
@@ -94,13 +114,18 @@ def parse(text: str, fmt: TakumFormat) -> Callable[..., Any]:
     return function
 
 
+def _number(text: str) -> Fraction | float:
+    exact = to_rational(text)
+    return exact if exact is not None else math.inf if is_plus_infinity(text) else math.nan
+
+
 class _Parser:
     """The method for each part of an expression adds its steps, and returns which kind of value it is."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, variables: Collection[str]) -> None:
         if len(text) > MAX_LENGTH:
             raise ValueError(f"A formula may have at most {MAX_LENGTH} characters, not {len(text)}")
-        self._text = text
+        self._text, self._variables = text, variables
         self._tokens = [
             _Token(kind, match[kind], match.start(kind))
             for match in _TOKEN.finditer(text)
@@ -187,7 +212,10 @@ class _Parser:
         token = self._tokens.pop()
         if token.kind == "name" and self._accept("("):
             return self._call(token, depth + 1)
-        if token.kind == "name" and token.text not in self._kinds:
+        is_new = token.kind == "name" and token.text not in self._kinds
+        if is_new and token.text.lower() in _CONSTANTS and token.text not in self._variables:
+            token = token._replace(kind="number")
+        elif is_new:
             self._kinds[token.text] = _NUMBER
             self.inputs.append(token.text)
         self._steps.append(token)

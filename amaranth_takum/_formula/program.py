@@ -1,13 +1,12 @@
 """A formula's function, called once: its inputs, its state and its results, all checked."""
 
 import functools
-import inspect
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth.hdl import Shape
 
@@ -15,7 +14,10 @@ from .._checks import brief
 from .._cores import Format, check_conversion, converts_correctly
 from .._formats import TakumConst, TakumFormat
 from .._timing import named_afresh
+from .conversion import convert_exactly
 from .graph import ARITHMETIC, Graph, Term
+from .parameters import Parameters
+from .purity import trace_once
 from .traced import Traced, number
 
 MAX_NAMES = 256  # of inputs, of results and of states, each
@@ -32,6 +34,7 @@ class Program:
     graph: Graph
     inputs: dict[str, Format]
     outputs: dict[str, Format]
+    defaults: dict[str, object]  # of some inputs, as their ports take them
     initial: dict[str, TakumConst]  # of each state
     results: dict[str, Term]  # each output, and the next value of each state
 
@@ -91,18 +94,18 @@ def _in_order(terms: Iterable[Term]) -> list[Term]:
 def trace_program(function: Callable[..., Any], fmt: TakumFormat, ports: object, state: object) -> Program:
     shapes, values = _by_name("ports", ports), _by_name("state", state)
     initial = {name: _explained(f"The state {name!r}", fmt._operand, value) for name, value in values.items()}
-    by_place, by_keyword = _parameters(function, initial)
-    inputs = [name for name in (*by_place, *by_keyword) if name not in initial]
+    if len(initial) > MAX_NAMES:
+        raise ValueError(f"A formula may have at most {MAX_NAMES} states, not {len(initial)}")
+    parameters = Parameters(function, initial, shapes)
+    inputs = [name for name in parameters.names if name not in initial]
     _check_ports("input", inputs)
 
-    graph = Graph(fmt)
-    arguments = [Traced(graph, graph.parameter(name)) for name in by_place]
-    keywords = {name: Traced(graph, graph.parameter(name)) for name in by_keyword}
-    returned = named_afresh(functools.partial(function, *arguments, **keywords))
-    results = _results(graph, returned, initial)
+    def trace(graph: Graph) -> _Trace:
+        values = {name: Traced(graph, graph.parameter(name)) for name in parameters.names}
+        return _Trace(graph, _results(graph, named_afresh(parameters.bind(values)), initial))
+
+    graph, results = trace_once(function, fmt, trace, _Trace.outline)
     outputs = [name for name in results if name not in initial]
-    if isinstance(returned, Mapping):
-        _check_ports("result", outputs)
 
     for name, shape in shapes.items():
         if name == LONE_RESULT or name not in (*inputs, *outputs):
@@ -114,9 +117,35 @@ def trace_program(function: Callable[..., Any], fmt: TakumFormat, ports: object,
     sides = [{name: shapes.get(name, fmt) for name in names} for names in (inputs, outputs)]
     if max(sum(Shape.cast(shape).width for shape in side.values()) for side in sides) > _MAX_PAYLOAD_WIDTH:
         raise ValueError(f"A formula's inputs, and its results, may have at most {_MAX_PAYLOAD_WIDTH} bits")
-    return Program(
-        graph, sides[0], sides[1], {name: fmt.from_bits(word) for name, word in initial.items()}, results
-    )
+    defaults = {
+        name: _explained(f"The default of {name!r}", _on_port, value, fmt, sides[0][name])
+        for name, value in parameters.defaults.items()
+    }
+    reset = {name: fmt.from_bits(word) for name, word in initial.items()}
+    return Program(graph, sides[0], sides[1], defaults, reset, results)
+
+
+class _Trace(NamedTuple):
+    graph: Graph
+    results: dict[str, Term]
+
+    def outline(self) -> Hashable:
+        """What is computed, in a form that two graphs can share."""
+        terms = _in_order(_reached(self.results.values(), lambda term: term.operands))
+        places = {term: place for place, term in enumerate(terms)}
+        steps = (
+            (term.operation, *map(places.get, term.operands))
+            if term.operands
+            else (term.name if term.operation == "parameter" else repr(term.value))
+            for term in terms
+        )
+        return *steps, *((name, places[term]) for name, term in self.results.items())
+
+
+def _on_port(number: object, fmt: TakumFormat, shape: Format) -> object:
+    """What a port must carry for the formula to see this number, or the nearest that it can."""
+    bits = convert_exactly(fmt._operand(number), fmt, shape)
+    return shape.from_bits(bits) if isinstance(shape, TakumFormat) else bits
 
 
 def _by_name(what: str, mapping: object) -> dict[str, Any]:
@@ -134,26 +163,6 @@ def _explained(subject: str, check: Callable[..., Any], *arguments: object) -> A
         raise type(error)(f"{subject}: {error}") from None
 
 
-def _parameters(function: Callable[..., Any], state: Collection[str]) -> tuple[list[str], list[str]]:
-    """The names to pass by position, and by keyword. `**rest` takes the states that have no parameter."""
-    if not callable(function):
-        raise TypeError(f"A Formula is made from a function, not {brief(function)}")
-    if len(state) > MAX_NAMES:
-        raise ValueError(f"A formula may have at most {MAX_NAMES} states, not {len(state)}")
-    bound = function.keywords if isinstance(function, functools.partial) else {}
-    parameters = [each for each in inspect.signature(function).parameters.values() if each.name not in bound]
-    for each in parameters:
-        if each.kind is each.VAR_POSITIONAL:
-            raise TypeError(f"Each input of a formula needs a name, so it cannot take *{each.name}")
-    names = [each.name for each in parameters if each.kind is not each.VAR_KEYWORD]
-    rest = [name for name in state if name not in names]
-    if rest and len(names) == len(parameters):
-        known = ", ".join(names) or "none"
-        raise ValueError(f"state has {brief(rest[0])}, which the formula does not take; it takes: {known}")
-    count = sum(each.kind is each.POSITIONAL_ONLY for each in parameters)
-    return names[:count], names[count:] + rest
-
-
 def _results(graph: Graph, returned: Any, state: Collection[str]) -> dict[str, Term]:
     if returned is None or isinstance(returned, tuple | list):
         raise TypeError(f"A formula returns a number, or a dict of numbers by name, not {brief(returned)}")
@@ -165,6 +174,8 @@ def _results(graph: Graph, returned: Any, state: Collection[str]) -> dict[str, T
             )
     if len(results) == len(state):
         raise ValueError("The formula has no result. A state is no output: give its value a second name")
+    if isinstance(returned, Mapping):
+        _check_ports("result", [name for name in results if name not in state])
     return {
         name: _explained(f"The result {name!r}" if name else "The result", number, graph, value)
         for name, value in results.items()

@@ -1,9 +1,9 @@
 """What a formula's function gets in place of numbers: values that write down what is done to them."""
 
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from .._checks import brief
-from .._formats import Chooser, TakumConst, TakumLike, check_condition
+from .._formats import Chooser, TakumConst, TakumFormat, TakumLike, check_condition
 from ..model import is_plus_infinity
 from .graph import Graph, Term
 
@@ -11,6 +11,7 @@ from .graph import Graph, Term
 class _Recorder(Chooser):
     def __init__(self, graph: Graph, term: Term) -> None:
         self._graph, self._term = graph, term
+        graph.recorders[id(self)] = self
 
     def __bool__(self) -> NoReturn:
         raise TypeError(
@@ -20,16 +21,31 @@ class _Recorder(Chooser):
 
     def _where(self, condition: Any, x: Any, y: Any) -> "Traced":
         graph = self._graph
-        term = graph.apply("where", _condition(graph, condition), number(graph, x), number(graph, y))
-        return Traced(graph, term, is_plain=_is_plain(x) and _is_plain(y))
+        choice = _condition(graph, condition)
+        term = graph.apply("where", choice, number(graph, x), number(graph, y))
+        if not (_is_plain(x) and _is_plain(y)):
+            return Traced(graph, term)
+        signs = zip(_infinities(graph, x), _infinities(graph, y), strict=True)
+        return Traced(
+            graph, term, _Infinities(*(graph.choose(choice, *pair) for pair in signs)), is_plain=True
+        )
+
+
+class _Infinities(NamedTuple):
+    """When a Python number is infinite. Either way it rounds to NaR, but +inf compares above all reals."""
+
+    plus: Term
+    minus: Term
 
 
 class Traced(_Recorder, TakumLike):
     """A number. It `is_plain` if, on constants, it would be a Python number: `where(x < 0, -1, 1)`."""
 
-    def __init__(self, graph: Graph, term: Term, *, is_plain: bool = False) -> None:
+    def __init__(
+        self, graph: Graph, term: Term, infinities: _Infinities | None = None, *, is_plain: bool = False
+    ) -> None:
         super().__init__(graph, term)
-        self._is_plain = is_plain
+        self._infinities, self._is_plain = infinities or _infinities(graph, 0), is_plain
 
     def _terms(self, *operands: object) -> list[Term]:
         terms = [number(self._graph, operand) for operand in operands]
@@ -68,10 +84,20 @@ class Traced(_Recorder, TakumLike):
         return self
 
     def __neg__(self) -> "Traced":
-        return Traced(self._graph, self._graph.apply("neg", self._term), is_plain=self._is_plain)
+        plus, minus = self._infinities
+        return self._signed("neg", _Infinities(minus, plus))
 
     def __abs__(self) -> "Traced":
-        return Traced(self._graph, self._graph.apply("abs", self._term), is_plain=self._is_plain)
+        plus, minus = self._infinities
+        graph = self._graph
+        return self._signed(
+            "abs", _Infinities(graph.choose(minus, graph.truth(True), plus), graph.truth(False))
+        )
+
+    def _signed(self, operation: str, infinities: _Infinities) -> "Traced":
+        return Traced(
+            self._graph, self._graph.apply(operation, self._term), infinities, is_plain=self._is_plain
+        )
 
     def sqrt(self) -> "Traced":
         return self._apply("sqrt", self)
@@ -82,22 +108,26 @@ class Traced(_Recorder, TakumLike):
     def _fma(self, a: object, b: object, c: object) -> "Traced":
         return self._apply("fma", a, b, c)
 
-    def _compare(self, relation: str, x: object, y: object) -> "Condition":
-        return Condition(self._graph, self._graph.apply(relation, *self._terms(x, y)))
+    def _less(self, x: object, y: object) -> "Condition":
+        graph = self._graph
+        is_less = graph.apply("less", *self._terms(x, y))
+        x_is_above, y_is_above = (_infinities(graph, side).plus for side in (x, y))
+        if y_is_above is not graph.truth(False):
+            is_real = graph.apply("less", graph.constant(graph.fmt.nar), number(graph, x))
+            is_less = graph.choose(y_is_above, is_real, is_less)
+        return Condition(graph, graph.choose(x_is_above, graph.truth(False), is_less))
 
     def __eq__(self, other: object) -> "Condition":  # type: ignore[override]
-        return self._compare("equal", self, other)
+        return Condition(self._graph, self._graph.apply("equal", *self._terms(self, other)))
 
     def __ne__(self, other: object) -> "Condition":  # type: ignore[override]
         return (self == other) ^ True
 
     def __lt__(self, other: object) -> "Condition":
-        return self != other if is_plus_infinity(other) else self._compare("less", self, other)
+        return self._less(self, other)
 
     def __gt__(self, other: object) -> "Condition":
-        if is_plus_infinity(other):
-            return Condition(self._graph, self._graph.truth(False))
-        return self._compare("less", other, self)
+        return self._less(other, self)
 
     def __le__(self, other: object) -> "Condition":
         return (self > other) ^ True
@@ -182,6 +212,21 @@ def _own(graph: Graph, value: _Recorder) -> Term:
     if value._graph is not graph:
         raise ValueError(f"The function uses {brief(value)} that is left over from another Formula")
     return value._term
+
+
+def _infinities(graph: Graph, value: object) -> _Infinities:
+    if isinstance(value, Traced):
+        return value._infinities
+    is_minus_infinity = not isinstance(value, TakumConst) and str(value).lower() in ("-inf", "-infinity")
+    return _Infinities(graph.truth(is_plus_infinity(value)), graph.truth(is_minus_infinity))
+
+
+def as_takum(fmt: TakumFormat, value: object, *, keeps_infinity: bool = False) -> object:
+    """A Python number, or a choice between some, rounded. To be compared, +inf has to stay what it is."""
+    if isinstance(value, Traced):
+        return Traced(value._graph, value._term, value._infinities if keeps_infinity else None)
+    is_ready = isinstance(value, TakumLike) or (keeps_infinity and is_plus_infinity(value))
+    return value if is_ready else fmt.const(value)
 
 
 def _is_plain(value: object) -> bool:

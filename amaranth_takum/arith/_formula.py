@@ -8,9 +8,10 @@ from .._cores import OPERATOR_WIDTHS, Format, check_operator_format
 from .._formats import StrictLayout, TakumFormat
 from .._formula import LONE_RESULT, lower, trace_program
 from .._timing import DEFAULT_DEVICE, Pipeline, Timing
+from ._defaults import WithDefaults
 
 
-class Formula(Pipeline):
+class Formula(Pipeline, WithDefaults):
     """The hardware for a Python function. The same function, on constants, is its model.
 
     Each operation rounds as its own unit would, in the order written. But only the inputs are decoded and
@@ -19,8 +20,8 @@ class Formula(Pipeline):
     Parameters
     ----------
     function
-        It is called once. It may use `+ - * /`, `-x`, `abs`, `sqrt()`, `fma()`, comparisons joined by `&`
-        and `|`, `where`, `minimum`, `maximum` and Python numbers. It returns a number, or a dict of them.
+        It may use `+ - * /`, `-x`, `abs`, `sqrt()`, `fma()`, comparisons joined by `&` and `|`, `where`,
+        `minimum`, `maximum` and Python numbers. It returns a number, or a dict of them.
     fmt : LinearTakum or LogTakum
         Of up to 128 bits.
     ports : dict
@@ -34,7 +35,8 @@ class Formula(Pipeline):
     Members
     -------
     i : In(stream.Signature(StructLayout(...)))
-        A field for each parameter that is not state.
+        A field for each parameter that is not state. Until it is driven it has the parameter's default, if
+        that is a number. A parameter with any other default keeps that, and has no field.
     o : Out(stream.Signature(...))
         The one result, or a field for each key that is not state.
     """
@@ -53,7 +55,7 @@ class Formula(Pipeline):
     ) -> None:
         check_operator_format("Formula", fmt, linear=OPERATOR_WIDTHS, log=OPERATOR_WIDTHS)
         self._program = program = trace_program(function, fmt, ports, state)
-        self._parts = max(program.roundings, 1)
+        self._parts, self._defaults = max(program.roundings, 1), program.defaults
         result = fmt if LONE_RESULT in program.outputs else StrictLayout(program.outputs)
         timing = Timing(stages, mhz, device, tag)
         super().__init__(StrictLayout(program.inputs), result, partial(lower, program), timing)
