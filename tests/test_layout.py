@@ -26,7 +26,7 @@ LAYERS = [
     ["_arrays"],
     ["_formats", "fixed", "ieee"],
     ["model"],
-    ["_checks", "_files", "_process"],
+    ["_checks", "_collector", "_files", "_process", "_progress"],
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 # Users meet only instances of these classes, so the names are private though they are on a face.

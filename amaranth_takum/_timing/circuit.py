@@ -1,12 +1,14 @@
 """The graph of nodes between some inputs and a result."""
 
 import heapq
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from amaranth.hdl import Shape
 
+from .._collector import few_collections
+from .._progress import step
 from .landmarks import Call, recording
 from .names import named_afresh
 from .wire import Node, Wire, unbuilt
@@ -15,12 +17,12 @@ from .wire import Node, Wire, unbuilt
 class Circuit:
     """`nodes` holds all that the result depends on, each after its operands.
 
-    `readers[node][reader]` is the set of the node's bits that a reader takes. The result reads as None.
+    `readers[node][reader]` is a mask of the node's bits that a reader takes. The result reads as None.
     """
 
     def __init__(self, inputs: Mapping[str, Node], result: Wire, calls: Sequence[Call] = ()) -> None:
         self.inputs, self.result, self.calls = inputs, result, calls
-        self.readers: dict[Node, dict[Node | None, set[int]]] = {}
+        self.readers: dict[Node, dict[Node | None, int]] = {}
         pending: list[Node | None] = [None]
         for reader in pending:
             if reader is not None and reader.kind == "state" and reader.detail.feedback:
@@ -30,9 +32,10 @@ class Circuit:
                 for node, place in wire.bits:
                     if node is not None:
                         if node not in self.readers:
-                            self.readers[node] = defaultdict(set)
+                            self.readers[node] = {}
                             pending.append(node)
-                        self.readers[node][reader].add(place)
+                        masks = self.readers[node]
+                        masks[reader] = masks.get(reader, 0) | 1 << place
         self.nodes = _in_order(self.readers)
         self.states = [node for node in self.nodes if node.kind == "state"]
         self.loop = _only_loop(self.nodes)
@@ -42,9 +45,11 @@ class Circuit:
 
     def live_width(self, node: Node) -> int:
         """Synthesis drops the bits above this."""
-        return 1 + max(map(max, self.readers[node].values()), default=-1)
+        return max(self.readers[node].values(), default=0).bit_length()
 
 
+@few_collections()
+@step("Tracing")
 def trace(function: Callable[..., Wire], shapes: Mapping[str, Any]) -> Circuit:
     """Call a function with a new input for each name."""
     inputs = {
@@ -52,7 +57,10 @@ def trace(function: Callable[..., Wire], shapes: Mapping[str, Any]) -> Circuit:
     }
     wires = {name: node.wire() for name, node in inputs.items()}
     with recording() as calls:
-        return Circuit(inputs, named_afresh(lambda: function(**wires)), calls)
+        circuit = Circuit(inputs, named_afresh(lambda: function(**wires)), calls)
+    for node in circuit.nodes:  # These serve only to make further nodes, and are a third of the memory.
+        node.gate_at, node.samples = None, ()
+    return circuit
 
 
 def _in_order(readers: Mapping[Node, Mapping[Node | None, object]]) -> list[Node]:

@@ -115,8 +115,8 @@ def _fanout(node: Node, live_width: int) -> int:
     """The most places that one bit has to reach within a node."""
     if len(node.operands) == 3 or node.kind.endswith("table"):  # a select, or an address
         return live_width
-    counts = Counter(bit for wire in node.operands for bit in wire.bits[:live_width] if bit[0])
-    return max(counts.values(), default=1)
+    bits = [bit for wire in node.operands for bit in wire.bits[:live_width] if bit[0]]
+    return 1 if len(set(bits)) == len(bits) else max(Counter(bits).values())
 
 
 # An ECP5's DSP block takes 17 bits without a sign. On an iCE40 products are LUTs: small pieces let the

@@ -6,6 +6,8 @@ from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
+from .._collector import few_collections
+from .._progress import counted
 from .circuit import Circuit, trace
 from .handshake import Control
 from .levels import Level, add_level
@@ -14,6 +16,7 @@ from .wire import Node, Wire
 _FEWEST_COPIES = 4  # of a bit, that are worth leaving to sign extension
 
 
+@few_collections()
 def emit(
     m: Module,
     circuit: Circuit,
@@ -103,7 +106,7 @@ class _Emitter:
 
     def run(self, inputs: Mapping[str, Value]) -> Value:
         m = self._m
-        for node in self._circuit.nodes:
+        for node in counted("Elaborating", self._circuit.nodes):
             if node.kind == "input":
                 self._copies[node] = [inputs[node.name]]
                 continue

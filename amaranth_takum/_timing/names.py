@@ -29,13 +29,13 @@ def source_name() -> str:
     """The variables that are being assigned, outermost first: `a = decode(...)` makes `a_regime`."""
     words: list[str] = []
     frame: FrameType | None = sys._getframe(1)
-    while frame is not None and frame.f_code is not named_afresh.__code__:
-        if frame.f_code is named.__code__:
+    while frame is not None and (code := frame.f_code) is not named_afresh.__code__:
+        if code is named.__code__:
             words.append(frame.f_locals["name"])
         elif frame.f_globals.get("__package__") != __package__:
-            words.append(_assigned(frame.f_code, frame.f_lasti))
+            words.append(_assigned(code, frame.f_lasti))
         frame = frame.f_back
-    return "_".join(dict.fromkeys(word for word in reversed(words) if word))
+    return sys.intern("_".join(dict.fromkeys(filter(None, reversed(words)))))
 
 
 @functools.lru_cache(maxsize=4096)

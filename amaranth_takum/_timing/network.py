@@ -12,7 +12,8 @@ class Network:
         self._room: dict[Hashable, dict[Hashable, float]] = defaultdict(dict)
 
     def join(self, tail: Hashable, head: Hashable, capacity: float = math.inf) -> None:
-        self._room[tail][head] = capacity
+        """A second edge between the same two adds to the first."""
+        self._room[tail][head] = self._room[tail].get(head, 0) + capacity
         self._room[head].setdefault(tail, 0)
 
     def sink_side(self, source: Hashable, sink: Hashable) -> set[Hashable]:

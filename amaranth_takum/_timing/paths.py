@@ -5,23 +5,38 @@ import functools
 import sys
 from collections.abc import Collection, Iterable, Mapping
 
+from .._collector import few_collections
+from .._progress import counted
 from .circuit import Circuit
 from .devices import Device, is_block_ram, is_hard
 from .wire import Node
 
 Moment = tuple[int, int]  # a stage, and the time since its clock edge
+_STAGE = 1 << 40  # longer than any path, so that a moment fits in one number
 
 
 def _picoseconds(nanoseconds: float) -> int:
     return round(1000 * nanoseconds)
 
 
+def _moment(number: int) -> Moment:
+    return _stage(number), number - _stage(number) * _STAGE
+
+
+def _stage(number: int) -> int:
+    return (number + _STAGE // 2) // _STAGE  # By an overlap, a time can be negative.
+
+
 class Paths:
     """`clocked` nodes end their stage: they are a register, or block RAM, which has one inside."""
 
+    @few_collections()
     def __init__(self, circuit: Circuit, device: Device, clocked: Collection[Node]) -> None:
-        self.circuit, self.clocked = circuit, clocked
+        self.clocked = clocked
+        # Not the circuit itself, which would then never leave the cache of its paths.
+        self._nodes, self._states, self._loop = circuit.nodes, circuit.states, circuit.loop
         self._device = device
+        self._carry_bit, self._hop = _picoseconds(device.delays.carry_bit), _picoseconds(device.delays.hop)
         self._cuts_needed: dict[int, int] = {}
         widths = {node: circuit.live_width(node) for node in circuit.nodes}
         self.size = sum(_size(node, width, device) for node, width in widths.items())
@@ -35,7 +50,7 @@ class Paths:
         self._launches = {node: _picoseconds(device.delays.ram) * is_block_ram(node) for node in clocked}
         self._delays |= {node: _picoseconds(device.delays.mux) * (node.kind == "loop") for node in clocked}
         # For each node its operands, and by how much it can overlap each.
-        self.operands = {node: self._overlaps(node, widths) for node in circuit.nodes}
+        self.operands = {node: self._overlaps(node, widths) for node in counted("Timing", circuit.nodes)}
         # How long it takes to go once round each state's feedback.
         self._laps = {state: self._lap(state) for state in circuit.states if state.detail.feedback}
         self._uncut = {
@@ -45,34 +60,31 @@ class Paths:
     def _lap(self, state: Node) -> int:
         done: dict[Node, int] = {}
         for node in state.detail.feedback:
-            starts = [
-                done[source] - overlap for source, overlap in self.operands[node].items() if source in done
-            ]
+            starts = [done[source] - overlap for source, overlap in self.operands[node] if source in done]
             done[node] = max([0, *starts]) + self._delays[node]
         return done[state.detail.store]
 
-    def _overlaps(self, node: Node, widths: Mapping[Node, int]) -> dict[Node, int]:
+    def _overlaps(self, node: Node, widths: Mapping[Node, int]) -> tuple[tuple[Node, int], ...]:
         """A carry chain gives its low bits early, and needs its high bits late."""
         spare: dict[Node, int] = {}
+        is_chain = node.kind == "carry"
         for wire in node.operands:
             for at, (source, place) in enumerate(wire.bits):
                 if source is not None:
-                    bits = (widths[source] - 1 - place) * (source.kind == "carry") + at * (
-                        node.kind == "carry"
-                    )
-                    spare[source] = min(bits, spare.get(source, bits))
-        carry_bit, hop = _picoseconds(self._device.delays.carry_bit), _picoseconds(self._device.delays.hop)
-        overlaps = {}
+                    bits = at * is_chain + (widths[source] - 1 - place if source.kind == "carry" else 0)
+                    if source not in spare or bits < spare[source]:
+                        spare[source] = bits
+        overlaps = []
         for source, bits in spare.items():
             shorter = min(self._delays[source], self._delays[node])
             hops = shorter and source not in self.clocked and (is_hard(source) or is_hard(node))
-            overlaps[source] = min(bits * carry_bit, 9 * shorter // 10) - hop * bool(hops)
-        return overlaps
+            overlaps.append((source, min(bits * self._carry_bit, 9 * shorter // 10) - self._hop * bool(hops)))
+        return tuple(overlaps)
 
     def start(self, node: Node, ready: Mapping[Node, Moment], stage: int = 0) -> Moment:
         """When a node has all its operands, in `stage` at the earliest."""
         moment = (stage, 0)
-        for source, overlap in self.operands[node].items():
+        for source, overlap in self.operands[node]:
             source_stage, time = ready[source]
             if (arrival := (source_stage, time - overlap)) > moment:
                 moment = arrival
@@ -83,7 +95,7 @@ class Paths:
         stage, time = start
         delay = self._delays[node]
         if node in self._laps:  # Feedback has a stage to itself, unless all of it fits in this one.
-            delay = self._laps[node] * (limit < self._whole)
+            delay = self._laps[node] * (limit < self.whole)
         elif node in self._uncut:
             return start
         return (stage + 1, 0) if time and delay and time + delay > limit else start
@@ -94,23 +106,32 @@ class Paths:
             return stage + 1, self._launches[node]
         return stage, 0 if node.kind == "state" else time + self._delays[node]
 
-    def _earliest(self, limit: int) -> dict[Node, Moment]:
-        """When each node is done, if none waits without need."""
-        ready: dict[Node, Moment] = {}
-        for node in self.circuit.nodes:
-            ready[node] = self.finish(node, self.fit(node, self.start(node, ready), limit))
+    def _earliest(self, limit: int) -> dict[Node, int]:
+        """When each node is done, if none waits without need. Searches spend their time here."""
+        ready: dict[Node, int] = {}
+        special = {*self.clocked, *self._states}
+        for (node, operands), delay in zip(self.operands.items(), self._delays.values(), strict=True):
+            start = 0
+            for source, overlap in operands:
+                if (arrival := ready[source] - overlap) > start:
+                    start = arrival
+            if start % _STAGE + delay <= limit and node not in special:
+                ready[node] = start + delay
+            else:
+                stage, time = self.finish(node, self.fit(node, _moment(start), limit))
+                ready[node] = stage * _STAGE + time
         return ready
 
     def cuts_needed(self, limit: int) -> int:
         """The fewest registers in a row that keep every stage within the limit."""
         if limit not in self._cuts_needed:
-            self._cuts_needed[limit], _ = max(self._earliest(limit).values(), default=(0, 0))
+            self._cuts_needed[limit] = _stage(max(self._earliest(limit).values(), default=0))
         return self._cuts_needed[limit]
 
     def longest_wait(self, limit: int) -> int:
         """The most registers that fall between reading a state and writing it."""
         ready = self._earliest(limit)
-        return max((ready[state.detail.store][0] - ready[state][0] for state in self._laps), default=0)
+        return max((_stage(ready[x.detail.store]) - _stage(ready[x]) for x in self._laps), default=0)
 
     def lowest_limit(self, cuts: int) -> int:
         low, high = self._bounds(cuts)
@@ -124,44 +145,45 @@ class Paths:
     def _bounds(self, cuts: int) -> tuple[int, int]:
         """What earlier searches tell of the lowest limit, since a higher one never needs more cuts."""
         if not cuts:
-            return self._whole, self._whole
+            return self.whole, self.whole
         known = self._cuts_needed.items()
-        high = min([self._whole, *(limit for limit, needed in known if needed <= cuts)])
+        high = min([self.whole, *(limit for limit, needed in known if needed <= cuts)])
         low = max([0, *(limit + 1 for limit, needed in known if needed > cuts and limit < high)])
         return low, high
 
     @functools.cached_property
-    def _whole(self) -> int:
+    def whole(self) -> int:
+        """The longest path, with no registers put in."""
         return self.slowest({})
 
     def last_stages(self, limit: int, cuts: int) -> dict[Node, int]:
         """The latest stage that each node may be in: `cuts_needed`, run backwards."""
-        behind: dict[Node, Moment] = dict.fromkeys(self.circuit.nodes, (0, 0))
+        behind: dict[Node, Moment] = dict.fromkeys(self._nodes, (0, 0))
         if self._laps:  # A store cannot wait, since the next item waits for it.
             earliest = self._earliest(limit)
             for state in self._laps:
-                behind[state.detail.store] = cuts - earliest[state.detail.store][0], 0
+                behind[state.detail.store] = cuts - _stage(earliest[state.detail.store]), 0
         stages = {}
-        for node in reversed(self.circuit.nodes):
+        for node in reversed(self._nodes):
             stage, time = behind[node]
             if node in self.clocked:
                 launch = self._launches[node]
                 stage, time = stage + 1 + bool(time and launch and time + launch > limit), 0
             if node in self._laps:
-                stage, time = cuts - earliest[node][0], min(self._laps[node], limit)
+                stage, time = cuts - _stage(earliest[node]), min(self._laps[node], limit)
             elif node.kind == "state":
                 time = 0
             else:
                 stage, time = self.fit(node, (stage, time), limit)
             stages[node] = cuts - stage
-            for source, overlap in self.operands[node].items():
+            for source, overlap in self.operands[node]:
                 behind[source] = max(behind[source], (stage, time + self._delays[node] - overlap))
         return stages
 
     def ends(self, stages: Mapping[Node, int]) -> Iterable[tuple[Node, Moment]]:
         """Each node with the moment that it is done, if it lies in these stages."""
         ready: dict[Node, Moment] = {}
-        for node in self.circuit.nodes:
+        for node in self._nodes:
             stage, time = start = self.start(node, ready, stages.get(node, 0))
             ready[node] = self.finish(node, start)
             yield node, (stage, time + self._delays[node])
@@ -181,7 +203,7 @@ class Paths:
         """What no register can shorten: the slowest node, or once round a loop."""
         times = [0, *self._delays.values(), *self._launches.values()]
         times += [lap for state, lap in self._laps.items() if not state.detail.divisible]
-        if loop := self.circuit.loop:
+        if loop := self._loop:
             times.append(Paths(loop.detail.body, self._device, ()).slowest({}) + self._delays[loop])
         return max(times)
 

@@ -13,7 +13,9 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from .._checks import brief, check_choice, check_int
+from .._collector import few_collections
 from .._formats import StrictLayout, payloads
+from .._progress import step
 from .circuit import Circuit, trace
 from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, Target
 from .emit import emit
@@ -108,6 +110,8 @@ class Pipeline(wiring.Component):
     def _schedule(self) -> Schedule:
         return self._scheduled(self._stages, self._mhz)
 
+    @few_collections()
+    @step("Choosing the stages")
     def _choose_stages(self, stages: int | None, mhz: float | None) -> int:
         unit = type(self).__name__
         if mhz is None:
@@ -120,18 +124,19 @@ class Pipeline(wiring.Component):
         if not 0 < mhz < math.inf:
             raise ValueError(f"mhz must be a positive number, not {brief(mhz)}")
 
-        def reached(stages: int) -> float:
-            return self._scheduled(stages).mhz(DEVICES[self._device])
-
-        if reached(0) >= mhz:
+        unclocked = self._scheduled(0).mhz(DEVICES[self._device])
+        if unclocked >= mhz:
             return 0
-        best = max(reached(0), reached(self.max_stages))
-        if best < mhz:
+        del self._circuits[UNCLOCKED]  # It is as large as the one that is needed.
+        if not (deepest := self._scheduled(self.max_stages)).reaches(mhz):
+            best = max(unclocked, deepest.mhz(DEVICES[self._device]))
             raise ValueError(
                 f"This {unit} cannot reach {brief(mhz)} MHz on {self._device}; "
                 f"the best estimate is {math.floor(10 * best) / 10} MHz"
             )
-        return bisect.bisect_left(range(self.max_stages), mhz, lo=1, key=reached)
+        return bisect.bisect_left(
+            range(self.max_stages), True, 1, key=lambda k: self._scheduled(k).reaches(mhz)
+        )
 
     def elaborate(self, platform: object) -> Module:
         m, schedule = Module(), self._schedule

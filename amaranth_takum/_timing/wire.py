@@ -4,6 +4,7 @@ A `Wire` reads like an Amaranth value, and its results have the same shapes. Sli
 move bits about. Each other operation adds a `Node`, unless constants settle it.
 """
 
+import functools
 import itertools
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -17,6 +18,7 @@ from .equality import Gate, always_equal
 from .names import source_name
 
 _serials = itertools.count()
+_shape = functools.cache(Shape)  # A circuit has few different ones.
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -35,7 +37,7 @@ class Node:
     samples: Sequence[int] = ()
 
     def wire(self) -> "Wire":
-        return Wire(((self, place) for place in range(self.shape.width)), self.shape.signed)
+        return Wire([(self, place) for place in range(self.shape.width)], self.shape.signed)
 
 
 def unbuilt(m: Module, operands: Sequence[Value]) -> Value:
@@ -80,8 +82,9 @@ class Wire:
     @property
     def constant(self) -> int | None:
         """The value, if no input can change it."""
-        if any(node for node, _ in self.bits):
-            return None
+        for node, _ in self.bits:
+            if node:
+                return None
         value = sum(bit << place for place, (_, bit) in enumerate(self.bits))
         return value - (self.bits[-1][1] << len(self) if self.signed else 0)
 
@@ -170,18 +173,18 @@ class Wire:
     def __add__(self, other: "Wire | int") -> "Wire":
         left, right = self, _cast(other)
         shape = _common_shape(left, right)
-        return _sum(operator.add, left, right, Shape(shape.width + 1, shape.signed))
+        return _sum(operator.add, left, right, _shape(shape.width + 1, shape.signed))
 
     def __sub__(self, other: "Wire | int") -> "Wire":
         left, right = self, _cast(other)
-        return _sum(operator.sub, left, right, Shape(_common_shape(left, right).width + 1, True))
+        return _sum(operator.sub, left, right, _shape(_common_shape(left, right).width + 1, True))
 
     def __rsub__(self, other: int) -> "Wire":
         return const(other) - self
 
     def __mul__(self, other: "Wire | int") -> "Wire":
         left, right = self, _cast(other)
-        shape = Shape(len(left) + len(right), left.signed or right.signed)
+        shape = _shape(len(left) + len(right), left.signed or right.signed)
         folded = _folded(operator.mul, left, right, shape)
         return _node("multiplier", operator.mul, [left, right], shape).wire() if folded is None else folded
 
@@ -195,8 +198,12 @@ def const(value: int, width: int | None = None) -> Wire:
 
 def cat(*parts: Wire | int | Iterable[Wire]) -> Wire:
     """The parts side by side, the first one lowest."""
-    wires = (_cast(part) if isinstance(part, Wire | int) else cat(*part) for part in parts)
-    return Wire(itertools.chain.from_iterable(wire.bits for wire in wires))
+    bits: list[Bit] = []
+    for part in parts:
+        bits += (
+            part if isinstance(part, Wire) else _cast(part) if isinstance(part, int) else cat(*part)
+        ).bits
+    return Wire(bits)
 
 
 def mux(condition: Wire, if_set: Wire | int, if_clear: Wire | int) -> Wire:
@@ -232,22 +239,30 @@ def _cast(value: Wire | int) -> Wire:
 
 def _common_shape(left: Wire, right: Wire) -> Shape:
     signed = left.signed or right.signed
-    return Shape(max(len(wire) + (signed and not wire.signed) for wire in (left, right)), signed)
+    return _shape(max(len(wire) + (signed and not wire.signed) for wire in (left, right)), signed)
 
 
 def _alike(left: Wire, right: Wire) -> tuple[Wire, Wire]:
+    if len(left.bits) == len(right.bits) and left.signed == right.signed:
+        return left, right
     shape = _common_shape(left, right)
     first, second = (Wire(wire.resize(shape.width).bits, shape.signed) for wire in (left, right))
     return first, second
 
 
 def _node(kind: str, function: Callable[..., Value], operands: Sequence[Wire], shape: Shape) -> Node:
-    return Node(kind, tuple(operands), shape, lambda m, values: function(*values))
+    return Node(kind, tuple(operands), shape, _builder(function))
+
+
+@functools.lru_cache
+def _builder(function: Callable[..., Value]) -> Callable[[Module, Sequence[Value]], Value]:
+    """Thousands of nodes share each."""
+    return lambda m, values: function(*values)
 
 
 def _bitwise(
     kind: str,
-    function: Callable[..., Value],
+    function: Callable[..., Any],
     operands: Sequence[Wire],
     known: Sequence[Bit | None],
     signed: bool,
@@ -255,12 +270,12 @@ def _bitwise(
     """The bits that are `known` need not wait for the node."""
     if all(known):
         return Wire(filter(None, known), signed)
-    node = _node(kind, function, operands, Shape(len(known), signed))
+    node = _node(kind, function, operands, _shape(len(known), signed))
     serial, on_tables = node.serial, _choose if function is Mux else function
     inputs = [x.bits * (len(known) // len(x)) for x in operands]  # One bit of control serves every place.
     node.gate_at = lambda place: Gate(serial, on_tables, [bits[place] for bits in inputs])
     node.samples = tuple(map(on_tables, *map(_samples, inputs)))
-    return Wire((bit or (node, place) for place, bit in enumerate(known)), signed)
+    return Wire([bit or (node, place) for place, bit in enumerate(known)], signed)
 
 
 def _choose(control: int, if_set: int, if_clear: int) -> int:
@@ -300,7 +315,7 @@ def _reduce(function: Callable[[Value], Value], wire: Wire, neutral: Bit, decisi
         return Wire([decisive])
     if len(bits) < 2:
         return Wire(bits or [neutral])
-    return _node("reduce", function, [Wire(bits)], Shape(1)).wire()
+    return _node("reduce", function, [Wire(bits)], _shape(1)).wire()
 
 
 def _folded(function: Callable[..., Any], left: Wire, right: Wire, shape: Shape) -> Wire | None:

@@ -131,7 +131,7 @@ def test_no_cut_of_a_small_circuit_beats_the_scheduler():
         dict(zip(nodes, stages, strict=True)) for stages in itertools.product(range(3), repeat=len(nodes))
     )
     legal = [
-        s for s in placings if all(s.get(x, 0) <= s[node] for node in nodes for x in paths.operands[node])
+        s for s in placings if all(s.get(x, 0) <= s[node] for node in nodes for x, _ in paths.operands[node])
     ]
     assert len(legal) > 100 and paths.slowest(schedule.stage_of) == min(map(paths.slowest, legal))
 
