@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from amaranth_takum._checks import check_int
-from amaranth_takum._cli import Parser, print_table
+from amaranth_takum._cli import AddUp, Parser, add_operations, print_table
 from amaranth_takum._export import UNITS, Design, check_module_name, unit_name
 from amaranth_takum._files import read_text
 from amaranth_takum.codec import ARCHITECTURES
@@ -29,10 +29,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(prog="python -m benchmarks", description=__doc__)
     add = parser.add_argument
     add("units", metavar="UNIT", nargs="*", help=f"{', '.join(UNITS)} (default: decoder and encoder)")
-    add("--widths", type=int, nargs="+", default=[8, 16, 32, 64], metavar="N", help="(default: 8 16 32 64)")
-    add("--kinds", nargs="+", choices=_KINDS, default=["linear"], help="(default: linear)")
+    add(
+        "--widths",
+        action=AddUp,
+        type=int,
+        nargs="+",
+        default=[8, 16, 32, 64],
+        metavar="N",
+        help="(default: 8 16 32 64)",
+    )
+    add("--kinds", action=AddUp, nargs="+", choices=_KINDS, default=["linear"], help="(default: linear)")
     add(
         "--architectures",
+        action=AddUp,
         nargs="+",
         choices=ARCHITECTURES,
         default=["tuned", "paper"],
@@ -40,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     add("--stages", type=int, help="of an operator")
     add("--iterative", action="store_const", const=True, help="for a divider or square root")
-    add("--operations", metavar="NAME,...", help="of a peripheral")
+    add_operations(parser)
     add("--source", metavar="FORMAT", help="what a converter reads")
     add("--target", metavar="FORMAT", help="what a converter gives")
     add(
@@ -51,7 +60,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         metavar=("FILE", "TOP"),
         help="someone else's module",
     )
-    add("--families", nargs="*", choices=FAMILIES, default=list(FAMILIES), help="(default: all)")
+    add(
+        "--families", action=AddUp, nargs="*", choices=FAMILIES, default=list(FAMILIES), help="(default: all)"
+    )
     add("--liberty", type=Path, metavar="FILE", help="also estimate in these standard cells")
     add(
         "--seeds", type=int, default=5, help="placements to take the median of; 0 for area alone (default: 5)"
@@ -60,9 +71,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--plot", type=Path, metavar="FILE", help="also draw the figures against the width")
     add("--vivado", type=Path, metavar="DIR", help="write a Vivado project that measures these, and stop")
     add(
-        "--docs", nargs="*", metavar="PART", help="make the figures in the docs anew: all, or the named parts"
+        "--docs",
+        action=AddUp,
+        nargs="*",
+        metavar="PART",
+        help="make the figures in the docs anew: all, or the named parts",
     )
-    add("--fit", nargs="*", metavar="DEVICE", help="fit the delay model anew: for all devices, or these")
+    add(
+        "--fit",
+        action=AddUp,
+        nargs="*",
+        metavar="DEVICE",
+        help="fit the delay model anew: for all devices, or these",
+    )
     return parser.run(_command, argv)
 
 
