@@ -12,16 +12,12 @@ from numpy.typing import DTypeLike, NDArray
 
 from .._checks import brief
 from .._formats import TakumConst, TakumFormat, TakumLike
-from ..model import check_unmasked, is_plus_infinity
+from ..model import Operation, check_unmasked, is_plus_infinity
 from . import intake, matrices, words
 from .blocks import elementwise, kernel_of
 from .dispatch import call_function, call_ufunc
 from .masks import unmasked_array
 from .words import Flags, Words
-
-
-def _operator(name: str, *, reflected: bool = False) -> Callable[["TakumArray", Any], "TakumArray"]:
-    return lambda self, other: self._operate(name, *((other, self) if reflected else (self, other)))
 
 
 def _in_place(operation: Callable[[Any, Any], Any]) -> Callable[["TakumArray", Any], Any]:
@@ -135,19 +131,12 @@ class TakumArray(TakumLike):
             )
         return intake.round_numbers(self._format, value, self._format._operand)
 
-    def _operate(self, name: str, *operands: Any) -> "TakumArray":
-        quick, exact = (
-            functools.partial(kernel_of(self._format).operate, name),
-            getattr(self._format._model, name),
-        )
+    def _operate(self, operation: Operation, *operands: object) -> "TakumArray":
+        quick = functools.partial(kernel_of(self._format).operate, operation.name)
+        exact = functools.partial(operation.exact, self._format._model)
         return TakumArray(
             self._format, elementwise(quick, exact, list(map(self._operand, operands)), self._words.dtype)
         )
-
-    __add__, __sub__, __mul__, __truediv__ = map(_operator, ("add", "sub", "mul", "div"))
-    __radd__, __rsub__, __rmul__, __rtruediv__ = (
-        _operator(name, reflected=True) for name in ("add", "sub", "mul", "div")
-    )
 
     def __pos__(self) -> "TakumArray":
         return TakumArray(self._format, self.as_bits())
@@ -157,16 +146,6 @@ class TakumArray(TakumLike):
 
     def __abs__(self) -> "TakumArray":
         return self._where(self._order() < 0, -self, self)
-
-    def sqrt(self) -> "TakumArray":
-        return self._operate("sqrt", self)
-
-    def fma(self, b: Any, c: Any) -> "TakumArray":
-        """`self * b + c`, rounded once."""
-        return self._fma(self, b, c)
-
-    def _fma(self, a: Any, b: Any, c: Any) -> "TakumArray":
-        return self._operate("fma", a, b, c)
 
     def __matmul__(self, other: Any) -> Any:
         return matrix_product(self._format, self, TakumArray(self._format, self._operand(other)))

@@ -7,7 +7,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._formats import maximum, minimum
+from .._formats import TakumLike, maximum, minimum
+from ..model import OPERATIONS, Operation
 from .words import Words
 
 
@@ -23,16 +24,20 @@ class _Array(Protocol):
     def _where(self, condition: Any, x: Any, y: Any) -> Any: ...
 
 
+def _operate(operation: Operation, first: TakumLike, *others: TakumLike) -> Any:
+    return first._operate(operation, first, *others)
+
+
 _UFUNCS: Mapping[Any, Callable[..., Any]] = {
-    np.add: operator.add,
-    np.subtract: operator.sub,
-    np.multiply: operator.mul,
-    np.divide: operator.truediv,
+    **{
+        getattr(np, each.ufunc): functools.partial(_operate, each)
+        for each in OPERATIONS.values()
+        if each.ufunc
+    },
     np.negative: operator.neg,
     np.positive: operator.pos,
     np.absolute: abs,
     np.fabs: abs,
-    np.sqrt: lambda x: x.sqrt(),
     np.square: lambda x: x * x,
     np.reciprocal: lambda x: 1 / x,
     np.matmul: operator.matmul,

@@ -76,7 +76,7 @@ class LinearKernel:
         return low, low != self.round(x + error)
 
     def operate(self, name: str, *blocks: Words) -> Outcome:
-        if not self.fits_doubles:
+        if name not in _OPERATIONS or not self.fits_doubles:
             return blocks[0].copy(), True
         operands = [self.estimates(block) for block in blocks]
         if name == "mul" and 2 * self.point + 2 <= POINT + 1:

@@ -93,7 +93,7 @@ class LogKernel:
                 other = blocks[1] if name == "sub" else words.negated(blocks[1], self.width)
                 doubts &= blocks[0] != other
             return rounded, doubts
-        if not self._linear.fits_doubles:
+        if name not in ("mul", "div", "sqrt") or not self._linear.fits_doubles:
             return blocks[0].copy(), True
         a, *others = map(self._linear.estimates, blocks)
         # The doubles' own result has the right sign, and tells zero and NaR.

@@ -7,37 +7,24 @@ from .change_of_base import change_base
 from .conversions import from_foreign, to_foreign
 from .converter import Format, check_conversion, convert, converts_correctly
 from .linear_size_sum import add_sizes
-from .linear_sum import fused_multiply_add
-from .operations import add, divide, multiply, square_root
+from .operators import core_of, decoder_of
 from .quire import Quire
-from .widths import (
-    CORRECTLY_ROUNDED_WIDTH,
-    DOT_PRODUCT_WIDTHS,
-    OPERATOR_WIDTHS,
-    TABLE_WIDTHS,
-    WIDEST,
-    check_operator_format,
-)
+from .site import Site
+from .widths import DOT_PRODUCT_WIDTHS, check_operator_format
 
 __all__ = [
-    "CORRECTLY_ROUNDED_WIDTH",
     "DOT_PRODUCT_WIDTHS",
-    "OPERATOR_WIDTHS",
-    "TABLE_WIDTHS",
-    "WIDEST",
     "Format",
     "Quire",
-    "add",
+    "Site",
     "add_sizes",
     "change_base",
     "check_conversion",
     "check_operator_format",
     "convert",
     "converts_correctly",
-    "divide",
+    "core_of",
+    "decoder_of",
     "from_foreign",
-    "fused_multiply_add",
-    "multiply",
-    "square_root",
     "to_foreign",
 ]

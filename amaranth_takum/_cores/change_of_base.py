@@ -10,10 +10,9 @@ from typing import Any
 from .._formats import LinearTakum, TakumFormat
 from .._timing import Target, Wire, const
 from ..codec import Unpacked, decode, encode
-from ..model import fraction_width
+from ..model import CORRECTLY_ROUNDED_WIDTH, fraction_width
 from .polynomial import exact, fit
 from .products import product
-from .widths import CORRECTLY_ROUNDED_WIDTH
 
 _SEGMENT_BITS = 5
 _INTEGER_BITS = 9  # of a characteristic, which multiplies the error of a constant

@@ -6,10 +6,10 @@ from .._checks import brief
 from .._formats import LinearTakum, LogTakum, TakumFormat
 from .._timing import Target, Wire, named
 from ..codec import decode, encode
-from ..model import fraction_width
+from ..model import OPERATOR_WIDTHS, TABLE_WIDTHS, WIDEST, fraction_width
 from .change_of_base import change_base, is_correctly_rounded
 from .conversions import Foreign, from_foreign, resize, to_foreign
-from .widths import OPERATOR_WIDTHS, TABLE_WIDTHS, WIDEST, check_operator_format
+from .widths import check_operator_format
 
 Format = TakumFormat | Foreign
 

@@ -12,9 +12,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ..model import fraction_width
+from ..model import CORRECTLY_ROUNDED_WIDTH, fraction_width
 from .polynomial import Polynomials, exact, fit
-from .widths import CORRECTLY_ROUNDED_WIDTH
 
 _SEGMENT_BITS = 4
 _SMOOTH_BELOW = 2  # A sum's differences below 2 ** this form one row of segments.

@@ -2,11 +2,7 @@
 
 from .._formats import LinearTakum, TakumFormat, check_format
 
-WIDEST = 128
-OPERATOR_WIDTHS = range(2, WIDEST + 1)
 DOT_PRODUCT_WIDTHS = range(8, 33)
-TABLE_WIDTHS = range(2, 33)
-CORRECTLY_ROUNDED_WIDTH = 16  # of the cores that rest on tables
 
 
 def check_operator_format(unit: str, fmt: object, *, linear: range, log: range = range(0)) -> TakumFormat:

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 from amaranth.hdl import Value
 
 from .._verilog import Port, clocking_of, ports
+from ..model import OPERATORS
 from ..soc import OPERATIONS, SWAP_ADDEND
 from .axi_stream import AxiStream
 from .command import remaking
 from .oracles import Expected, oracle_of
-from .stimuli import stimuli
+from .stimuli import near_ties, stimuli
 from .units import Design
 
 _HANDSHAKE = {
@@ -137,6 +138,8 @@ def write_testbench(design: Design, component: Any, name: str, is_clocked: bool)
     passed = {field.name for field in inputs} & {field.name for field in outputs} & {*_PASSED.values()}
 
     items = list(stimuli(rng, {field.name: field.width for field in inputs}, _choices(design, unit)))
+    if design.unit in OPERATORS:
+        items = list(near_ties(rng, OPERATORS[design.unit], unit.fmt._model, items))
     if design.unit == "dot-product":
         items[-1]["last"] = 1
     table, count = [], 0

@@ -8,7 +8,7 @@ from amaranth.hdl import Value
 from .._formats import TakumFormat, TakumView
 from .._timing import DEFAULT_DEVICE
 from .._verilog import Port, clocking_of, ports
-from ..model import fraction_width
+from ..model import OPERATORS, fraction_width
 from .axi_stream import AxiStream, signed_padding
 from .command import remaking
 from .units import Design
@@ -21,7 +21,7 @@ _MEANINGS = {
     "is_zero": "the number is zero, whatever the fields above hold",
     "is_nar": "the number is NaR, whatever any other field holds",
     "precision": "how many fraction bits the word holds",
-    "subtract": "set for a - b, clear for a + b",
+    **{flag: meaning for operator in OPERATORS.values() for flag, meaning in operator.flags.items()},
     "last": "set on the last term of a run",
     "i_tag": "any bits, which come out with the result",
     "o_tag": "the tag that came in with the operands, or with the last term",

@@ -8,7 +8,7 @@ from typing import Any
 from amaranth.hdl import Shape
 
 from .. import model
-from .._cores import CORRECTLY_ROUNDED_WIDTH, converts_correctly
+from .._cores import converts_correctly
 from .._formats import EXPONENT_WIDTH, LinearTakum, LogTakum, TakumFormat
 from .._formula import convert_exactly, parse
 from ..ieee import binary32
@@ -20,31 +20,15 @@ Expected = int | tuple[int, int] | None
 # From the fields of an item, by name, to those of its result in their order. None if it has none.
 Oracle = Callable[[Mapping[str, int]], Sequence[Expected] | None]
 _EXTRA_BITS = 64  # to tell on which side of its nearest takum a result lies
-_METHODS = {
-    "adder": "add",
-    "multiplier": "mul",
-    "fused-multiply-adder": "fma",
-    "divider": "div",
-    "square-root": "sqrt",
-}
-_CFU_METHODS = {
-    "add": "add",
-    "subtract": "sub",
-    "multiply": "mul",
-    "fma": "fma",
-    "divide": "div",
-    "sqrt": "sqrt",
-}
+# By the names that the peripheral has for them.
+_FOR_A_CPU = {each.ufunc or name: each for name, each in model.OPERATIONS.items()}
 
 
 def oracle_of(design: Design, unit: Any) -> Oracle:
     """It may keep state from one item to the next."""
     fmt, *others = design.shapes()
-    if design.unit in _METHODS:
-        name = _METHODS[design.unit]
-        return lambda i: [
-            _operate(fmt, "sub" if i.get("subtract") else name, [i[x] for x in "abc" if x in i])
-        ]
+    if operator := model.OPERATORS.get(design.unit):
+        return lambda i: [_operate(fmt, model.operation_of(operator, i), [i[x] for x in operator.operands])]
     if design.unit == "converter":
         return lambda i: [_convert(i["a"], fmt, others[0])]
     makers: Mapping[str, Callable[[Design, Any, Any], Oracle]] = {
@@ -67,14 +51,11 @@ def _around(fmt: TakumFormat, work: Callable[[model.Arithmetic], int]) -> tuple[
     return nearest, nearest if fmt._model.is_special(other) else other
 
 
-def _operate(fmt: TakumFormat, name: str, words: Sequence[int]) -> Expected:
+def _operate(fmt: TakumFormat, operation: model.Operation, words: Sequence[int]) -> Expected:
     def work(arithmetic: model.Arithmetic) -> int:
-        return int(getattr(arithmetic, name)(*(word << arithmetic.width - fmt.width for word in words)))
+        return operation.exact(arithmetic, *(word << arithmetic.width - fmt.width for word in words))
 
-    is_exact = (
-        isinstance(fmt, LinearTakum) or name not in ("add", "sub") or fmt.width <= CORRECTLY_ROUNDED_WIDTH
-    )
-    return work(fmt._model) if is_exact else _around(fmt, work)
+    return work(fmt._model) if operation.operator.rounds_correctly(fmt._model) else _around(fmt, work)
 
 
 def _convert(bits: int, source: Any, target: Any) -> Any:
@@ -180,8 +161,8 @@ def _cfu(design: Design, fmt: TakumFormat, unit: Any) -> Oracle:
             addend, before = a, addend
             return [before]
         operation = OPERATIONS[name]
-        if name in _CFU_METHODS:
-            return [_operate(fmt, _CFU_METHODS[name], [a, b, addend][: len(operation.operands)])]
+        if name in _FOR_A_CPU:
+            return [_operate(fmt, _FOR_A_CPU[name], [a, b, addend][: len(operation.operands)])]
         if name == "compare":
             return [(words.signed(a) > words.signed(b)) - (words.signed(a) < words.signed(b))]
         if name.startswith("dot"):

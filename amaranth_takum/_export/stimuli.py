@@ -2,7 +2,9 @@
 
 import itertools
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from ..model import Arithmetic, Operator, operation_of
 
 EDGE_CASES, RANDOM_CASES = 400, 600
 
@@ -44,3 +46,19 @@ def stimuli(
             first, second = rng.sample(alike, 2)
             item[second] = (rng.choice((1, -1)) * item[first] + rng.randint(-2, 2)) % (1 << widths[second])
         yield item | {name: rng.choice(values) for name, values in choices.items() if name in widths}
+
+
+def near_ties(
+    rng: random.Random, operator: Operator, model: Arithmetic, items: Iterable[dict[str, int]]
+) -> Iterator[dict[str, int]]:
+    """The items, of which some past the edge cases now give a result at or beside a tie."""
+    longer = type(model)(model.width + 1)
+    for index, item in enumerate(items):
+        undo = operation_of(operator, item).undo
+        if undo and index >= EDGE_CASES and rng.random() < 0.3:
+            first, *others = list(operator.operands)
+            midpoint = 2 * item[first] + 1
+            item = item | {
+                first: model.convert(longer, undo(longer, midpoint, *(2 * item[x] for x in others)))
+            }
+        yield item

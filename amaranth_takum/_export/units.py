@@ -14,6 +14,7 @@ from .._checks import brief, check_int
 from .._formats import TakumFormat
 from .._formula import parse
 from ..codec import Decoder, Encoder
+from ..model import OPERATORS
 from ..soc import Cfu, Peripheral
 from .axi_stream import AxiStream
 
@@ -85,11 +86,10 @@ def _pairs(option: str, text: str, example: str) -> dict[str, str]:
 UNITS = {
     "decoder": Unit(_codec(Decoder), ("architecture", *_STREAMED)),
     "encoder": Unit(_codec(Encoder), ("architecture", *_STREAMED, "exponent_width", "fraction_width")),
-    "adder": Unit(arith.Adder, _STREAMED),
-    "multiplier": Unit(arith.Multiplier, _STREAMED),
-    "fused-multiply-adder": Unit(arith.FusedMultiplyAdder, _STREAMED),
-    "divider": Unit(arith.Divider, (*_STREAMED, "iterative")),
-    "square-root": Unit(arith.SquareRoot, (*_STREAMED, "iterative")),
+    **{
+        name: Unit(arith.unit_class(operator), (*_STREAMED, *["iterative"] * operator.iterates))
+        for name, operator in OPERATORS.items()
+    },
     "converter": Unit(arith.Converter, _STREAMED),
     "formula": Unit(_formula, (*_FORMULA, *_STREAMED)),
     "dot-product": Unit(_dot_product, ("result", "eager", "tag_width", *_AXI)),
@@ -97,13 +97,7 @@ UNITS = {
     "cfu": Unit(_for_a_cpu(Cfu), ("operations",)),
 }
 _SPELLINGS = {name.replace("-", ""): name for name in UNITS} | {
-    "fma": "fused-multiply-adder",
-    "sqrt": "square-root",
-    "add": "adder",
-    "mul": "multiplier",
-    "multiply": "multiplier",
-    "div": "divider",
-    "divide": "divider",
+    **{spelling: name for name, operator in OPERATORS.items() for spelling in operator.spellings},
     "dot": "dot-product",
 }
 _OPERATIONS = {"sub": "subtract", "mul": "multiply", "div": "divide"}

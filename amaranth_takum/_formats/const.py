@@ -9,7 +9,7 @@ from typing import Any, overload
 from amaranth.hdl import Const, Value, ValueCastable
 
 from .._checks import MAX_DIGITS, check_int
-from ..model import Linear, decimal_text, is_plus_infinity, to_decimal
+from ..model import Linear, Operation, decimal_text, is_plus_infinity, to_decimal
 from .array_loader import is_numpy_array
 from .guards import TakumLike, check_condition
 from .owner import Owner
@@ -107,50 +107,20 @@ class TakumConst(TakumLike, ValueCastable):
             )
         return False
 
-    def _apply(self, operation: Callable[..., int], *operands: object) -> Any:
-        if any(map(self._defers_to, operands)):
-            return NotImplemented
-        return TakumConst(self._format, operation(*map(self._format._operand, operands)))
-
-    def __add__(self, other: object) -> "TakumConst":
-        return self._apply(self._model.add, self, other)
-
-    def __sub__(self, other: object) -> "TakumConst":
-        return self._apply(self._model.sub, self, other)
-
-    def __rsub__(self, other: object) -> "TakumConst":
-        return self._apply(self._model.sub, other, self)
-
-    def __mul__(self, other: object) -> "TakumConst":
-        return self._apply(self._model.mul, self, other)
-
-    def __truediv__(self, other: object) -> "TakumConst":
-        return self._apply(self._model.div, self, other)
-
-    def __rtruediv__(self, other: object) -> "TakumConst":
-        return self._apply(self._model.div, other, self)
-
-    __radd__ = __add__
-    __rmul__ = __mul__
+    def _operate(self, operation: Operation, *operands: object) -> Any:
+        for other in operands:
+            if self._defers_to(other) and isinstance(other, TakumLike):
+                return other._operate(operation, *operands)
+        return TakumConst(self._format, operation.exact(self._model, *map(self._format._operand, operands)))
 
     def __pos__(self) -> "TakumConst":
         return self
 
     def __neg__(self) -> "TakumConst":
-        return self._apply(self._model.negate, self)
+        return TakumConst(self._format, self._model.negate(self._word))
 
     def __abs__(self) -> "TakumConst":
         return -self if self._word & self._model.nar else self
-
-    def sqrt(self) -> "TakumConst":
-        return self._apply(self._model.sqrt, self)
-
-    def fma(self, b: object, c: object) -> "TakumConst":
-        """`self * b + c`, rounded once."""
-        for other in (b, c):
-            if isinstance(other, TakumLike) and self._defers_to(other):
-                return other._fma(self, b, c)
-        return TakumConst(self._format, self._model.fma(*map(self._format._operand, (self, b, c))))
 
     def _where(self, condition: Any, x: Any, y: Any) -> Any:
         if isinstance(condition, Value | ValueCastable):

@@ -8,6 +8,7 @@ from amaranth.lib import data
 
 from .._checks import brief
 from ..model import check_unmasked
+from .operand import Operand
 
 _ArrayProxy: Any = type(Array([0])[Const(0)])  # Amaranth gives this class no public name.
 
@@ -19,14 +20,10 @@ class Chooser:
         raise NotImplementedError
 
 
-class TakumLike(Chooser):
+class TakumLike(Chooser, Operand):
     """Whatever stands for takums. A constant leaves an operation with any other such thing to it."""
 
     __array_ufunc__ = None  # NumPy scalars leave `scalar + takum` to us.
-
-    def _fma(self, a: Any, b: Any, c: Any) -> Any:
-        """`a.fma(b, c)`, where this is one of the three."""
-        raise NotImplementedError
 
     # Left undefined, these would fall to a plain `Value` on the other side, which works on the word.
     def __and__(self, other: object) -> NoReturn:

@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 from amaranth.hdl import Const, Mux, ShapeCastable, Value, ValueCastable
 
 from .._checks import brief
-from ..model import is_plus_infinity
+from ..model import Operation, is_plus_infinity
 from .const import TakumConst
 from .guards import TakumLike, check_condition, choices, only_wraps
 from .owner import Owner
@@ -112,27 +112,11 @@ class TakumView(TakumLike, ValueCastable):
             condition = check_condition(condition)
         return self._format(Mux(condition, self._bits(x).as_unsigned(), self._bits(y).as_unsigned()))
 
-    def _fma(self, a: Any, b: Any, c: Any) -> NoReturn:
-        self._needs("FusedMultiplyAdder")
-
-    def _needs(self, operator: str) -> NoReturn:
+    def _operate(self, operation: Operation, *operands: object) -> NoReturn:
         raise TypeError(
             f"Arithmetic on {self._format} signals is a circuit of its own; "
-            f"use amaranth_takum.arith.{operator}, or a Formula"
+            f"use amaranth_takum.arith.{operation.operator.title}, or a Formula"
         )
-
-    def __add__(self, other: object) -> NoReturn:
-        self._needs("Adder")
-
-    def __mul__(self, other: object) -> NoReturn:
-        self._needs("Multiplier")
-
-    def __truediv__(self, other: object) -> NoReturn:
-        self._needs("Divider")
-
-    __radd__ = __sub__ = __rsub__ = __add__
-    __rmul__ = __mul__
-    __rtruediv__ = __truediv__
 
     def __bool__(self) -> NoReturn:
         raise TypeError("A takum in hardware has no truth value in Python; use m.If(~x.is_zero())")

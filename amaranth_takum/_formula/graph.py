@@ -1,27 +1,22 @@
 """The operations of a formula. Each is made once, and made cheaper where that changes no bit."""
 
+import operator
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from weakref import WeakValueDictionary
 
-from .._cores import CORRECTLY_ROUNDED_WIDTH, OPERATOR_WIDTHS, TABLE_WIDTHS, check_operator_format
+from .._cores import check_operator_format
 from .._formats import LinearTakum, TakumConst, TakumFormat
 from .._timing import source_name
+from ..model import OPERATIONS
 
 MAX_OPERATIONS = 2000
-# The operations that round, and what each makes of constants.
-ARITHMETIC: dict[str, Callable[..., TakumConst]] = {
-    "add": TakumConst.__add__,
-    "sub": TakumConst.__sub__,
-    "mul": TakumConst.__mul__,
-    "div": TakumConst.__truediv__,
-    "sqrt": TakumConst.sqrt,
-    "fma": TakumConst.fma,
-    "scale": TakumConst.__mul__,  # by a positive power of two
-}
-_FOLDS = ARITHMETIC | {"neg": TakumConst.__neg__, "abs": TakumConst.__abs__}
-_COMMUTATIVE = {"add", "mul", "fma", "equal", "and", "or", "xor"}  # in their first two operands
+# What rounds. "scale" is a product by a positive power of two, which needs no multiplier.
+ARITHMETIC = OPERATIONS | {"scale": replace(OPERATIONS["mul"], name="scale", commutes=False)}
+_SIGNS: dict[str, Callable[[TakumConst], TakumConst]] = {"neg": operator.neg, "abs": abs}
+# In their first two operands.
+_COMMUTATIVE = {"equal", "and", "or", "xor", *(name for name, each in ARITHMETIC.items() if each.commutes)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,8 +43,10 @@ def _is_size(operation: str, operands: tuple[Term, ...], value: Any) -> bool:
         operands = operands[1:]
     elif operation in ("mul", "fma") and operands[0] is operands[1]:
         operands = operands[2:]
-    elif operation not in ("add", "mul", "div", "fma", "scale"):
-        return operation in ("abs", "sqrt")
+    elif operation not in ARITHMETIC:
+        return operation == "abs"
+    elif ARITHMETIC[operation].negative != "only if an operand is":
+        return ARITHMETIC[operation].negative == "never"
     return all(operand.is_size for operand in operands)
 
 
@@ -75,10 +72,9 @@ class Graph:
         self.operations += 1
         if self.operations > MAX_OPERATIONS:
             raise ValueError(f"A formula may have at most {MAX_OPERATIONS} operations")
-        if operation in ("add", "sub"):
-            check_operator_format("A sum or a difference", self.fmt, linear=OPERATOR_WIDTHS, log=TABLE_WIDTHS)
-        elif operation == "fma":
-            check_operator_format("fma", self.fmt, linear=OPERATOR_WIDTHS)
+        if declared := OPERATIONS.get(operation):
+            unit = declared.operator
+            check_operator_format(declared.noun or operation, self.fmt, linear=unit.linear, log=unit.log)
         return self._make(operation, *operands)
 
     def choose(self, condition: Term, x: Term, y: Term) -> Term:
@@ -88,8 +84,8 @@ class Graph:
         return self._make("xor", y, self._make("and", condition, self._make("xor", x, y)))
 
     def rounds_correctly(self, term: Term) -> bool:
-        is_exact = isinstance(self.fmt, LinearTakum) or self.fmt.width <= CORRECTLY_ROUNDED_WIDTH
-        return is_exact or term.operation not in ("add", "sub")
+        declared = OPERATIONS.get(term.operation)
+        return declared is None or declared.operator.rounds_correctly(self.fmt._model)
 
     def _term(self, key: object, operation: str, *operands: Term, name: str = "", value: Any = None) -> Term:
         if key not in self._terms:
@@ -100,8 +96,12 @@ class Graph:
         return self._terms[key]
 
     def _make(self, operation: str, *operands: Term) -> Term:
-        if operation in _FOLDS and all(operand.operation == "constant" for operand in operands):
-            return self.constant(_FOLDS[operation](*(operand.value for operand in operands)))
+        if all(operand.operation == "constant" for operand in operands):
+            values = [operand.value for operand in operands]
+            if operation in ARITHMETIC:
+                return self.constant(values[0]._operate(ARITHMETIC[operation], *values))
+            if operation in _SIGNS:
+                return self.constant(_SIGNS[operation](*values))
         if operation in _COMMUTATIVE:  # A constant comes second.
             pair = sorted(operands[:2], key=lambda term: (term.value is not None, term.index))
             operands = (*pair, *operands[2:])

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .. import _cores as cores
-from .._formats import LinearTakum
 from .._timing import Target, Wire, cat, const, keep, named
 from ..codec import Unpacked
 from .graph import ARITHMETIC, Term
@@ -81,21 +80,14 @@ class _Lowering:
                 self._conditions[term] = named(name, self._condition, operation, *operands)
 
     def _exact(self, term: Term, a: Unpacked, *rest: Unpacked) -> Unpacked:
-        fmt, target = self._format, self._target
-        match term.operation:
-            case "add" if term.is_size and isinstance(fmt, LinearTakum):
-                return cores.add_sizes(a, rest[0])
-            case "add" | "sub":
-                return cores.add(fmt, a, rest[0], const(term.operation == "sub"), target)
-            case "mul":
-                return cores.multiply(fmt, a, rest[0], target)
-            case "scale":
-                return a._replace(exponent=a.exponent + rest[0].exponent)
-            case "div":
-                return cores.divide(fmt, a, rest[0])
-            case "fma":
-                return cores.fused_multiply_add(a, rest[0], rest[1], target)
-        return cores.square_root(fmt, a)
+        site = cores.Site(self._format, self._target)
+        if term.operation == "scale":
+            return a._replace(exponent=a.exponent + rest[0].exponent)
+        if term.operation == "add" and term.is_size and site.is_linear:
+            return cores.add_sizes(a, rest[0])
+        operation = ARITHMETIC[term.operation]
+        flags = (const(flag in operation.flags) for flag in operation.operator.flags)
+        return cores.core_of(operation.operator)(site, a, *rest, *flags)
 
     def _moved(self, operation: str, *operands: Any) -> Unpacked:
         if operation == "where":

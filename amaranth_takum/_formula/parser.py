@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, NoReturn
 from .._checks import brief
 from .._formats import TakumFormat, maximum, minimum, where
 from .._timing import named
-from ..model import is_plus_infinity, to_rational
+from ..model import OPERATIONS, Operation, is_plus_infinity, to_rational
 from .graph import MAX_OPERATIONS
 from .program import LONE_RESULT
 from .traced import as_takum
@@ -41,6 +41,13 @@ class _Operation(NamedTuple):
     rounds: bool = True  # If not, numbers stay Python's own, as in a function, and so `inf` stays infinite.
 
 
+def _declared(operation: Operation) -> _Operation:
+    takes = (_NUMBER,) * len(operation.operator.operands)
+    return _Operation(lambda first, *others: first._operate(operation, first, *others), takes)
+
+
+_SYMBOLS = {each.symbol: _declared(each) for each in OPERATIONS.values() if each.symbol}
+_NAMED = {name: _declared(each) for name, each in OPERATIONS.items() if not each.symbol}
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _RELATIONS |= {"==": operator.eq, "!=": operator.ne}
 # From the loosest to the tightest. Unlike Python's, & and | need no brackets around comparisons.
@@ -48,8 +55,8 @@ _LEVELS = [
     {"|": _Operation(operator.or_, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
     {"&": _Operation(operator.and_, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
     {symbol: _Operation(relation, gives=_COMPARISON) for symbol, relation in _RELATIONS.items()},
-    {"+": _Operation(operator.add), "-": _Operation(operator.sub)},
-    {"*": _Operation(operator.mul), "/": _Operation(operator.truediv)},
+    {"+": _SYMBOLS["+"], "-": _SYMBOLS["-"]},
+    {"*": _SYMBOLS["*"], "/": _SYMBOLS["/"]},
 ]
 _SIGNS = {
     "+": _Operation(operator.pos, (_NUMBER,), rounds=False),
@@ -58,9 +65,9 @@ _SIGNS = {
 _WHERE = _Operation(where, (_COMPARISON, _NUMBER, _NUMBER), rounds=False)
 _MIN, _MAX = _Operation(minimum), _Operation(maximum)
 _FUNCTIONS = {
-    "sqrt": _Operation(lambda x: x.sqrt(), (_NUMBER,)),
+    **{name: each for name, each in _NAMED.items() if len(each.takes) == 1},
     "abs": _Operation(abs, (_NUMBER,), rounds=False),
-    "fma": _Operation(lambda a, b, c: a.fma(b, c), (_NUMBER,) * 3),
+    **_NAMED,
     "min": _MIN,
     "max": _MAX,
     "where": _WHERE,

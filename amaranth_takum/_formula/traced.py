@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from .._checks import brief
 from .._formats import Chooser, TakumConst, TakumFormat, TakumLike, check_condition
-from ..model import is_plus_infinity
+from ..model import Operation, is_plus_infinity
 from .graph import Graph, Term
 
 
@@ -56,29 +56,8 @@ class Traced(_Recorder, TakumLike):
             )
         return terms
 
-    def _apply(self, operation: str, *operands: object) -> "Traced":
-        return Traced(self._graph, self._graph.apply(operation, *self._terms(*operands)))
-
-    def __add__(self, other: object) -> "Traced":
-        return self._apply("add", self, other)
-
-    def __sub__(self, other: object) -> "Traced":
-        return self._apply("sub", self, other)
-
-    def __rsub__(self, other: object) -> "Traced":
-        return self._apply("sub", other, self)
-
-    def __mul__(self, other: object) -> "Traced":
-        return self._apply("mul", self, other)
-
-    def __truediv__(self, other: object) -> "Traced":
-        return self._apply("div", self, other)
-
-    def __rtruediv__(self, other: object) -> "Traced":
-        return self._apply("div", other, self)
-
-    __radd__ = __add__
-    __rmul__ = __mul__
+    def _operate(self, operation: Operation, *operands: object) -> "Traced":
+        return Traced(self._graph, self._graph.apply(operation.name, *self._terms(*operands)))
 
     def __pos__(self) -> "Traced":
         return self
@@ -98,15 +77,6 @@ class Traced(_Recorder, TakumLike):
         return Traced(
             self._graph, self._graph.apply(operation, self._term), infinities, is_plain=self._is_plain
         )
-
-    def sqrt(self) -> "Traced":
-        return self._apply("sqrt", self)
-
-    def fma(self, b: object, c: object) -> "Traced":
-        return self._fma(self, b, c)
-
-    def _fma(self, a: object, b: object, c: object) -> "Traced":
-        return self._apply("fma", a, b, c)
 
     def _less(self, x: object, y: object) -> "Condition":
         graph = self._graph

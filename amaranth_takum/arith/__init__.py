@@ -3,6 +3,8 @@
 from ._converter import Converter
 from ._dot_product import DotProduct
 from ._formula import Formula
+from ._operator import OperatorUnit as OperatorUnit
+from ._operator import unit_class as unit_class
 from ._operators import Adder, Divider, FusedMultiplyAdder, Multiplier, SquareRoot
 from ._pipelined import Pipelined
 

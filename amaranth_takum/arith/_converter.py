@@ -5,6 +5,7 @@ from typing import Any
 from .._cores import Format, check_conversion, convert, converts_correctly
 from .._formats import StrictLayout, payloads
 from .._timing import DEFAULT_DEVICE, Pipeline, Timing
+from ._tag import Tag
 
 
 class Converter(Pipeline):
@@ -42,7 +43,7 @@ class Converter(Pipeline):
         stages: int | None = None,
         mhz: float | None = None,
         device: str = DEFAULT_DEVICE,
-        tag: Any = None,
+        tag: Tag = None,
     ) -> None:
         check_conversion(source, target)
         self._source, self._target = source, target

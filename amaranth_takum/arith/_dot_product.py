@@ -1,18 +1,17 @@
 # amaranth: UnusedElaboratable=no
 """The dot product: a pipeline that places products, the quire, and a pipeline that rounds."""
 
-from typing import Any
-
 from amaranth.hdl import Module, Shape
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from .._checks import check_flag
-from .._cores import DOT_PRODUCT_WIDTHS, OPERATOR_WIDTHS, Quire, check_operator_format
+from .._cores import DOT_PRODUCT_WIDTHS, Quire, check_operator_format
 from .._formats import StrictLayout, TakumFormat, payloads
 from .._timing import Pipeline, Target, Timing, Wire, cat, named, tagged_layouts
 from ..codec import decode, encode
-from ..model import fraction_width
+from ..model import OPERATOR_WIDTHS, fraction_width
+from ._tag import Tag
 
 _PLACING_STAGES = 4
 _ROUNDING_STAGES = 4
@@ -45,7 +44,7 @@ class DotProduct(wiring.Component):
     o: payloads.Stream[payloads.Result]
 
     def __init__(
-        self, fmt: TakumFormat, *, result: TakumFormat | None = None, eager: bool = False, tag: Any = None
+        self, fmt: TakumFormat, *, result: TakumFormat | None = None, eager: bool = False, tag: Tag = None
     ) -> None:
         self._format = check_operator_format("DotProduct", fmt, linear=DOT_PRODUCT_WIDTHS)
         self._result = result = check_operator_format(

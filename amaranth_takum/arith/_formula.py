@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from .._cores import OPERATOR_WIDTHS, Format, check_operator_format
+from .._cores import Format, check_operator_format
 from .._formats import StrictLayout, TakumFormat
 from .._formula import LONE_RESULT, lower, trace_program
 from .._timing import DEFAULT_DEVICE, Pipeline, Timing
+from ..model import OPERATOR_WIDTHS
 from ._defaults import WithDefaults
+from ._tag import Tag
 
 
 class Formula(Pipeline, WithDefaults):
@@ -51,7 +53,7 @@ class Formula(Pipeline, WithDefaults):
         stages: int | None = None,
         mhz: float | None = None,
         device: str = DEFAULT_DEVICE,
-        tag: Any = None,
+        tag: Tag = None,
     ) -> None:
         check_operator_format("Formula", fmt, linear=OPERATOR_WIDTHS, log=OPERATOR_WIDTHS)
         self._program = program = trace_program(function, fmt, ports, state)

@@ -8,6 +8,7 @@ from amaranth.lib import wiring
 from .._formats import StrictLayout
 from .._timing import DEFAULT_DEVICE, Inspection, Pipeline, Timing, Wire, cat, embed
 from ..codec import function_of
+from ._tag import Tag
 
 
 class Pipelined(Pipeline):
@@ -38,7 +39,7 @@ class Pipelined(Pipeline):
         stages: int | None = None,
         mhz: float | None = None,
         device: str = DEFAULT_DEVICE,
-        tag: Any = None,
+        tag: Tag = None,
     ) -> None:
         if not isinstance(component, wiring.Component):
             raise TypeError(f"Pipelined takes a wiring.Component, not {component!r}")

@@ -16,7 +16,7 @@ from .._timing import Pipeline, Target, Timing, Wire, cat, const, instantiate, m
 from ..arith import DotProduct
 from ..codec import Unpacked, decode, encode
 from ..ieee import binary32
-from ..model import fraction_width
+from ..model import OPERATORS, fraction_width
 from ._registers import OPERATIONS
 
 _TIMING = Timing(mhz=70)  # on the default device; about what a small soft core reaches there
@@ -42,6 +42,9 @@ class _Operands(NamedTuple):
     def other_kind(self) -> TakumFormat:
         return (LogTakum if isinstance(self.fmt, LinearTakum) else LinearTakum)(self.fmt.width)
 
+    def run(self, operator: str, *operands: Unpacked | Wire, iterative: bool = False) -> Unpacked:
+        return cores.core_of(OPERATORS[operator])(cores.Site(self.fmt, self.target, iterative), *operands)
+
     @property
     def word(self) -> Wire:
         return self.raw_a[: self.fmt.width]
@@ -58,7 +61,7 @@ def _fused(x: _Operands) -> Unpacked:
         return Unpacked(*map(functools.partial(mux, condition), if_set, if_clear))
 
     factor, addend = either(x.is_sum, unit, x.a), either(x.is_sum, x.a, either(x.multiplies, zero, x.c))
-    return cores.fused_multiply_add(factor, x.b, addend, x.target)
+    return x.run("fused-multiply-adder", factor, x.b, addend)
 
 
 def _compare(x: _Operands) -> Wire:
@@ -70,10 +73,10 @@ def _compare(x: _Operands) -> Wire:
 # A core gives either a number for the shared encoder, or the bits of its result.
 _CORES: dict[tuple[str, ...], Callable[[_Operands], Unpacked | Wire]] = {
     ("fma", "add", "subtract", "multiply"): _fused,
-    ("add", "subtract"): lambda x: cores.add(x.fmt, x.a, x.b, x.subtracts, x.target),
-    ("multiply",): lambda x: cores.multiply(x.fmt, x.a, x.b, x.target),
-    ("divide",): lambda x: cores.divide(x.fmt, x.a, x.b, iterative=True),
-    ("sqrt",): lambda x: cores.square_root(x.fmt, x.a, iterative=not x.eager),
+    ("add", "subtract"): lambda x: x.run("adder", x.a, x.b, x.subtracts),
+    ("multiply",): lambda x: x.run("multiplier", x.a, x.b),
+    ("divide",): lambda x: x.run("divider", x.a, x.b, iterative=True),
+    ("sqrt",): lambda x: x.run("square-root", x.a, iterative=not x.eager),
     ("compare",): _compare,
     ("from_binary32",): lambda x: cores.from_foreign(x.raw_a[:32], binary32, x.a.point),
     ("from_int32",): lambda x: cores.from_foreign(x.raw_a[:32], signed(32), x.a.point),

@@ -6,8 +6,9 @@ Offsets, bit positions and codes are released: add to them, but never change one
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .._cores import DOT_PRODUCT_WIDTHS, TABLE_WIDTHS
+from .._cores import DOT_PRODUCT_WIDTHS
 from .._formats import LinearTakum, TakumFormat
+from ..model import TABLE_WIDTHS
 
 ADDRESS_WIDTH = 4  # of 32-bit words
 WIDTHS = range(2, 65)

@@ -1,0 +1,76 @@
+"""The unit for any operator of the table: decoders, its core, and the encoder."""
+
+from typing import ClassVar
+
+from .._checks import check_flag
+from .._cores import Site, check_operator_format, core_of, decoder_of
+from .._formats import StrictLayout, TakumFormat, payloads
+from .._timing import DEFAULT_DEVICE, Pipeline, Target, Timing, Wire, named
+from ..codec import encode
+from ..model import Operator
+from ._tag import Tag
+
+
+class OperatorUnit(Pipeline):
+    o: payloads.Stream[payloads.Result]
+
+    _operator: ClassVar[Operator]
+    _iterative = False
+
+    def __init__(
+        self,
+        fmt: TakumFormat,
+        *,
+        stages: int | None = None,
+        mhz: float | None = None,
+        device: str = DEFAULT_DEVICE,
+        tag: Tag = None,
+    ) -> None:
+        operator = self._operator
+        self._format = check_operator_format(operator.title, fmt, linear=operator.linear, log=operator.log)
+        layout = StrictLayout(dict.fromkeys(operator.operands, fmt) | dict.fromkeys(operator.flags, 1))
+        super().__init__(layout, fmt, self._compute, Timing(stages, mhz, device, tag))
+
+    @property
+    def fmt(self) -> TakumFormat:
+        return self._format
+
+    @property
+    def correctly_rounded(self) -> bool:
+        """Whether every result is the nearest takum. If not, it is one of the two around the exact result."""
+        return self._operator.rounds_correctly(self._format._model)
+
+    def _compute(self, target: Target, /, **fields: Wire) -> Wire:
+        operator, site = self._operator, Site(self._format, target, self._iterative)
+
+        def operand(name: str) -> object:
+            return named(name, decoder_of(operator), fields[name], site.fmt)
+
+        return encode(
+            core_of(operator)(site, *map(operand, operator.operands), *map(fields.get, operator.flags)),
+            site.fmt,
+        )
+
+
+class IteratingUnit(OperatorUnit):
+    """For an operator that `iterates`."""
+
+    def __init__(
+        self,
+        fmt: TakumFormat,
+        *,
+        stages: int | None = None,
+        mhz: float | None = None,
+        device: str = DEFAULT_DEVICE,
+        tag: Tag = None,
+        iterative: bool = False,
+    ) -> None:
+        self._iterative = check_flag("iterative", iterative)
+        if iterative:
+            check_operator_format(f"An iterative {self._operator.title}", fmt, linear=self._operator.linear)
+        super().__init__(fmt, stages=stages, mhz=mhz, device=device, tag=tag)
+
+
+def unit_class(operator: Operator) -> type[OperatorUnit]:
+    base = IteratingUnit if operator.iterates else OperatorUnit
+    return type(operator.title, (base,), {"_operator": operator})
