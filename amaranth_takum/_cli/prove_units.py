@@ -11,11 +11,12 @@ from typing import Any
 from .. import ieee
 from .._export import UNITS, Design, unit_name
 from .._formats import LinearTakum, TakumFormat
-from ..formal import Counterexample, ProofError, Prover, rests_on_tables
+from ..formal import Counterexample, ProofError, Prover, lack_of_proof
+from ..model import OPERATORS
 from ..toolchain import show_progress
 from .table import print_table
 
-_PROVABLE = ("adder", "multiplier", "fused-multiply-adder", "divider", "square-root", "converter")
+_PROVABLE = (*OPERATORS, "converter")
 # Enough for products to be laid out for DSP blocks, and for registers to fall inside each core.
 _STAGES = 6
 _WIDTHS = (8, 12, 16, 19, 24, 32, 64)
@@ -92,9 +93,9 @@ def _designs(unit: str, fmt: TakumFormat, timing: Mapping[str, Any]) -> Iterator
 
 def _build(design: Design) -> Any:
     try:
-        plain = Design(design.unit, design.formats).component()
+        plain: Any = Design(design.unit, design.formats).component()
     except ValueError:
         raise _NoProof("the format lacks it") from None
-    if rests_on_tables(plain):
-        raise _NoProof("it rests on tables")
+    if reason := lack_of_proof(plain):
+        raise _NoProof(f"it {reason}")
     return design.component()

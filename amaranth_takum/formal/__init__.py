@@ -7,7 +7,7 @@ from ._errors import Counterexample, ProofError, ProofTimeout
 from ._errors import describe as describe
 from ._foreign_codec import foreign_claim as foreign_claim
 from ._operators import Prover as Prover
-from ._operators import rests_on_tables as rests_on_tables
+from ._operators import lack_of_proof as lack_of_proof
 from ._runner import Proof as Proof
 from ._solvers import DEFAULT_TIMEOUT as DEFAULT_TIMEOUT
 from ._solvers import SOLVERS as SOLVERS

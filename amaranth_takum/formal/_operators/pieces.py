@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..._formats import LinearTakum, TakumFormat
-from ..._timing import circuit_of
+from ..._timing import Circuit
 from ...codec import SteppedExponent, Unpacked
 from ...model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC
 from .._errors import ProofError
@@ -12,7 +12,6 @@ from .._symbolic import TRUE, Bit, Term, Truth, every, where
 from . import spec
 from .landmarks import Visit, visits
 from .lemmas import Agreement, Lemma
-from .statement import exact_result, fields_of, is_rounding, result_format
 
 
 class Operand:
@@ -45,14 +44,15 @@ class Operand:
 class Pieces:
     """`claim` is that `word`, which the unit makes of its `inputs`, is the rounding of `exact`."""
 
-    def __init__(self, unit: Any, operands: Term, result: Term) -> None:
-        self.inputs = fields_of(operands, unit.i.payload.shape())
-        self.word = fields_of(result, unit.o.payload.shape())["result"]
-        self.fmt = result_format(unit)
-        self.exact: Any = exact_result(unit, self.inputs)
-        self.claim = is_rounding(self.word, self.fmt, self.exact)
+    def __init__(
+        self, circuit: Circuit, inputs: Mapping[str, Term], word: Term, fmt: Any, exact: spec.Exact
+    ) -> None:
+        self.inputs, self.word, self.fmt = inputs, word, fmt
+        self.exact: Any = exact
+        self.is_linear = isinstance(fmt, LinearTakum)
+        self.claim = spec.is_rounding(word, fmt.width, exact)
         self.decoded_bits: set[Bit] = set()
-        self._visits = visits(circuit_of(unit), self.inputs)
+        self._visits = visits(circuit, inputs)
 
     def calls(self, *names: str) -> list[Visit]:
         return [visit for visit in self._visits if visit.name in names]
@@ -86,6 +86,10 @@ class Pieces:
         title = f"the encoder is right with {len(number.exponent)} exponent and {number.point} fraction bits"
         claim = spec.rounds_to(x, visit.term(visit.result), self.fmt.width)
         return x, Lemma(title, claim, free=list(map(visit.term, number)))
+
+    def directly(self) -> Lemma:
+        """For a core so simple that a solver takes it whole."""
+        return self.rounding(*self.decoded(*(self.operand(name) for name in "abc" if name in self.inputs)))
 
     def rounding(
         self, given: Sequence[Lemma], free: Sequence[Term], cases: Mapping[str, Truth] | None = None

@@ -7,7 +7,6 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from ..._checks import check_int
 from ..._files import write_whole
@@ -15,11 +14,9 @@ from ...toolchain import DEFAULT_JOBS, MAX_JOBS, run_tasks
 from .._errors import ProofError
 from .._solvers import DEFAULT_TIMEOUT, Allowance, find_solver
 from .._symbolic import upstream
-from .arguments import argue
 from .lemmas import Lemma, Question
-from .pieces import Pieces
 from .refutation import Refuter
-from .statement import check_provable, is_right
+from .statement import argument, check_provable, is_right
 from .stream import Stream
 
 _PROGRESS_SECONDS = 10
@@ -41,20 +38,17 @@ class Prover:
         self._jobs = check_int("jobs", jobs, 1, MAX_JOBS)
         self._answered: set[bytes] = set()
 
-    def prove(self, unit: Any, directory: str | os.PathLike[str] | None = None) -> None:
+    def prove(self, unit: object, directory: str | os.PathLike[str] | None = None) -> None:
         """Return if the unit is proven. A `directory` gets each question as a file of its own."""
-        check_provable(unit)
+        unit = check_provable(unit)
         self._allowance.start()
         kept = None if directory is None else Path(directory).absolute()
         if kept:
             kept.mkdir(parents=True, exist_ok=True)
         stream = Stream(unit)
-        pieces, theorem = (
-            Pieces(unit, stream.operands, stream.result),
-            is_right(unit, stream.operands, stream.result),
-        )
-        argument = argue(unit, pieces)
-        conclusion = Lemma("the unit meets its specification", theorem, [argument], [argument.claim])
+        theorem = is_right(unit, stream.operands, stream.result)
+        pieces, rounds = argument(unit, stream.operands, stream.result)
+        conclusion = Lemma("the unit meets its specification", theorem, [rounds], [rounds.claim])
         flow = stream.lemmas()
 
         with tempfile.TemporaryDirectory(prefix="takum-proof-", ignore_cleanup_errors=True) as scratch:

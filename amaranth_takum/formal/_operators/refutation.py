@@ -10,7 +10,6 @@ import tempfile
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from amaranth.hdl import Value
 
@@ -21,7 +20,7 @@ from .._trace import constant_of
 from .lemmas import Question
 from .monitor import Fault, Traffic, rough_runs, watch
 from .rig import Rig
-from .statement import is_right
+from .statement import Provable, is_right
 from .stream import Stream
 
 _SAMPLES = 40
@@ -29,7 +28,9 @@ _SEARCH_SECONDS = 60
 
 
 class Refuter:
-    def __init__(self, unit: Any, stream: Stream, solver: Solver, scratch: Path, kept: Path | None) -> None:
+    def __init__(
+        self, unit: Provable, stream: Stream, solver: Solver, scratch: Path, kept: Path | None
+    ) -> None:
         self._unit, self._stream, self._solver, self._scratch, self._kept = (
             unit,
             stream,

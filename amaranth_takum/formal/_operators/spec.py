@@ -40,6 +40,16 @@ class Real(NamedTuple):
     inexact: Truth = FALSE
 
 
+# A number that is still to be rounded to a takum, or the very bits of any other result.
+Exact = Real | Fields | Term
+
+
+def is_rounding(word: Term, width: int, exact: Exact) -> Truth:
+    if isinstance(exact, Real):
+        return is_nearest(word, width, exact)
+    return rounds_to(exact, word, width) if isinstance(exact, Fields) else word == exact
+
+
 def _read(m: Module, operands: Sequence[Value]) -> Value:
     regime, barred = _spec.read_word(m, operands[0])
     point = max(len(operands[0]) - 5, 0)  # The ghost bits beyond are clear.
