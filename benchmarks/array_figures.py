@@ -1,5 +1,7 @@
 """How fast arrays are, beside universal-dtypes, and how much memory they work in."""
 
+import functools
+import operator
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -7,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from amaranth_takum import LinearTakum, LogTakum
+from amaranth_takum import LinearTakum, LogTakum, TakumFormat
 
 from .markdown import table
 
@@ -36,9 +38,54 @@ def _jobs(convert: Callable[[Any], Any], count: int) -> dict[str, Callable[[], A
     }
 
 
-def _matrix_product(side: int) -> Callable[[], Any]:
-    a, b = map(LinearTakum(16).array, np.random.default_rng(0).normal(size=(2, side, side)))
+def _matrix_product(side: int, fmt: TakumFormat) -> Callable[[], Any]:
+    a, b = map(fmt.array, np.random.default_rng(0).normal(size=(2, side, side)))
     return lambda: a @ b
+
+
+def _hard_products() -> dict[str, tuple[Any, Any]]:
+    numbers, side, half = np.random.default_rng(0), 128, 64
+    a, b = numbers.normal(size=(2, side, side))
+    turn, hadamard = np.linalg.qr(a)[0], functools.reduce(np.kron, [np.array([[1, 1], [1, -1]])] * 7)
+    opposed, twice = np.hstack([a[:, :half], -a[:, :half]]), np.vstack([b[:half], b[:half]])
+    hidden = opposed * 1e30
+    hidden[:, [0, half]] = a[:, -2:]
+    stack, long = numbers.normal(size=(2, 100_000, 3, 3)), numbers.normal(size=_COUNT // 2)
+    turns = np.linalg.qr(stack[0])[0]
+    return {
+        "Normally distributed": (a, b),
+        "Spread over 40 decades": (a * 10 ** numbers.uniform(-20, 20, a.shape), b),
+        "Orthogonal, by its transpose": (turn, turn.T),
+        "By its inverse": (a, np.linalg.inv(a)),
+        "Hadamard, by itself": (0.3 * hadamard, 0.3 * hadamard),
+        "Diagonal": (np.diag(a[0]), b),
+        "All terms cancel in pairs": (opposed, twice),
+        "All but two, which are 1e30 times smaller": (hidden, twice),
+        "100,000 products of 3 by 3": (stack[0], stack[1]),
+        "The same, orthogonal": (turns, turns.swapaxes(1, 2)),
+        "A million terms that cancel": (np.concatenate([long, -long]), np.ones(_COUNT)),
+    }
+
+
+def _product_seconds(fmt: TakumFormat, a: Any, b: Any) -> float:
+    return _seconds(functools.partial(operator.matmul, fmt.array(a), fmt.array(b)))
+
+
+def _usual_seconds(fmt: TakumFormat, a: Any, b: Any) -> float:
+    """Of one product of normal numbers in at most 32 bits, with as many sums, and as long."""
+    shapes = (a.reshape(-1, a.shape[-1]).shape, b.shape[-2:])
+    return _product_seconds(
+        type(fmt)(min(fmt.width, 32)), *map(np.random.default_rng(0).standard_normal, shapes)
+    )
+
+
+def _hard_product_table() -> str:
+    formats = [kind(width) for kind in (LinearTakum, LogTakum) for width in (16, 32, 64)]
+    rows = [
+        [name, *(f"{_product_seconds(fmt, *pair) / _usual_seconds(fmt, *pair):.1f}" for fmt in formats)]
+        for name, pair in _hard_products().items()
+    ]
+    return table(["Times the usual case", *map(str, formats)], rows)
 
 
 def _working_mebibytes(work: Callable[[], Any]) -> float:
@@ -67,10 +114,17 @@ def blocks() -> dict[str, str]:
 
     large = [job for fmt in (LinearTakum(32), LogTakum(16)) for job in _jobs(fmt.array, 10 * _COUNT).values()]
     others = [
-        [f"A {_SIDE} by {_SIDE} matrix product in linear16", f"{_seconds(_matrix_product(_SIDE)):.3f} s"],
+        [
+            f"A {_SIDE} by {_SIDE} matrix product in linear16",
+            f"{_seconds(_matrix_product(_SIDE, LinearTakum(16))):.3f} s",
+        ],
         [
             f"Working memory of one of {10 * _SIDE} by {10 * _SIDE}",
-            f"{_working_mebibytes(_matrix_product(10 * _SIDE)):.1f} MiB",
+            f"{_working_mebibytes(_matrix_product(10 * _SIDE, LinearTakum(16))):.1f} MiB",
+        ],
+        [
+            f"Working memory of one of {2 * _SIDE} by {2 * _SIDE} in log64",
+            f"{_working_mebibytes(_matrix_product(2 * _SIDE, LogTakum(64))):.0f} MiB",
         ],
         [
             "Working memory of the jobs above, on ten million elements",
@@ -79,5 +133,6 @@ def blocks() -> dict[str, str]:
     ]
     return {
         "array speed": table(["Millions a second", *jobs], rows),
+        "hard products": _hard_product_table(),
         "array limits": table(["Job", "Cost"], others),
     }

@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 from .._checks import brief
 from .._formats import TakumConst, TakumFormat, TakumLike
 from ..model import Operation, check_unmasked, is_plus_infinity
-from . import intake, matrices, words
+from . import intake, products, words
 from .blocks import elementwise, kernel_of
 from .dispatch import call_function, call_ufunc
 from .masks import unmasked_array
@@ -287,12 +287,12 @@ def array_from_bits(fmt: TakumFormat, given: Any) -> TakumArray:
 def matrix_product(fmt: TakumFormat, a: Any, b: Any) -> Any:
     intake.check_width(fmt)
 
-    def factor(side: Any) -> matrices.Factor:
+    def factor(side: Any) -> products.Rows:
         if not isinstance(side, TakumArray):
-            return matrices.Factor(fmt, intake.round_numbers(fmt, side, fmt._factor))
+            return products.Rows(fmt, intake.round_numbers(fmt, side, fmt._factor))
         if not fmt._holds(side.fmt):
             raise TypeError(f"Cannot mix {fmt} and {side.fmt}; convert with {fmt!r}.array()")
-        return matrices.Factor(side.fmt, side._words)
+        return products.Rows(side.fmt, side._words)
 
-    product = TakumArray(fmt, matrices.multiply(fmt, factor(a), factor(b)))
+    product = TakumArray(fmt, products.multiply(fmt, factor(a), factor(b)))
     return product if product.ndim else product.item()

@@ -13,11 +13,20 @@ from .linear import LinearKernel
 from .log import LogKernel
 
 _BLOCK = 8192
+linear_kernel = functools.cache(LinearKernel)
 
 
 @functools.cache
 def kernel_of(fmt: TakumFormat) -> LinearKernel | LogKernel:
-    return (LinearKernel if isinstance(fmt, LinearTakum) else LogKernel)(fmt.width)
+    return (linear_kernel if isinstance(fmt, LinearTakum) else LogKernel)(fmt.width)
+
+
+def in_blocks(function: Callable[..., Sequence[Any]], *operands: NDArray[Any]) -> list[NDArray[Any]]:
+    """`function` gives several results for blocks of the operands, which have one shape, not empty."""
+    flat = [operand.ravel() for operand in operands]
+    starts = range(0, operands[0].size, _BLOCK)
+    pieces = [function(*(each[start : start + _BLOCK] for each in flat)) for start in starts]
+    return [np.concatenate(result).reshape(operands[0].shape) for result in zip(*pieces, strict=True)]
 
 
 def elementwise(

@@ -4,6 +4,8 @@ A result is rounded to odd: it is exact, or its last bit is set. Rounding that a
 fewer, gives what rounding the exact result would.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,6 +30,28 @@ def _halves(x: Doubles) -> tuple[Doubles, Doubles]:
     scaled = x * _SPLITTER
     high = scaled - (scaled - x)
     return high, x - high
+
+
+def leading_bit(x: Doubles) -> Doubles:
+    """With the sign."""
+    return (x.view(np.int64) & -1 << 52).view(np.float64)
+
+
+def multiply_pairs(a: Sequence[Doubles], b: Sequence[Doubles]) -> Sequence[Doubles]:
+    """Of numbers that are each the sum of two doubles, to a relative 2 ** -102."""
+    product, error = two_product(a[0], b[0])
+    return two_sum(product, error + (a[0] * b[1] + a[1] * b[0]))
+
+
+def multiply_triples(a: Sequence[Doubles], b: Sequence[Doubles]) -> Sequence[Doubles]:
+    """Of sums of three, to a relative 2 ** -150. Only terms of the third order are rounded."""
+    high, middle = two_product(a[0], b[0])
+    low = a[0] * b[2] + a[1] * b[1] + a[2] * b[0]
+    for product, product_error in (two_product(a[0], b[1]), two_product(a[1], b[0])):
+        middle, error = two_sum(middle, product)
+        low += error + product_error
+    high, middle = two_sum(high, middle)
+    return high, *two_sum(middle, low)
 
 
 def _to_odd(nearest: Doubles, error: Doubles) -> Doubles:

@@ -27,6 +27,8 @@ _OPERATIONS: dict[str, Callable[..., Doubles]] = {
 
 
 class LinearKernel:
+    octaves = 1.0  # in a step of the characteristic
+
     def __init__(self, width: int) -> None:
         self.width, self.point = width, fraction_width(width)
         self.fits_doubles = self.point + 2 <= POINT  # with a guard and a sticky bit
@@ -48,6 +50,15 @@ class LinearKernel:
         special = np.flatnonzero(block << block.dtype.type(8 * block.itemsize + 1 - self.width) == 0)
         found[special] = np.where(block[special], np.nan, 0.0)
         return found
+
+    def parts(self, block: Words) -> list[Doubles]:
+        """Doubles whose sum is the exact value, of words other than NaR."""
+        if self.point <= POINT:
+            return [self.estimates(block)]
+        x = words.split(block, self.width)
+        rest = x.mantissa & np.uint64((1 << 64 - POINT) - 1)
+        high = words.to_doubles(x._replace(mantissa=x.mantissa - rest))
+        return [high, doubles.leading_bit(high) * rest.view(np.int64) * 2.0**-64]
 
     def round(self, x: Doubles) -> Words:
         if not self._has_lines:

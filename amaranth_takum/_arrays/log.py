@@ -5,14 +5,13 @@ So the linear kernel does the rounding here too.
 """
 
 import functools
-from fractions import Fraction
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import exp_bounds
-from . import doubles, words
+from . import powers, words
 from .doubles import Doubles
 from .linear import TABLE_WIDTH, LinearKernel, Outcome
 from .words import BIAS, POINT, Flags, Words
@@ -22,14 +21,16 @@ _SIZE = (1 << 63) - 1  # all of a double but its sign
 _FAR = 300.0  # Every logarithm beyond this saturates.
 # How far twice NumPy's logarithm may be off: 32 units in the last place, where it is tested to 4 or less.
 _LOG_ERROR = 2.0**-40
-_PAIR_ERROR = 2.0**-90  # relative, of a product of nine pairs of doubles
+_LOG_WIDTH = 34  # Beyond this, that error would leave too many elements in doubt.
 
 
 class LogKernel:
     value_error = 2.0**-POINT
+    octaves = math.log2(math.e) / 2  # in a step of the characteristic
 
     def __init__(self, width: int) -> None:
         self.width, self._linear = width, LinearKernel(width)
+        self._is_wide = width > _LOG_WIDTH
 
     def values(self, block: Words) -> tuple[Doubles, Flags | bool]:
         """The nearest doubles."""
@@ -42,14 +43,26 @@ class LogKernel:
         return self.values(block)[0]
 
     def from_doubles(self, x: Doubles) -> Outcome:
+        if self._is_wide:
+            return self.from_estimates(x, np.zeros_like(x))
         return self._from_sizes(x, np.abs(x), _LOG_ERROR)
 
     def from_integers(self, x: NDArray[Any]) -> Outcome:
-        return self.from_doubles(x.astype(np.float64))  # `_LOG_ERROR` has room for that rounding.
+        nearest = x.astype(np.float64)
+        if self._is_wide:
+            size = np.abs(nearest)
+            return self.from_estimates(nearest, np.where(size < 2.0 ** (POINT + 1), 0, size * 2.0**-POINT))
+        return self.from_doubles(nearest)  # `_LOG_ERROR` has room for that rounding.
 
     def from_estimates(self, x: Doubles, error: Doubles) -> Outcome:
         """Of numbers that lie within `error` of x."""
         size = np.abs(x)
+        if self._is_wide:
+            is_real = np.isfinite(x)
+            size[~is_real] = 1
+            rounded, is_vague = powers.round_pairs(x < 0, size, np.zeros_like(x), error, self.width)
+            rounded[~is_real] = 1 << self.width - 1
+            return rounded, is_vague & is_real
         relative = np.fmax(error / size, 0)  # Zero for an exact zero, and for NaR.
         is_vague = relative > 2.0**-8
         rounded, doubts = self._from_sizes(x, size, _LOG_ERROR + 3 * np.minimum(relative, 2.0**-8))
@@ -113,24 +126,10 @@ class LogKernel:
         return table, doubts.any().item() and doubts
 
     def _powers(self, block: Words) -> tuple[Doubles, Flags]:
-        """A product, in pairs of doubles, of a factor for the characteristic and one for each later byte."""
         x = words.split(block, self.width)
-        high, low = (part.take(x.characteristic & 511) for part in _factors(0))
-        for byte in range(1, (self._linear.point + 7) // 8 + 1):
-            index = (x.mantissa >> np.uint64(64 - 8 * byte)).astype(np.uint8)
-            factor, factor_low = (part.take(index) for part in _factors(byte))
-            product, error = doubles.two_product(high, factor)
-            high, low = doubles.two_sum(product, error + (high * factor_low + low * factor))
-        slack = high * _PAIR_ERROR
+        high, low = powers.power(x, self._linear.point, 2)
+        slack = high * 2.0**-powers.PAIR_BITS
         doubts = (high + (low - slack) != high) | (high + (low + slack) != high)
         high[x.is_negative] *= -1
         high[x.is_zero], high[x.is_nar] = 0, np.nan
         return high, doubts
-
-
-@functools.cache
-def _factors(byte: int) -> tuple[Doubles, Doubles]:
-    """sqrt(e) to the power of each value of a mantissa's byte, or of a 9-bit characteristic."""
-    steps = range(256) if byte else [*range(256), *range(-256, 0)]
-    powers = [exp_bounds(Fraction(step, 2 << 8 * byte), 120)[0] for step in steps]
-    return np.array([float(x) for x in powers]), np.array([float(x - Fraction(float(x))) for x in powers])

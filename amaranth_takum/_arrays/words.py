@@ -42,8 +42,16 @@ def negated(words: Words, width: int) -> Words:
     return np.negative(words) & words.dtype.type((1 << width) - 1)
 
 
+def magnitudes(words: Words, width: int) -> Words:
+    return np.minimum(words, negated(words, width))
+
+
+def widened(words: Words, width: int, new_width: int) -> Words:
+    return words.astype(_U) << _U(new_width - width)
+
+
 def split(words: Words, width: int) -> Fields:
-    left = words.astype(_U) << _U(64 - width)
+    left = widened(words, width, 64)
     is_negative = left.view(np.int64) < 0
     body = np.where(is_negative, np.negative(left), left) << _U(1)
     head, tail = (body >> _U(60)).view(np.int64), body << _U(4)

@@ -24,7 +24,7 @@ ON_ARRAYS = {
     "fma": lambda a, b, c: a.fma(b, c),
 }
 # On both sides of each width at which the method changes.
-WIDTHS = (2, 5, 11, 12, 16, 17, 30, 31, 32, 51, 52, 55, 56, 58, 64)
+WIDTHS = (2, 5, 11, 12, 16, 17, 30, 31, 32, 34, 35, 51, 52, 55, 56, 58, 64)
 SOME = [
     *((fmt, 250 if isinstance(fmt, LinearTakum) else 30) for fmt in formats(*WIDTHS)),
     *(
