@@ -4,13 +4,16 @@ from .blocks import embed, look_up, repeat, tabulate
 from .circuit import Circuit, trace
 from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, Delays, Device, Target
 from .emit import instantiate
+from .free_running import FreeRunning
+from .handshake import Link
 from .landmarks import Call, landmark
 from .levels import Level
 from .names import named, named_afresh, source_name
 from .netlist import Inspection
-from .pipeline import Pipeline, Timing, circuit_of, tagged_layouts
+from .pipeline import Pipeline, Timing, check_mhz, circuit_of, tagged_layouts
 from .schedule import Schedule
 from .state import keep
+from .storage import Write, count, read_only, register, stored
 from .wire import Node, Wire, add_with_carry, cat, const, mux, select
 
 __all__ = [
@@ -21,18 +24,23 @@ __all__ = [
     "Circuit",
     "Delays",
     "Device",
+    "FreeRunning",
     "Inspection",
     "Level",
+    "Link",
     "Node",
     "Pipeline",
     "Schedule",
     "Target",
     "Timing",
     "Wire",
+    "Write",
     "add_with_carry",
     "cat",
+    "check_mhz",
     "circuit_of",
     "const",
+    "count",
     "embed",
     "instantiate",
     "keep",
@@ -41,9 +49,12 @@ __all__ = [
     "mux",
     "named",
     "named_afresh",
+    "read_only",
+    "register",
     "repeat",
     "select",
     "source_name",
+    "stored",
     "tabulate",
     "tagged_layouts",
     "trace",

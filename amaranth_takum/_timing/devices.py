@@ -14,10 +14,11 @@ _BLOCK_RAM_ROWS = 64  # Yosys builds a shorter table from LUTs.
 
 
 class Target(NamedTuple):
-    """What a core may know of where it goes: how best to lay out a wide product."""
+    """What a core may know of where it goes: how best to lay out a wide product, and a memory."""
 
     limb: int | None  # Factors are cut into pieces of this many bits, so that registers can follow them.
     has_dsp: bool
+    rows_in_logic: int = 32  # A deeper memory belongs in block RAM.
 
 
 UNCLOCKED = Target(limb=None, has_dsp=False)
@@ -121,11 +122,12 @@ def _fanout(node: Node, live_width: int) -> int:
 
 # An ECP5's DSP block takes 17 bits without a sign. On an iCE40 products are LUTs: small pieces let the
 # registers fall inside them, but an UltraPlus has 16-bit DSP blocks for those who ask synthesis for them.
+# It has no LUT RAM either.
 _TARGETS = {
     "ecp5-8": Target(17, has_dsp=True),
     "ecp5-6": Target(17, has_dsp=True),
-    "ice40-hx": Target(8, has_dsp=False),
-    "ice40-up": Target(16, has_dsp=False),
+    "ice40-hx": Target(8, has_dsp=False, rows_in_logic=4),
+    "ice40-up": Target(16, has_dsp=False, rows_in_logic=4),
 }
 _FITTED = json.loads(resources.files(__package__).joinpath("delays.json").read_text(encoding="utf-8"))
 DEVICES = {

@@ -8,6 +8,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from .._collector import few_collections
 from .._progress import counted
+from .channels import Turns, by_channel
 from .circuit import Circuit, trace
 from .handshake import Control
 from .levels import Level, add_level
@@ -98,6 +99,7 @@ class _Emitter:
         self._loads: list[list[tuple[Signal, Value]]] = [[] for _ in control.enables]
         self._depths: dict[Node, int] = {}  # how many signals in a row lead up to each, within its stage
         self._levels: dict[tuple[int, int], Level] = {}
+        self._turns: dict[int, Turns] = {}  # of each stage that reads or writes the channels' state
         self._uses: Counter[Node | None] = Counter()
         for wire in (circuit.result, *(wire for node in circuit.nodes for wire in node.operands)):
             for node, _, _, times in _runs(wire):
@@ -117,9 +119,7 @@ class _Emitter:
                 self._copies[node] = [self._build(node)]
         result = self._read(self._circuit.result, len(self._enables))
         for state in self._circuit.states:
-            stage = self._stage(store := state.detail.store)
-            with m.If(self._control.departures[stage]):
-                m.d.sync += self._copies[state][0].eq(self._read(store.operands[0], stage))
+            self._keep(state)
         turn = None if self._circuit.loop is None else self._turn(self._circuit.loop)
 
         for row, loads in enumerate(self._loads):
@@ -132,6 +132,20 @@ class _Emitter:
             with m.If(self._control.running):
                 m.d.sync += turn[0].eq(turn[1])
         return result
+
+    def _keep(self, state: Node) -> None:
+        m, control, (held, *_) = self._m, self._control, self._copies[state]
+        stage = self._stage(store := state.detail.store)
+        following = self._read(store.operands[0], stage)
+        if control.channels == 1:
+            with m.If(control.departures[stage]):
+                m.d.sync += held.eq(following)
+            return
+        for each in {self._stage(state), stage} - self._turns.keys():
+            self._turns[each] = Turns(m, f"s{each}", control.departures[each], control.channels)
+        assert isinstance(held, Signal)
+        reader, writer = self._turns[self._stage(state)], self._turns[stage]
+        by_channel(m, held, following, reader, writer, clocked=control.has_block_ram)
 
     def _build(self, node: Node) -> Value:
         stage = self._stage(node)

@@ -4,7 +4,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from amaranth.hdl import Cat, Module, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
+
+from .storage import count
 
 
 class Link(NamedTuple):
@@ -21,6 +23,8 @@ class Control:
     skids: dict[int, Value] = field(default_factory=dict)  # whether an item waits in front of this row
     running: Value | None = None  # whether a loop goes round
     departures: dict[int, Value] = field(default_factory=dict)  # whether an item leaves a stage with state
+    channels: int = 1  # how many copies each state has
+    has_block_ram: bool = False  # for those copies
 
 
 def handshake(
@@ -31,16 +35,17 @@ def handshake(
     skids: Collection[int],
     loops: Mapping[int, int],
     spans: Collection[tuple[int, int]] = (),
+    channels: int = 1,
 ) -> Control:
     """Join two streams through rows of registers.
 
     A row in `skids` has room for one more item, so that `ready` can stop there for a cycle. A row in `loops`
     keeps each item for that many more cycles. Each of `spans` is the stage that reads a state and the one
-    that writes it: an item leaves the first only when the item before has left the second.
+    that writes it: an item leaves the first only when the one before in its channel has left the second.
     """
-    control, start = Control(), 0
+    control, start = Control(channels=channels), 0
     control.departures = {stage: Signal(name=f"leaves_s{stage}") for span in sorted(spans) for stage in span}
-    locks = _locks(m, spans, control.departures)
+    locks = _locks(m, spans, skids, control)
     for row in sorted({*skids, *loops, *locks}):
         valid, ready = Signal(name=f"valid_s{row}"), Signal(name=f"ready_s{row}", init=1)
         is_skid = row in skids and row not in loops
@@ -61,16 +66,30 @@ def handshake(
     return control
 
 
+def interval_of(read: int, write: int, channels: int) -> int:
+    """The cycles from item to item, if a state is read and written in these stages."""
+    return (write - read) // channels + 1
+
+
 def _locks(
-    m: Module, spans: Collection[tuple[int, int]], departures: Mapping[int, Value]
+    m: Module, spans: Collection[tuple[int, int]], skids: Collection[int], control: Control
 ) -> dict[int, Value]:
     """For each stage that reads a state, whether the next value is still on its way."""
     locks: dict[int, Value] = {}
+    departures, channels = control.departures, control.channels
     # Of the states that one stage reads, the one written last decides.
     for read, write in dict(sorted(spans)).items():
-        if write > read:
+        if write - read + sum(read <= row < write for row in skids) < channels:
+            continue  # There is no room between the two for an item of each channel.
+        if channels == 1:
             locks[read] = stale = Signal(name=f"stale_s{read}")
             m.d.sync += stale.eq(departures[read] | stale & ~departures[write])
+            continue
+        _, locks[read] = count(m, f"unwritten_s{read}", channels, departures[read], departures[write])
+        if pause := interval_of(read, write, channels) - 1:  # Or the channels would come in bursts.
+            recent = Signal(pause, name=f"recent_s{read}")
+            m.d.sync += recent.eq(Mux(departures[read], -1, recent >> 1))
+            locks[read] |= recent[0]
     return locks
 
 

@@ -19,7 +19,7 @@ from .._progress import step
 from .circuit import Circuit, trace
 from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, Target
 from .emit import emit
-from .handshake import Link, handshake
+from .handshake import Link, handshake, interval_of
 from .schedule import Schedule, useful_stages
 from .wire import Wire, cat
 
@@ -46,6 +46,7 @@ class Pipeline(wiring.Component):
     i: payloads.Stream[Any]
     o: payloads.Stream[Any]
     _parts = 1  # how many operators the function has
+    _channels = 1  # how many copies its state has, which the items take in turn
 
     def __init__(self, operands: Any, result: Any, function: Callable[..., Wire], timing: Timing) -> None:
         self._function, self._is_tagged = function, timing.tag is not None
@@ -83,7 +84,7 @@ class Pipeline(wiring.Component):
         """Cycles from one result to the next, at best."""
         if loop := self._schedule.circuit.loop:
             return 1 + loop.detail.times
-        return 1 + max((write - read for read, write in self._schedule.spans), default=0)
+        return max((interval_of(*span, self._channels) for span in self._schedule.spans), default=1)
 
     def estimate_mhz(self, device: str | None = None) -> float:
         """The clock that the unit should reach between registers, by default on its own device."""
@@ -119,10 +120,7 @@ class Pipeline(wiring.Component):
             return 0 if is_plain else check_int(f"stages for this {unit}", stages, 0, self.max_stages)
         if stages is not None:
             raise ValueError(f"Give stages or mhz, not both: stages={brief(stages)} and mhz={brief(mhz)}")
-        if isinstance(mhz, bool) or not isinstance(mhz, numbers.Real):
-            raise TypeError(f"mhz must be a positive number, not {brief(mhz)}")
-        if not 0 < mhz < math.inf:
-            raise ValueError(f"mhz must be a positive number, not {brief(mhz)}")
+        check_mhz(mhz)
 
         unclocked = self._scheduled(0).mhz(DEVICES[self._device])
         if unclocked >= mhz:
@@ -147,10 +145,20 @@ class Pipeline(wiring.Component):
         loop = schedule.circuit.loop
         loops = {} if loop is None else {schedule.stage_of[loop]: loop.detail.times}
         source, sink = Link(self.i.valid, self.i.ready), Link(self.o.valid, self.o.ready)
-        control = handshake(m, source, sink, schedule.rows, schedule.skids, loops, schedule.spans)
+        control = handshake(
+            m, source, sink, schedule.rows, schedule.skids, loops, schedule.spans, self._channels
+        )
+        control.has_block_ram = self._channels > DEVICES[self._device].target.rows_in_logic
         result = emit(m, schedule.circuit, inputs, schedule.stage_of, control)
         m.d.comb += Value.cast(self.o.payload).eq(result)
         return m
+
+
+def check_mhz(mhz: object) -> None:
+    if isinstance(mhz, bool) or not isinstance(mhz, numbers.Real):
+        raise TypeError(f"mhz must be a positive number, not {brief(mhz)}")
+    if mhz <= 0 or not mhz < math.inf:
+        raise ValueError(f"mhz must be a positive number, not {brief(mhz)}")
 
 
 def circuit_of(unit: Pipeline) -> Circuit:

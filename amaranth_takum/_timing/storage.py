@@ -1,0 +1,60 @@
+"""Registers, counters and memories, in plain Amaranth that synthesis turns into whatever suits their size."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from amaranth.hdl import Const, Module, Signal, Value
+from amaranth.lib.memory import Memory
+
+# No row is read in the cycle that writes it, which spares block RAM the logic that would settle such a clash.
+_NEVER_CLASHES: Any = {"no_rw_check": 1}
+
+
+class Write(NamedTuple):
+    enable: Value
+    row: Value
+    data: Value
+
+
+def register(m: Module, name: str, value: Value) -> Signal:
+    held = Signal(len(value), name=name, reset_less=True)
+    m.d.sync += held.eq(value)
+    return held
+
+
+def read_only(m: Module, name: str, rows: Sequence[int], width: int, row: Value, *, clocked: bool) -> Value:
+    """Beyond the rows lie zeros, so that no address is out of range."""
+    if not any(rows):
+        return Const(0, width)
+    memory: Any = Memory(shape=width, depth=1 << len(row), init=rows)
+    return _read(m, name, memory, row, clocked)
+
+
+def stored(m: Module, name: str, depth: int, write: Write, row: Value, *, clocked: bool) -> Value:
+    """The row that is read."""
+    if depth == 1 and not clocked:
+        only = Signal(len(write.data), name=name, reset_less=True)
+        with m.If(write.enable):
+            m.d.sync += only.eq(write.data)
+        return only
+    memory: Any = Memory(shape=len(write.data), depth=max(depth, 2), init=[], attrs=_NEVER_CLASHES)
+    port = memory.write_port()
+    m.d.comb += [port.en.eq(write.enable), port.addr.eq(write.row), port.data.eq(write.data)]
+    return _read(m, name, memory, row, clocked)
+
+
+def _read(m: Module, name: str, memory: Any, row: Value, clocked: bool) -> Value:
+    m.submodules[name] = memory
+    port = memory.read_port(domain="sync" if clocked else "comb")
+    m.d.comb += port.addr.eq(row)
+    return port.data
+
+
+def count(m: Module, name: str, most: int, up: Value, down: Value) -> tuple[Value, Value]:
+    """Whether a count is above zero, and whether it is at its most, each straight from a register."""
+    held, has_any, is_full = Signal(range(most + 1), name=name), Signal(name=f"has_{name}"), Signal()
+    with m.If(up & ~down):
+        m.d.sync += [held.eq(held + 1), has_any.eq(1), is_full.eq(held == most - 1)]
+    with m.Elif(down & ~up):
+        m.d.sync += [held.eq(held - 1), has_any.eq(held != 1), is_full.eq(0)]
+    return (has_any, has_any) if most == 1 else (has_any, is_full)
