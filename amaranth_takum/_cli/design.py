@@ -60,6 +60,15 @@ def add_design_arguments(parser: argparse.ArgumentParser, *, device: str) -> Non
     parser.add_argument(
         "--state", action=AddUp, metavar="NAME=NUMBER,...", help="of a formula: what it keeps, as at reset"
     )
+    parser.add_argument(
+        "--interval",
+        type=int,
+        metavar="CYCLES",
+        help="of a formula: that an item may take, to share operators",
+    )
+    parser.add_argument(
+        "--channels", type=int, metavar="N", help="of a formula: that take turns, each with its state"
+    )
 
 
 def add_timing_arguments(parser: argparse.ArgumentParser, *, device: str) -> None:

@@ -1,14 +1,10 @@
-"""Plain text tables, and where text goes."""
+"""Where text goes."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from .._files import write_whole
-
-
-def table_text(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    line = "  ".join(f"{{:{max(map(len, column))}}}" for column in zip(titles, *rows, strict=True))
-    return "".join([line.format(*row).rstrip() + "\n" for row in (titles, *rows)])
+from .._tables import table_text
 
 
 def print_table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -6,11 +6,12 @@ from collections.abc import Callable
 
 from .._checks import brief
 from .._formats import LinearTakum, TakumConst, TakumFormat
+from .._tables import table_text
 from ..model import MAX_CHARACTERISTIC, to_decimal, to_rational
 from .items import add_item_arguments, for_each_item, settle_options
 from .memory import load_memory
 from .shortcuts import Shortcuts
-from .table import deliver, table_text
+from .table import deliver
 
 _VERILOG = re.compile(r"([0-9]{1,9})?\s*'s?([hbod])\s*([0-9a-f][0-9a-f_]*)")
 _BARE = re.compile(r"_*[0-9a-fA-F][0-9a-fA-F_]*")

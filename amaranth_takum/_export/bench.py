@@ -165,7 +165,7 @@ def write_testbench(design: Design, component: Any, name: str, is_clocked: bool)
         remaking="\n".join(
             f"// {line}" for line in remaking(design, "--name", name, "--testbench", f"{name}_tb.v")
         ),
-        patience=400 + 4 * getattr(unit, "latency", 0),
+        patience=400 + 4 * max(getattr(unit, "latency", 0), getattr(unit, "interval", 0)),
         i=max(widths[0], 1) - 1,
         o=widths[1] - 1,
         connections=",\n    ".join(_connections(component, pins, is_clocked)),

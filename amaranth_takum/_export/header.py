@@ -70,6 +70,8 @@ def header(design: Design, component: Any, name: str, suffix: str, clocked: bool
     timing = f" Latency in cycles: {bound}{component.latency}." if hasattr(component, "latency") else ""
     if design.unit == "formula" and component.interval > 1:
         timing += f" An item every {component.interval} cycles."
+    if design.unit == "formula" and component.channels > 1:
+        timing += f" Item k is of channel k % {component.channels}."
     promise = "" if getattr(component, "correctly_rounded", True) else " Faithful, not correctly rounded."
     return [
         # A comment that starts with a name such as `verilator_adder` would be a directive to that tool.

@@ -1,6 +1,7 @@
 """What each unit must give, from the software model."""
 
 import inspect
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -10,7 +11,7 @@ from amaranth.hdl import Shape
 from .. import model
 from .._cores import converts_correctly
 from .._formats import EXPONENT_WIDTH, LinearTakum, LogTakum, TakumFormat
-from .._formula import convert_exactly, parse
+from .._formula import convert_exactly, limits_for, parse
 from ..ieee import binary32
 from ..soc import OPERATIONS, SWAP_ADDEND
 from .units import Design
@@ -127,19 +128,18 @@ def _formula(design: Design, fmt: TakumFormat, unit: Any) -> Oracle:
         raise ValueError(
             "This formula is only faithful, so the model cannot say its results; it has no --testbench"
         )
-    function, shapes = (
-        parse(design.options["formula"], fmt, [*design.ports, *design.state]),
-        design.port_shapes,
-    )
-    state = {name: fmt.const(text) for name, text in design.state.items()}
+    variables, limits = [*design.ports, *design.state], limits_for(design.options.get("interval"))
+    function, shapes = parse(design.options["formula"], fmt, variables, limits), design.port_shapes
+    initial = {name: fmt.const(text) for name, text in design.state.items()}
+    states, names = deque([initial] * unit.channels), list(inspect.signature(function).parameters)
 
     def run(i: Mapping[str, int]) -> list[Expected]:
-        values = state | {
+        values = states.popleft() | {
             name: fmt.from_bits(_convert(bits, shapes.get(name, fmt), fmt)) for name, bits in i.items()
         }
-        results = function(*(values[name] for name in inspect.signature(function).parameters))
+        results = function(*(values[name] for name in names))
         results = results if isinstance(results, dict) else {"": results}
-        state.update({name: results.pop(name) for name in state})
+        states.append({name: results.pop(name) for name in initial})
         return [_convert(x.as_bits(), fmt, shapes.get(name, fmt)) for name, x in results.items()]
 
     return run

@@ -12,7 +12,7 @@ from amaranth.lib import wiring
 from .. import arith, fixed, ieee
 from .._checks import brief, check_int
 from .._formats import TakumFormat
-from .._formula import parse
+from .._formula import limits_for, parse
 from ..codec import Decoder, Encoder
 from ..model import OPERATORS
 from ..soc import Cfu, Peripheral
@@ -66,7 +66,8 @@ def _formula(
         raise ValueError('A formula needs its text, such as --formula "y = a*x + b"')
     shapes = {name: _converter_format(text) for name, text in _pairs("--ports", ports, "x=sq1.15").items()}
     initial = _pairs("--state", state, "total=0")
-    return arith.Formula(parse(formula, fmt, [*shapes, *initial]), fmt, ports=shapes, state=initial, **timing)
+    function = parse(formula, fmt, [*shapes, *initial], limits_for(timing.get("interval")))
+    return arith.Formula(function, fmt, ports=shapes, state=initial, **timing)
 
 
 def _pairs(option: str, text: str, example: str) -> dict[str, str]:
@@ -91,7 +92,7 @@ UNITS = {
         for name, operator in OPERATORS.items()
     },
     "converter": Unit(arith.Converter, _STREAMED),
-    "formula": Unit(_formula, (*_FORMULA, *_STREAMED)),
+    "formula": Unit(_formula, (*_FORMULA, "interval", "channels", *_STREAMED)),
     "dot-product": Unit(_dot_product, ("result", "eager", "tag_width", *_AXI)),
     "peripheral": Unit(_for_a_cpu(Peripheral), ("operations",)),
     "cfu": Unit(_for_a_cpu(Cfu), ("operations",)),

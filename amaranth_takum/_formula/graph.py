@@ -10,8 +10,8 @@ from .._cores import check_operator_format
 from .._formats import LinearTakum, TakumConst, TakumFormat
 from .._timing import source_name
 from ..model import OPERATIONS
+from .limits import Limits
 
-MAX_OPERATIONS = 2000
 # What rounds. "scale" is a product by a positive power of two, which needs no multiplier.
 ARITHMETIC = OPERATIONS | {"scale": replace(OPERATIONS["mul"], name="scale", commutes=False)}
 _SIGNS: dict[str, Callable[[TakumConst], TakumConst]] = {"neg": operator.neg, "abs": abs}
@@ -51,8 +51,8 @@ def _is_size(operation: str, operands: tuple[Term, ...], value: Any) -> bool:
 
 
 class Graph:
-    def __init__(self, fmt: TakumFormat) -> None:
-        self.fmt = fmt
+    def __init__(self, fmt: TakumFormat, limits: Limits) -> None:
+        self.fmt, self._limits = fmt, limits
         self._terms: dict[object, Term] = {}
         self.operations = 0
         # The function's values, by their `id`, for as long as anything keeps them.
@@ -70,8 +70,8 @@ class Graph:
 
     def apply(self, operation: str, *operands: Term) -> Term:
         self.operations += 1
-        if self.operations > MAX_OPERATIONS:
-            raise ValueError(f"A formula may have at most {MAX_OPERATIONS} operations")
+        if self.operations > self._limits.operations:
+            raise ValueError(f"A {self._limits.refusal('operations')}")
         if declared := OPERATIONS.get(operation):
             unit = declared.operator
             check_operator_format(declared.noun or operation, self.fmt, linear=unit.linear, log=unit.log)

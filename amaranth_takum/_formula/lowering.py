@@ -4,21 +4,22 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .. import _cores as cores
-from .._timing import Target, Wire, cat, const, keep, named
+from .._timing import Device, Target, Wire, cat, const, embed, keep, named
 from ..codec import Unpacked
 from .graph import ARITHMETIC, Term
-from .number import Number, choose, joined_width, negate_if, rank, split
+from .number import Number, choose, is_equal, is_less, joined_width, negate_if, scaled, split
 from .program import Program
 
 
-def lower(program: Program, target: Target, /, **inputs: Wire) -> Wire:
+def lower(program: Program, channels: int, target: Target, /, **inputs: Wire) -> Wire:
     """The bits of every output, side by side."""
-    return _Lowering(program, target, inputs).outputs()
+    return _Lowering(program, channels, target, inputs).outputs()
 
 
 class _Lowering:
-    def __init__(self, program: Program, target: Target, inputs: Mapping[str, Wire]) -> None:
+    def __init__(self, program: Program, channels: int, target: Target, inputs: Mapping[str, Wire]) -> None:
         self._program, self._format, self._target, self._inputs = program, program.graph.fmt, target, inputs
+        self._channels = channels
         self._numbers: dict[Term, Number] = {}
         self._conditions: dict[Term, Wire] = {}
 
@@ -40,6 +41,8 @@ class _Lowering:
         states = list(filter(program.is_state, group))
 
         def step(bits: Wire) -> Wire:
+            if self._channels > 1:
+                bits = embed(lambda m, value: value, bits, len(bits), self._reading)
             for index, term in enumerate(states):
                 self._numbers[term] = Number.of_unpacked(
                     self._format, term.name, split(bits[index * width : (index + 1) * width])
@@ -55,6 +58,11 @@ class _Lowering:
             cat(cat(Number.of_constant(program.initial[term.name]).unpacked) for term in states),
             divisible=any(term.operation in ARITHMETIC for term in group),
         )
+
+    def _reading(self, device: Device) -> float:
+        """The channels' state comes from a RAM, and then passes the choice of its value at reset."""
+        is_block = self._channels > device.target.rows_in_logic
+        return device.delays.level + (device.delays.ram if is_block else device.table(self._channels))
 
     def _build(self, term: Term) -> None:
         fmt, name = self._format, term.name
@@ -82,7 +90,7 @@ class _Lowering:
     def _exact(self, term: Term, a: Unpacked, *rest: Unpacked) -> Unpacked:
         site = cores.Site(self._format, self._target)
         if term.operation == "scale":
-            return a._replace(exponent=a.exponent + rest[0].exponent)
+            return scaled(a, rest[0])
         if term.operation == "add" and term.is_size and site.is_linear:
             return cores.add_sizes(a, rest[0])
         operation = ARITHMETIC[term.operation]
@@ -98,7 +106,7 @@ class _Lowering:
     def _condition(self, operation: str, x: Any, y: Any) -> Wire:
         match operation:
             case "less":
-                return (rank(x, self._format) - rank(y, self._format))[-1]
+                return is_less(x, y, self._format)
             case "equal":
-                return ~(cat(x)[:-2] ^ cat(y)[:-2]).any()
+                return is_equal(x, y)
         return x & y if operation == "and" else x | y if operation == "or" else x ^ y

@@ -68,9 +68,9 @@ def joined_width(fmt: TakumFormat) -> int:
     return EXPONENT_WIDTH + fraction_width(fmt.width) + 3
 
 
-def split(bits: Wire) -> Unpacked:
+def split(bits: Wire, exponent_width: int = EXPONENT_WIDTH) -> Unpacked:
     """The inverse of `cat`."""
-    end = 1 + EXPONENT_WIDTH
+    end = 1 + exponent_width
     return Unpacked(bits[0], bits[1:end].as_signed(), bits[end:-2], bits[-2], bits[-1])
 
 
@@ -78,7 +78,19 @@ def choose(condition: Wire, x: Unpacked, y: Unpacked) -> Unpacked:
     return split(mux(condition, cat(x), cat(y)))
 
 
-def rank(x: Unpacked, fmt: TakumFormat) -> Wire:
+def scaled(x: Unpacked, power_of_two: Unpacked) -> Unpacked:
+    return x._replace(exponent=x.exponent + power_of_two.exponent)
+
+
+def is_less(x: Unpacked, y: Unpacked, fmt: TakumFormat) -> Wire:
+    return (_rank(x, fmt) - _rank(y, fmt))[-1]
+
+
+def is_equal(x: Unpacked, y: Unpacked) -> Wire:
+    return ~(cat(x)[:-2] ^ cat(y)[:-2]).any()
+
+
+def _rank(x: Unpacked, fmt: TakumFormat) -> Wire:
     """A signed integer that compares as the word does."""
     characteristic = flip_exponent(x.exponent, x.sign, fmt)
     return cat(x.fraction, characteristic[:-1], ~characteristic[-1], x.sign).as_signed()

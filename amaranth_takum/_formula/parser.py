@@ -6,6 +6,7 @@ expression = operand {operator operand}
 operand    = {"+" | "-"} (number | name | name "(" expression {"," expression} ")" | "(" expression ")")
 """
 
+import functools
 import inspect
 import math
 import operator
@@ -18,7 +19,7 @@ from .._checks import brief
 from .._formats import TakumFormat, maximum, minimum, where
 from .._timing import named
 from ..model import OPERATIONS, Operation, is_plus_infinity, to_rational
-from .graph import MAX_OPERATIONS
+from .limits import PIPELINED, Limits
 from .program import LONE_RESULT
 from .traced import as_takum
 
@@ -84,13 +85,15 @@ class _Token(NamedTuple):
 _Step = _Operation | _Token  # in postfix order
 
 
-def parse(text: str, fmt: TakumFormat, variables: Collection[str] = ()) -> Callable[..., Any]:
+def parse(
+    text: str, fmt: TakumFormat, variables: Collection[str] = (), limits: Limits = PIPELINED
+) -> Callable[..., Any]:
     """The function that a text spells. It takes the names that are read before they are assigned.
 
     Its results are the names that are assigned, but for those that start with an underscore.
     `NaR`, `nan` and `inf` are constants, unless they are assigned or among the `variables`.
     """
-    parser = _Parser(text, variables)
+    parser = _Parser(text, variables, limits)
 
     def apply(operation: _Operation, operands: list[Any]) -> Any:
         if operation in (_MIN, _MAX):
@@ -121,6 +124,7 @@ def parse(text: str, fmt: TakumFormat, variables: Collection[str] = ()) -> Calla
     return function
 
 
+@functools.lru_cache(maxsize=4096)
 def _number(text: str) -> Fraction | float:
     exact = to_rational(text)
     return exact if exact is not None else math.inf if is_plus_infinity(text) else math.nan
@@ -129,10 +133,10 @@ def _number(text: str) -> Fraction | float:
 class _Parser:
     """The method for each part of an expression adds its steps, and returns which kind of value it is."""
 
-    def __init__(self, text: str, variables: Collection[str]) -> None:
+    def __init__(self, text: str, variables: Collection[str], limits: Limits) -> None:
         if len(text) > MAX_LENGTH:
             raise ValueError(f"A formula may have at most {MAX_LENGTH} characters, not {len(text)}")
-        self._text, self._variables = text, variables
+        self._text, self._variables, self._limits = text, variables, limits
         self._tokens = [
             _Token(kind, match[kind], match.start(kind))
             for match in _TOKEN.finditer(text)
@@ -242,7 +246,7 @@ class _Parser:
             takes, given = (" and ".join(each[:4]) for each in (operation.takes, kinds))
             self._fail(token, f"{token.text!r} takes {takes}, not {given}")
         self._operations += 1
-        if self._operations > MAX_OPERATIONS:
-            self._fail(token, f"a formula may have at most {MAX_OPERATIONS} operations")
+        if self._operations > self._limits.operations:
+            self._fail(token, f"a {self._limits.refusal('operations')}")
         self._steps.append(operation)
         return operation.gives

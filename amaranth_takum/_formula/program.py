@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
@@ -14,13 +14,14 @@ from .._checks import brief
 from .._cores import Format, check_conversion, converts_correctly
 from .._formats import TakumConst, TakumFormat
 from .._timing import named_afresh
+from ..model import OPERATIONS, OPERATORS
 from .conversion import convert_exactly
 from .graph import ARITHMETIC, Graph, Term
+from .limits import MAX_PORTS, Limits
 from .parameters import Parameters
 from .purity import trace_once
 from .traced import Traced, number
 
-MAX_NAMES = 256  # of inputs, of results and of states, each
 _MAX_PAYLOAD_WIDTH = 60_000  # With the widest tag, this is still a signal that Amaranth allows.
 _TAKEN = {
     **dict.fromkeys(("valid", "ready", "payload", "tag"), "the streams have a member"),
@@ -71,6 +72,21 @@ class Program:
     def roundings(self) -> int:
         return sum(term.operation in ARITHMETIC for term in self.terms)
 
+    def fits(self, limits: Limits) -> bool:
+        return self.graph.operations <= limits.operations and len(self.initial) <= limits.states
+
+    @property
+    def operators(self) -> dict[str, int]:
+        """How many of each it takes to share none, as the command line names them."""
+        counts = Counter(
+            OPERATIONS[x.operation].operator.name for x in self.terms if x.operation in OPERATIONS
+        )
+        read = [
+            self.inputs[x.name] for x in self.terms if x.operation == "parameter" and not self.is_state(x)
+        ]
+        counts["converter"] = sum(shape != self.graph.fmt for shape in (*read, *self.outputs.values()))
+        return {name: counts[name] for name in (*OPERATORS, "converter") if counts[name]}
+
     @property
     def correctly_rounded(self) -> bool:
         shapes = [*self.inputs.values(), *self.outputs.values()]
@@ -91,11 +107,13 @@ def _in_order(terms: Iterable[Term]) -> list[Term]:
     return sorted(terms, key=lambda term: term.index)
 
 
-def trace_program(function: Callable[..., Any], fmt: TakumFormat, ports: object, state: object) -> Program:
+def trace_program(
+    function: Callable[..., Any], fmt: TakumFormat, ports: object, state: object, limits: Limits
+) -> Program:
     shapes, values = _by_name("ports", ports), _by_name("state", state)
     initial = {name: _explained(f"The state {name!r}", fmt._operand, value) for name, value in values.items()}
-    if len(initial) > MAX_NAMES:
-        raise ValueError(f"A formula may have at most {MAX_NAMES} states, not {len(initial)}")
+    if len(initial) > limits.states:
+        raise ValueError(f"A {limits.refusal('states')}; this one has {len(initial)}")
     parameters = Parameters(function, initial, shapes)
     inputs = [name for name in parameters.names if name not in initial]
     _check_ports("input", inputs)
@@ -104,7 +122,7 @@ def trace_program(function: Callable[..., Any], fmt: TakumFormat, ports: object,
         values = {name: Traced(graph, graph.parameter(name)) for name in parameters.names}
         return _Trace(graph, _results(graph, named_afresh(parameters.bind(values)), initial))
 
-    graph, results = trace_once(function, fmt, trace, _Trace.outline)
+    graph, results = trace_once(function, functools.partial(Graph, fmt, limits), trace, _Trace.outline)
     outputs = [name for name in results if name not in initial]
 
     for name, shape in shapes.items():
@@ -183,8 +201,8 @@ def _results(graph: Graph, returned: Any, state: Collection[str]) -> dict[str, T
 
 
 def _check_ports(role: str, names: Collection[str]) -> None:
-    if len(names) > MAX_NAMES:
-        raise ValueError(f"A formula may have at most {MAX_NAMES} {role}s, not {len(names)}")
+    if len(names) > MAX_PORTS:
+        raise ValueError(f"A formula may have at most {MAX_PORTS} {role}s, not {len(names)}")
     for name in names:
         if not re.fullmatch(r"[A-Za-z]\w{0,99}(?<!_)", name, flags=re.ASCII):
             raise ValueError(

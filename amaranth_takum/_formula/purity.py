@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable
 from typing import NoReturn, TypeVar
 
-from .._formats import TakumFormat
 from .graph import Graph
 from .memory import Memory
 
@@ -14,14 +13,17 @@ _MOST_OPERATIONS = 30_000  # in all those calls
 
 
 def trace_once(
-    function: object, fmt: TakumFormat, trace: Callable[[Graph], T], outline: Callable[[T], Hashable]
+    function: object,
+    new_graph: Callable[[], Graph],
+    trace: Callable[[Graph], T],
+    outline: Callable[[T], Hashable],
 ) -> T:
     """What `trace` makes of the function, if later calls would have the same `outline`.
 
     A function that only logs or counts its calls is fine. To tell, it is called again, and then what it
     remembers is put back as it was after the first call.
     """
-    before, graph = Memory(function), Graph(fmt)
+    before, graph = Memory(function), new_graph()
     first = trace(graph)
     if before.is_whole and not before.has_changed() and not graph.recorders:
         return first
@@ -29,7 +31,7 @@ def trace_once(
     after = Memory(function)
     for _ in range(max(min(_MOST_CALLS, _MOST_OPERATIONS // (graph.operations + 1)), 2)):
         try:
-            is_same = outline(trace(Graph(fmt))) == outline(first)
+            is_same = outline(trace(new_graph())) == outline(first)
         except Exception as error:
             _refuse(before, error)
         if not is_same:

@@ -1,15 +1,28 @@
-"""A whole formula as one pipeline."""
+"""A whole formula, as one pipeline or on shared operators."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from amaranth.hdl import Module, Value
+
+from .._checks import brief, check_choice, check_int
 from .._cores import Format, check_operator_format
 from .._formats import StrictLayout, TakumFormat
-from .._formula import LONE_RESULT, lower, trace_program
-from .._timing import DEFAULT_DEVICE, Pipeline, Timing
+from .._formula import (
+    LONE_RESULT,
+    MAX_CHANNELS,
+    MAX_STATE_COPIES,
+    PIPELINED,
+    limits_for,
+    lower,
+    trace_program,
+)
+from .._sharing import Plan, Search, build_machine
+from .._timing import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz
 from ..model import OPERATOR_WIDTHS
 from ._defaults import WithDefaults
+from ._report import report
 from ._tag import Tag
 
 
@@ -31,6 +44,11 @@ class Formula(Pipeline, WithDefaults):
     state : dict
         The parameters that are kept from item to item, with their values at reset. The function returns
         the next value under the same name. Arithmetic on a loop through the state raises `interval`.
+    interval : int
+        The cycles that an item may take. The formula then shares its operators, to use the least hardware
+        that is so fast. It does not go with `stages`.
+    channels : int
+        Item k belongs to channel `k % channels`, and each channel has its own copy of the state.
     stages, mhz, device, tag
         As for `Adder`.
 
@@ -50,17 +68,60 @@ class Formula(Pipeline, WithDefaults):
         *,
         ports: Mapping[str, Format] | None = None,
         state: Mapping[str, object] | None = None,
+        interval: int | None = None,
+        channels: int = 1,
         stages: int | None = None,
         mhz: float | None = None,
         device: str = DEFAULT_DEVICE,
         tag: Tag = None,
     ) -> None:
         check_operator_format("Formula", fmt, linear=OPERATOR_WIDTHS, log=OPERATOR_WIDTHS)
-        self._program = program = trace_program(function, fmt, ports, state)
+        self._channels = check_int("channels", channels, 1, MAX_CHANNELS)
+        if interval is not None:
+            interval = check_int("interval", interval, 1)
+            if stages is not None:
+                raise ValueError(
+                    f"Give interval or stages, not both: interval={interval} and stages={brief(stages)}"
+                )
+        self._program = program = trace_program(function, fmt, ports, state, limits_for(interval))
+        if len(program.initial) * self._channels > MAX_STATE_COPIES:
+            raise ValueError(
+                f"A formula may have at most {MAX_STATE_COPIES} states in all its channels, "
+                f"not {len(program.initial)} in each of {channels}"
+            )
         self._parts, self._defaults = max(program.roundings, 1), program.defaults
         result = fmt if LONE_RESULT in program.outputs else StrictLayout(program.outputs)
-        timing = Timing(stages, mhz, device, tag)
-        super().__init__(StrictLayout(program.inputs), result, partial(lower, program), timing)
+        timing = Timing(stages, mhz if interval is None else None, device, tag)
+        self._plan: Plan | None = None
+        super().__init__(
+            StrictLayout(program.inputs), result, partial(lower, program, self._channels), timing
+        )
+        if interval is not None:
+            self._plan = self._share(interval, mhz)
+
+    def _share(self, interval: int, mhz: float | None) -> Plan | None:
+        """The least hardware for an interval.
+
+        None stands for the pipeline, which this then sets to the clock.
+        """
+        if mhz is not None:
+            check_mhz(mhz)
+        program, search = self._program, Search(self._program, self._channels, DEVICES[self._device], mhz)
+        plan = search.cheapest(interval)
+        if not program.fits(PIPELINED):
+            best = None if plan else search.best_interval(interval)
+        elif plan and plan.operators != program.operators:
+            return plan
+        else:
+            self._stages, self._mhz = self._choose_stages(None, mhz), mhz
+            if self.interval <= interval:  # With nothing to share, the program may cost more than it saves.
+                return plan if plan and (plan.iterates or plan.size < self._schedule.size) else None
+            best = None if plan else search.best_interval(interval, self.interval) or self.interval
+        if plan:
+            return plan
+        clock = "" if mhz is None else f" at {brief(mhz)} MHz on {self._device}"
+        advice = "no interval reaches that clock" if best is None else f"the best interval is {best}"
+        raise ValueError(f"This Formula cannot take an item every {interval} cycles{clock}; {advice}")
 
     @property
     def fmt(self) -> TakumFormat:
@@ -70,3 +131,52 @@ class Formula(Pipeline, WithDefaults):
     def correctly_rounded(self) -> bool:
         """Whether every operation, and every conversion at a port, gives the nearest number."""
         return self._program.correctly_rounded
+
+    @property
+    def channels(self) -> int:
+        return self._channels
+
+    @property
+    def operators(self) -> dict[str, int]:
+        """How many it has of each, by their names on the command line."""
+        return (self._plan or self._program).operators
+
+    @property
+    def stages(self) -> int:
+        return self._plan.latency if self._plan else super().stages
+
+    @property
+    def max_stages(self) -> int:
+        """The highest `stages` that this unit takes. On shared operators it sets its own."""
+        return self._plan.latency if self._plan else super().max_stages
+
+    @property
+    def latency(self) -> int:
+        """Cycles from taking an item to offering its result, if nothing stalls."""
+        return self._plan.latency if self._plan else super().latency
+
+    @property
+    def interval(self) -> int:
+        """Cycles from one result to the next, at best."""
+        return self._plan.interval if self._plan else super().interval
+
+    def estimate_mhz(self, device: str | None = None) -> float:
+        """The clock that the unit should reach between registers, by default on its own device."""
+        if not self._plan:
+            return super().estimate_mhz(device)
+        return self._plan.mhz(
+            DEVICES[check_choice("device", self._device if device is None else device, DEVICES)]
+        )
+
+    def report(self) -> str:
+        """A few tables: the operators and how busy each is, the storage, and the longest chain."""
+        timing = {"interval": self.interval, "latency": self.latency, "channels": self._channels}
+        return report(self._program, self._plan, **timing, mhz=self.estimate_mhz(), device=self._device)
+
+    def elaborate(self, platform: object) -> Module:
+        if not self._plan:
+            return super().elaborate(platform)
+        m, source, sink = Module(), Link(self.i.valid, self.i.ready), Link(self.o.valid, self.o.ready)
+        result = build_machine(m, self._plan, Value.cast(self.i.payload), source, sink)
+        m.d.comb += Value.cast(self.o.payload).eq(result)
+        return m

@@ -8,15 +8,16 @@ from tests.arith.streams import with_clock
 from tests.simulation import simulate
 
 
-def on_constants(function, items, state=None):
-    """What a function makes of each item in turn. The state goes from one call to the next."""
-    state, results = dict(state or {}), []
+def on_constants(function, items, state=None, channels=1):
+    """What a function makes of each item in turn. The state goes from one call to the next of its channel."""
+    states, results = [dict(state or {})] * channels, []
     for item in items:
+        state, *states = states
         arguments = item | state
         parameters = inspect.signature(function).parameters.values()
         by_place = [arguments.pop(each.name) for each in parameters if each.kind is each.POSITIONAL_ONLY]
         result = function(*by_place, **arguments)
-        state = {name: result.pop(name) for name in state}
+        states.append({name: result.pop(name) for name in state})
         results.append(result)
     return results
 
@@ -59,3 +60,24 @@ def run(unit, items, rng=None):
     if rng is None:
         assert [cycle for cycle, _ in found] == [unit.latency + k * unit.interval for k in range(len(items))]
     return [result for _, result in found]
+
+
+def run_through_resets(unit, items, rng, cuts=2):
+    """The results of each run under stalls.
+
+    All but the last end early in a reset, with items on their way.
+    """
+    m, domain = with_clock(unit)
+    runs = []
+
+    async def bench(ctx):
+        for count in (*(rng.randint(1, len(items) // 2) for _ in range(cuts)), len(items)):
+            runs.append([result for _, result in await exchange(ctx, unit, items, rng, count=count)])
+            ctx.set(unit.i.valid, count < len(items))
+            for is_reset in [0] * rng.randrange(unit.interval + 1) + [1] * rng.randint(1, 2):
+                ctx.set(domain.rst, is_reset)
+                await ctx.tick()
+            ctx.set(domain.rst, 0)
+
+    simulate(m, bench, clock=True)
+    return runs
