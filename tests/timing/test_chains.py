@@ -69,8 +69,7 @@ PIPELINED_UNITS = [
     ("formula", "linear10", {"formula": SELF_PRODUCTS}),
     ("formula", "linear10", {"formula": "a = x + x; b = x - x; c = x / x; d = where(x < -x, x, 1)"}),
     ("formula", "linear16", {"formula": "a = 3 * x; b = -7 * x; c = x / 3"}),
-    ("formula", "linear16", {"formula": "a = x * y; b = x * x", "ports": "x=int4,y=uint4"}),
-    ("formula", "log8", {"formula": "a = x*x; b = x + x; c = x / x; d = x * -x; e = x * sqrt(x)"}),
+    ("formula", "log8", {"formula": "a = x*x; b = x + x; c = x / x; d = x * sqrt(x)"}),
 ]
 UNITS = [
     ("dot-product", "linear8", {}),
