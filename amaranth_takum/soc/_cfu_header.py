@@ -16,9 +16,10 @@ _BODY = """\
         : "rJ"((uint32_t)(a)), "rJ"((uint32_t)(b)), "i"((id) & 7), "i"((id) >> 3)); result_; }})
 
 /* Sets bit 31 of CSR 0xBC0; until then the instructions are illegal. LiteX's irq_setmask() writes the same
- * register, so call this again after it. */
+ * register, so call this again after it. The core decodes one more instruction before the bit is set,
+ * so that one is a nop. */
 static inline void {name}_enable(void) {{
-    __asm__ volatile(".insn i 0x73, 2, x0, %0, 0xbc0 - 0x1000" : : "r"(0x80000000u));
+    __asm__ volatile(".insn i 0x73, 2, x0, %0, 0xbc0 - 0x1000\\n\\tnop" : : "r"(0x80000000u));
 }}
 """
 _SWAP = Operation(SWAP_ADDEND, "Set the addend of fma, and return the one before", ("takum",), "takum")

@@ -4,6 +4,7 @@ import math
 import random
 import re
 import subprocess
+from fractions import Fraction
 
 import pytest
 
@@ -13,7 +14,7 @@ from amaranth_takum.soc import OPERATIONS, Cfu, Peripheral
 from tests.arith.cases import word
 from tests.arith.streams import with_clock
 from tests.simulation import simulate
-from tests.support import needs
+from tests.support import ROOT, needs
 
 FMT = LinearTakum(12)
 STRICT = ["-Wall", "-Wextra", "-Werror"]
@@ -93,3 +94,60 @@ def test_constants_in_c(fmt):
     command = ["riscv64-unknown-elf-gcc", "-ffreestanding", *STRICT, "-xc", "-S", "-o", "-", "-"]
     found = re.findall(r"\.dword\s+(\S+)", subprocess.check_output(command, input=text, text=True))
     assert [int(each) % 2**64 for each in found] == [fmt.const(x).as_bits() for x in numbers]
+
+
+LEVELS = ("O2", "Os")
+# With its operands in registers already, the compiler has nothing to put after the enable.
+AT_ONCE = """takum_cfu_t at_once(takum_cfu_t a, takum_cfu_t b) {
+    takum_cfu_enable();
+    return takum_cfu_multiply(a, b);
+}"""
+
+
+def compile_example(folder, header, level, prefix=""):
+    """The manual's first example and `at_once`, as an object file. Their names end in the level."""
+    example = re.search(r"(?s)```c\n(.*?)```", (ROOT / "docs/cfu.md").read_text())[1]
+    text = example.replace('#include "takum_cfu.h"', header) + AT_ONCE
+    names = [f"-D{name}={prefix}{name}_{level}" for name in ("smooth", "at_once")]
+    flags = ["-march=rv32im", "-mabi=ilp32", "-ffreestanding", f"-{level}", *STRICT, *names]
+    target = folder / f"{prefix}{level}.o"
+    subprocess.run(
+        ["riscv64-unknown-elf-gcc", *flags, "-xc", "-c", "-o", target, "-"], input=text.encode(), check=True
+    )
+    return target
+
+
+@needs("riscv64-unknown-elf-gcc")
+@pytest.mark.parametrize("level", LEVELS)
+def test_no_custom_instruction_comes_straight_after_the_enable(level, tmp_path):
+    header = Cfu(LinearTakum(32), operations=["multiply", "fma"]).c_header()
+    command = ["riscv64-unknown-elf-objdump", "-d", compile_example(tmp_path, header, level)]
+    listing = subprocess.check_output(command, text=True)
+    words = [int(each, 16) for each in re.findall(r":\t([0-9a-f]{8}) ", listing)]
+    opcodes = [each & 0x7F for each in words]
+    after_enable = [
+        opcodes[at + 1] for at, each in enumerate(words) if (each >> 20, opcodes[at]) == (0xBC0, 0x73)
+    ]
+    assert len(after_enable) == 2 and opcodes.count(0x0B) == 4 and 0x0B not in after_enable
+
+
+@pytest.mark.long
+@needs("riscv64-unknown-elf-gcc", "verilator")
+def test_the_first_example_runs_on_vexriscv(tmp_path):
+    from platforms import litex_soc
+
+    fmt = LinearTakum(32)
+    litex_soc.generate(tmp_path, "linear32", "multiply,fma", "compare")
+    header = (tmp_path / "takum_cfu.h").read_text()
+    headers = {"": header, "hasty_": header.replace(r"\n\tnop", "")}
+    objects = [compile_example(tmp_path, headers[key], level, key) for key in headers for level in LEVELS]
+    output = litex_soc.simulate(ROOT / "tests/soc/enable.c", tmp_path, objects)
+    rows = re.findall(r"(?m)^(\w+) (\w{8}) (\w{8})$", output)
+    found = {name: (int(traps, 16), int(result, 16)) for name, traps, result in rows}
+
+    level, x = fmt.const(2), fmt.const(3)
+    smooth = fmt.const(Fraction(float(level)) * Fraction(float(fmt.const(0.9))) + Fraction(float(x * 0.1)))
+    for each in LEVELS:
+        assert found[f"smooth_{each}"] == (0, smooth.as_bits())
+        assert found[f"at_once_{each}"] == (0, fmt.const(6).as_bits())
+        assert found[f"hasty_at_once_{each}"][0] > 0  # The nop is what does it.
