@@ -11,10 +11,20 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from amaranth_takum.toolchain import TOOLS, ToolNotFound, find_tool, last_error, run_tool, use_tools, warm_up
+from amaranth_takum.toolchain import (
+    TOOLS,
+    ToolNotFound,
+    find_tool,
+    last_error,
+    limited_environment,
+    place_and_route,
+    use_tools,
+    warm_up,
+)
 
 _LUT_CELLS = ("ICESTORM_LC", "TRELLIS_COMB", "LUT4")
 _UNFINISHED = "unfinished"
+_REPORT_OPTION = "--report top.report.json"
 
 # Vivado writes a bitstream whatever the timing, so stop it first. The figures go to the summary.
 _VIVADO_TIMING = """
@@ -53,8 +63,9 @@ def has_vivado() -> bool:
 
 def _plan(platform: Any, top: Any) -> Any:
     if uses_vivado(platform):
+        os.environ.update(limited_environment(os.environ))  # Amaranth runs its own Yosys for the Verilog.
         return platform.prepare(top, script_after_route=_VIVADO_TIMING)
-    return platform.prepare(top, nextpnr_opts="--report top.report.json")
+    return platform.prepare(top, nextpnr_opts=_REPORT_OPTION)
 
 
 def write_project(platform: Any, top: Any, folder: Path) -> str:
@@ -81,6 +92,8 @@ def build(platform: Any, top: Any, folder: Path) -> Summary:
     try:
         plan.extract(work)
         done = _run_with_progress(work)
+    except RuntimeError as stuck:
+        raise RuntimeError(f"{stuck} (logs are in {work})") from None
     except BaseException:  # An interrupt leaves no log worth reading.
         shutil.rmtree(work)
         with contextlib.suppress(OSError):  # Another build has begun beside this one.
@@ -105,16 +118,25 @@ def build(platform: Any, top: Any, folder: Path) -> Summary:
 def _run_with_progress(work: Path) -> subprocess.CompletedProcess[str]:
     start = time.monotonic()
     due = 0.0
+    *shell, name = (
+        ("cmd", "/c", "call", "build_top.bat") if sys.platform == "win32" else ("sh", "build_top.sh")
+    )
+    script = (work / name).read_text(encoding="utf-8")
 
-    def report(output: bytes) -> None:
+    def command(seeding: list[str]) -> list[str]:
+        """The seed goes into the script, which can then repeat the build."""
+        seeded = script.replace(_REPORT_OPTION, " ".join([_REPORT_OPTION, *seeding]))
+        (work / name).write_text(seeded, encoding="utf-8")
+        return [*shell, name]
+
+    def report() -> None:
         nonlocal due
         if (elapsed := time.monotonic() - start) >= due:
             phase = "Placing and routing" if (work / "top.tim").exists() else "Building"
             print(f"{phase}, {elapsed:.0f} s", file=sys.stderr, flush=True)
             due += 10
 
-    command = ["cmd", "/c", "call build_top.bat"] if sys.platform == "win32" else ["sh", "build_top.sh"]
-    return run_tool(command, work, watch=report)
+    return place_and_route(command, work / "top.tim", watch=report)
 
 
 def _nextpnr_figures(work: Path) -> tuple[int, float]:

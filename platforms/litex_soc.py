@@ -5,7 +5,7 @@ import json
 import logging
 import shutil
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from migen import ClockDomain, ClockSignal, Instance, Module, ResetSignal
 from migen.genlib.io import CRG
 
 from amaranth_takum._cli import main
-from amaranth_takum.toolchain import find_tool, run_checked
+from amaranth_takum.toolchain import find_tool, last_error, place_and_route, run_checked, warm_up
 
 MHZ = 50
 PERIPHERAL_BASE = 0x8000_0000  # VexRiscv caches all below this.
@@ -79,14 +79,16 @@ class TakumSoC(SoCCore):
         platform.add_source(str(folder / "peripheral.v"))
         self.bus.add_slave("takum", bus, SoCRegion(origin=PERIPHERAL_BASE, size=64, cached=False))
 
-    def load(self, program: Path, folder: Path) -> None:
+    def load(self, program: Path, folder: Path, objects: Sequence[Path] = ()) -> None:
         """Compile a C program, with an unmodified GCC, into the ROM. It starts at `main`."""
         self.finalize()
         (folder / "link.ld").write_text(_LINKER_SCRIPT.format(**self.bus.regions))
         uart = self.csr.regions["uart"].origin
         flags = "-march=rv32im -mabi=ilp32 -O2 -ffreestanding -nostdlib -Wall -Wextra -Werror -Tlink.ld -I."
         addresses = [f"-DUART={uart:#x}u", f"-DPERIPHERAL={PERIPHERAL_BASE:#x}u"]
-        run_checked([find_tool(_GCC), *flags.split(), *addresses, str(program), "-lgcc"], folder)
+        run_checked(
+            [find_tool(_GCC), *flags.split(), *addresses, *map(str, (program, *objects)), "-lgcc"], folder
+        )
         run_checked([find_tool(_GCC.replace("gcc", "objcopy")), "-O", "binary", "a.out", "rom.bin"], folder)
         self.init_rom("rom", get_mem_data(str(folder / "rom.bin"), endianness="little"), auto_size=False)
 
@@ -132,8 +134,8 @@ def _gather(platform: Any, folder: Path) -> list[str]:
     return [path.name for path in paths]
 
 
-def simulate(program: Path, folder: Path) -> str:
-    """Run a program in Verilator, and return what it sends to the UART."""
+def simulate(program: Path, folder: Path, objects: Sequence[Path] = ()) -> str:
+    """Run a program, linked with any `objects`, in Verilator, and return what it sends to the UART."""
     widths = {"valid": 1, "ready": 1, "data": 8}
     serial = [
         Subsignal(f"{side}_{name}", Pins(bits))
@@ -144,7 +146,7 @@ def simulate(program: Path, folder: Path) -> str:
         platform = SimPlatform("SIM", [("sys_clk", 0, Pins(1)), ("serial", 0, *serial)])
         soc = TakumSoC(platform, folder, uart="sim")
         soc.crg = CRG(platform.request("sys_clk"))
-        soc.load(program, folder)
+        soc.load(program, folder, objects)
         platform.get_verilog(soc.get_fragment(), name="soc").write("soc.v")
     (folder / "bench.v").write_text(_BENCH)
     options = "--binary -j 0 -Wno-fatal -Wno-lint -Wno-style --top-module bench -MAKEFLAGS OPT_FAST=-O0"
@@ -152,6 +154,21 @@ def simulate(program: Path, folder: Path) -> str:
         [find_tool("verilator"), *options.split(), "soc.v", "bench.v", *_gather(platform, folder)], folder
     )
     return subprocess.run(["obj_dir/Vbench"], cwd=folder, capture_output=True, text=True, check=True).stdout
+
+
+def _announced(tool: str) -> str:
+    print(f"Running {tool}", flush=True)
+    return find_tool(tool)
+
+
+def _route_ulx3s(folder: Path) -> None:
+    nextpnr = _announced("nextpnr-ecp5")
+    warm_up(nextpnr)
+    files = "--json soc.json --lpf soc.lpf --textcfg soc.config --report report.json --log nextpnr.log"
+    command = [nextpnr, "--45k", "--package", "CABGA381", "--speed", "6", *files.split()]
+    done = place_and_route(lambda seeding: command + seeding, folder / "nextpnr.log")
+    if done.returncode:
+        raise RuntimeError(f"nextpnr-ecp5 failed: {last_error(done.stdout)}")
 
 
 def build_for_ulx3s(program: Path, folder: Path) -> float:
@@ -163,14 +180,10 @@ def build_for_ulx3s(program: Path, folder: Path) -> float:
         soc.load(program, folder)
         platform.build(soc, build_dir=".", build_name="soc", run=False)
     # LiteX's own script would look for the tools on the PATH alone.
-    place = "--45k --package CABGA381 --speed 6 --json soc.json --lpf soc.lpf"
-    for tool, *arguments in (
-        ("yosys", "-q", "-p", "synth_ecp5 -top soc -json soc.json", *_gather(platform, folder)),
-        ("nextpnr-ecp5", *place.split(), "--textcfg", "soc.config", "--report", "report.json"),
-        ("ecppack", "soc.config", "soc.bit"),
-    ):
-        print(f"Running {tool}", flush=True)
-        run_checked([find_tool(tool), *arguments], folder)
+    script = "synth_ecp5 -top soc -json soc.json"
+    run_checked([_announced("yosys"), "-q", "-p", script, *_gather(platform, folder)], folder)
+    _route_ulx3s(folder)
+    run_checked([_announced("ecppack"), "soc.config", "soc.bit"], folder)
     return float(
         min(clock["achieved"] for clock in json.loads((folder / "report.json").read_text())["fmax"].values())
     )

@@ -1,6 +1,7 @@
 """Finding and running Yosys, nextpnr, SymbiYosys and their helpers, and measuring a design with them."""
 
 from .._process import last_error as last_error
+from .._process import limited_environment as limited_environment
 from .._process import run_checked as run_checked
 from .._process import run_tool as run_tool
 from .._process import warm_up as warm_up
@@ -9,13 +10,14 @@ from ._find import ToolNotFound, find_tool, use_tools
 from ._find import install_hint as install_hint
 from ._find import packaged_tool as packaged_tool
 from ._flow import DEVICES as DEVICES
-from ._flow import MAX_SEEDS as MAX_SEEDS
 from ._flow import DoesNotFit as DoesNotFit
 from ._flow import Flow as Flow
 from ._measure import DEFAULT_SEEDS as DEFAULT_SEEDS
 from ._measure import measure
 from ._measure import measure_verilog as measure_verilog
 from ._measure import to_mhz as to_mhz
+from ._router import MAX_SEEDS as MAX_SEEDS
+from ._router import place_and_route as place_and_route
 from ._tasks import DEFAULT_JOBS as DEFAULT_JOBS
 from ._tasks import MAX_JOBS as MAX_JOBS
 from ._tasks import run_tasks as run_tasks

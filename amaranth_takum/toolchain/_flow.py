@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._process import last_error, run_checked, run_tool, warm_up
+from .._process import last_error, run_checked, warm_up
 from ._find import find_tool
-
-MAX_SEEDS = 100
+from ._router import place_and_route
 
 
 class Device(NamedTuple):
@@ -103,8 +102,9 @@ class Flow:
     def _place(self, device: Device, seed: int) -> float:
         nextpnr = self.find(f"nextpnr-{device.family}")
         warm_up(nextpnr)
-        options = f"--json net.json --report report.json --seed {seed} --freq 500 --timing-allow-fail"
-        done = run_tool([nextpnr, *device.options.split(), *options.split()], self.folder)
+        options = "--json net.json --report report.json --log nextpnr.log --freq 500 --timing-allow-fail"
+        command = [nextpnr, *device.options.split(), *options.split()]
+        done = place_and_route(lambda seeding: command + seeding, self.folder / "nextpnr.log", seed)
         if done.returncode:
             _check_fit(device, done.stdout)
             raise RuntimeError(f"nextpnr-{device.family} failed: {last_error(done.stdout)}")

@@ -13,7 +13,8 @@ from .._checks import check_choice, check_int
 from .._timing import DEFAULT_DEVICE
 from .._verilog import to_verilog
 from ._find import find_tool
-from ._flow import DEVICES, MAX_SEEDS, Flow
+from ._flow import DEVICES, Flow
+from ._router import MAX_SEEDS
 from ._tasks import show_progress
 
 DEFAULT_SEEDS = 3
@@ -51,6 +52,8 @@ def measure(component: wiring.Component, device: str = DEFAULT_DEVICE, seeds: in
     ------
     ValueError
         If the component does not fit the device, or has another clock domain.
+    RuntimeError
+        If the router makes no progress with a seed, nor with the four that are tried in its place.
     ToolNotFound
         Without Yosys or nextpnr.
     """

@@ -12,6 +12,8 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
+from .address_space import blame_on_limit, limited_environment
+
 _POLL_SECONDS = 0.1
 _stopping = threading.Event()
 
@@ -29,7 +31,7 @@ def run_tool(
     Both output streams arrive as `stdout`, and `watch` sees what has arrived so far. A time-out or an
     interrupt stops the tool with all that it started.
     """
-    start = time.monotonic()
+    start, environment = time.monotonic(), {**os.environ, **(env or {})}
     _check_stopping()
     with (
         # A tool that is killed cannot remove its own temporary files.
@@ -37,7 +39,7 @@ def run_tool(
         subprocess.Popen(
             command,
             cwd=folder,
-            env={**os.environ, "TMPDIR": scratch, **(env or {})},
+            env={**environment, "TMPDIR": scratch, **limited_environment(environment)},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -75,7 +77,7 @@ def _checked(done: subprocess.CompletedProcess[str]) -> str:
 def last_error(log: str) -> str:
     """The one line of a tool's output that best says why it failed."""
     lines = [line.strip() for line in log.splitlines() if line.strip()] or ["it printed nothing"]
-    return next((line for line in lines if "ERROR" in line), lines[-1])
+    return blame_on_limit(log) or next((line for line in lines if "ERROR" in line), lines[-1])
 
 
 @contextlib.contextmanager
