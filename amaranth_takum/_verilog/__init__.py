@@ -1,9 +1,9 @@
 """Any component as one flat module of RTLIL or Verilog."""
 
+from .convert import to_rtlil, to_verilog
 from .hierarchy import flatten
 from .names import check_module_name
-from .rtlil import Clocking, Port, clocking_of, ports, to_rtlil
-from .yosys import to_verilog
+from .ports import Clocking, Port, clocking_of, ports
 
 __all__ = [
     "Clocking",

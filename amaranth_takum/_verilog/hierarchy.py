@@ -12,6 +12,8 @@ from amaranth.lib import wiring
 from .._timing import Level
 from .names import Names
 
+NewNames = dict[int, tuple[Any, str]]  # for signals, by `duid`, since `==` on them builds hardware
+
 
 def flatten(design: Any) -> Fragment:
     """Every statement in one fragment, so that any number of exports can share a project."""
@@ -37,23 +39,22 @@ def flatten(design: Any) -> Fragment:
     return flat
 
 
-@contextlib.contextmanager
-def flat_names(top: Fragment, pins: Iterable[str]) -> Iterator[None]:
-    """Within this, a submodule's name goes before those of its ports, and of its signals that clash.
+def flat_names(top: Fragment, pins: Iterable[str]) -> NewNames:
+    """A submodule's name goes before those of its ports, and of its signals that clash.
 
     A colon marks a port, as in `rounder:o`. Those of `top` have no name, which leaves theirs to the pins.
     """
     fragments = list(_walk(top))
-    names: dict[int, tuple[Signal, str]] = {}  # by `id`, since `==` on signals builds hardware
+    names: NewNames = {}
     for path, fragment in fragments:
         for signal in _port_signals(fragment):
-            names.setdefault(id(signal), (signal, ":".join((*path, signal.name)) if path else ""))
+            names.setdefault(signal.duid, (signal, ":".join((*path, signal.name)) if path else ""))
     inner = {
-        id(signal): (signal, path)
+        signal.duid: (signal, path)
         for path, fragment in fragments
         for statements in fragment.statements.values()
-        for signal in statements._lhs_signals()
-        if isinstance(signal, Signal) and id(signal) not in names
+        for signal in assigned_signals(statements)
+        if signal.duid not in names
     }
     counts = Counter([*pins, *(signal.name for signal, _ in inner.values())])
     for key, (signal, path) in inner.items():
@@ -61,7 +62,28 @@ def flat_names(top: Fragment, pins: Iterable[str]) -> Iterator[None]:
             names[key] = signal, ""
         elif counts[signal.name] > 1:
             names[key] = signal, "_".join((*path, signal.name))
+    return names
 
+
+def targets(statements: Iterable[Any]) -> Iterator[Any]:
+    """The left side of each assignment."""
+    for statement in statements:
+        if hasattr(statement, "lhs"):
+            yield statement.lhs
+        for _, body, *_ in getattr(statement, "cases", ()):
+            yield from targets(body)
+
+
+def assigned_signals(statements: Iterable[Any]) -> Iterator[Any]:
+    for target in targets(statements):
+        # Nearly all are whole signals, for which Amaranth's answer would take long.
+        yield from (
+            [target] if type(target) is Signal else (x for x in target._lhs_signals() if type(x) is Signal)
+        )
+
+
+@contextlib.contextmanager
+def renamed(names: NewNames) -> Iterator[None]:
     before = [(signal, signal.name) for signal, _ in names.values()]
     try:
         for signal, name in names.values():
@@ -88,7 +110,7 @@ def _kind(fragment: Any) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", type(origin).__name__).strip("_").lower()
 
 
-def _port_signals(fragment: Any) -> Iterator[Signal]:
+def _port_signals(fragment: Any) -> Iterator[Any]:
     for origin in fragment.origins or ():
         if isinstance(origin, wiring.Component):
             for _, _, port in origin.signature.flatten(origin):

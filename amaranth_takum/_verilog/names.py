@@ -1,6 +1,5 @@
 """Which names a Verilog module, port or wire may have."""
 
-import itertools
 import re
 from collections.abc import Iterable
 
@@ -28,6 +27,7 @@ wire with within wor xnor xor
 """
 _RESERVED = {*_KEYWORDS.split(), "bool", "wone", "wreal"}  # Icarus has these too.
 _BUILT_IN_CLASSES = {"mailbox", "process", "semaphore"}  # Verilator takes them for a module, but for no wire.
+_NO_WORD = re.compile(r"\W+", re.ASCII)
 
 
 def check_module_name(name: str) -> str:
@@ -49,14 +49,17 @@ class Names:
 
     def __init__(self, taken: Iterable[str] = ()) -> None:
         self._taken = set(taken)
+        self._numbers: dict[str, int] = {}  # the last that each stem has had
 
     def claim(self, wish: str) -> str:
-        base = re.sub(r"\W+", "_", wish, flags=re.ASCII).strip("_")
+        base = (wish if wish.isascii() and wish.isidentifier() else _NO_WORD.sub("_", wish)).strip("_")
         if base in _RESERVED or base in _BUILT_IN_CLASSES:
             base += "_"
         elif not base[:1].isalpha():
             base = f"n{base}"
-        numbered = (f"{base.rstrip('_')}_{number}" for number in itertools.count(2))
-        name = next(name for name in itertools.chain([base], numbered) if name not in self._taken)
+        name, stem = base, base.rstrip("_")
+        while name in self._taken:
+            self._numbers[stem] = self._numbers.get(stem, 1) + 1
+            name = f"{stem}_{self._numbers[stem]}"
         self._taken.add(name)
         return name

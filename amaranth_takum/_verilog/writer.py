@@ -1,11 +1,12 @@
 """A netlist as the text of a Verilog module."""
 
-import textwrap
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+import io
+from collections import Counter
 
-from .expressions import STANDING_ALONE, Expression, choices, constant, joined, operation, runs
-from .netlist import Bit, Cell, Netlist
+from .._progress import counted
+from .cells import ONE, ZERO, Bits, Cell, Table
+from .expressions import STANDING_ALONE, Expression, constant, joined, operation, runs
+from .netlist import Netlist
 
 _COLUMNS = 110
 _LONGEST_FOLDED = 70
@@ -19,86 +20,94 @@ _WAIVERS = """\
 
 def write_module(name: str, netlist: Netlist) -> str:
     ports = ", ".join(str(port.name) for port in netlist.ports)
-    sections = [list(map(_port, netlist.ports)), *_Body(netlist).sections()]
-    body = "\n\n".join("\n".join(map(_wrap, lines)) for lines in sections if lines)
-    return f"{_WAIVERS}module {name}({ports});\n{body}\nendmodule\n/* verilator lint_restore */\n"
+    text = [f"{_WAIVERS}module {name}({ports});\n", *map(_wrap, map(_port, netlist.ports))]
+    for section in filter(None, _Body(netlist).sections()):
+        text += ["\n", section]
+    return "".join([*text, "endmodule\n/* verilator lint_restore */\n"])
 
 
 def _port(port: Cell) -> str:
-    bits = port.result or port.operands["A"]
+    bits = port.result or port.operands[0]
     return f"{port.kind} wire {'signed ' * port.is_signed}{_range(bits)}{port.name};"
 
 
-def _range(bits: Sequence[Bit]) -> str:
+def _range(bits: Bits) -> str:
     return f"[{len(bits) - 1}:0] " if len(bits) > 1 else ""
 
 
 def _wrap(line: str) -> str:
-    return textwrap.fill(
-        line,
-        _COLUMNS,
-        initial_indent="  ",
-        subsequent_indent="      ",
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+    """`textwrap` does the same, but slowly."""
+    if len(line) + 2 <= _COLUMNS:
+        return f"  {line}\n"
+    lines, start, indent = [], 0, "  "
+    while len(line) - start > (room := _COLUMNS - len(indent)):
+        # At the last space that fits, or after a word that is too long.
+        if (end := line.rfind(" ", start, start + room + 1)) < 0 and (end := line.find(" ", start)) < 0:
+            break
+        lines.append(indent + line[start:end])
+        start, indent = end + 1, " " * 6
+    return "\n".join([*lines, indent + line[start:], ""])
 
 
-def _reads(cell: Cell) -> list[list[Bit]]:
-    """The lists of bits that the cell's text names."""
-    if cell.kind == "pmux":
-        return [cell.operands["A"], *(bits for choice in choices(cell) for bits in choice)]
-    if cell.kind == "memwr_v2":
-        return [bits[:1] if pin == "EN" else bits for pin, bits in cell.operands.items()]
-    return list(cell.operands.values())
+class _Section(io.StringIO):
+    def add(self, *lines: str) -> None:
+        for line in lines:
+            self.write(_wrap(line))
 
 
 class _Body:
     def __init__(self, netlist: Netlist) -> None:
-        self._netlist = netlist
+        self._netlist, self._cells = netlist, netlist.cells
         self._folded: dict[Cell, Expression] = {}
-        self._memories: dict[str, str] = {}
+        self._memories: dict[Table | None, str] = {}
         self._counts: Counter[str] = Counter()
-        # Who reads each cell, and whether that reads all of it.
-        self._readers: dict[Cell | None, list[tuple[Cell, bool]]] = defaultdict(list)
-        for cell in netlist.cells:
-            for bits in _reads(cell):
-                for run in runs(bits, netlist.drivers):
-                    self._readers[run.cell].append((cell, run.is_whole))
-        # What a nameless cell is named after: the nearest signal that it feeds.
-        self._stems: dict[Cell, str] = {}
-        for cell in reversed(netlist.cells):
-            stem = self._stems[cell] = cell.name or self._stems.get(cell, "memory")
-            for source in netlist.sources(cell):
-                self._stems[source] = source.name or stem
+        self._read_masks: dict[Cell, int] = {}
+        # For each nameless cell: who reads it, if just one does, and whether that reads all of it.
+        self._only_readers: dict[Cell, tuple[Cell, bool] | None] = {}
+        self._stems: dict[Cell, str] = {}  # and what it is named after: the nearest signal that it feeds
+        for cell in counted("Writing Verilog, first pass", netlist.in_order[::-1]):
+            stem = cell.name or self._stems.setdefault(cell, "memory")
+            for bits in cell.operands:
+                if (
+                    source := self._cells.whole(bits)
+                ) and source.name:  # Half of all are, so this is quicker.
+                    self._read_masks[source] = (1 << len(bits)) - 1
+                    continue
+                for run in runs(bits, self._cells):
+                    if source := run.cell:
+                        mask = (1 << len(run.bits)) - 1 << run.start
+                        self._read_masks[source] = self._read_masks.get(source, 0) | mask
+                        if source.name is None:
+                            self._stems[source], is_first = stem, source not in self._only_readers
+                            self._only_readers[source] = (cell, run.is_whole) if is_first else None
 
-    def sections(self) -> list[list[str]]:
-        declarations, logic = [], []
-        for cell in self._netlist.cells:
-            if cell.kind == "meminit_v2":
-                declarations += self._memory(cell)
-            elif cell.kind == "memwr_v2":
-                logic.append(self._clocked(cell, self._word(cell), self._read(cell.operands["DATA"]).text))
+    def sections(self) -> list[str]:
+        declarations, logic = _Section(), _Section()
+        for cell in counted("Writing Verilog, second pass", self._netlist.in_order):
+            if cell.table and cell.kind == "memory":
+                declarations.add(*self._memory(cell.table))
+            elif cell.kind == "write":
+                logic.add(self._clocked(cell, self._word(cell), self._read(cell.operands[-1]).text))
             elif cell.is_register:
-                declarations.append(self._register(cell))
-                loaded = self._read(cell.operands["D"]).text if cell.kind == "dff" else self._word(cell)
-                logic.append(self._clocked(cell, self._name(cell), loaded))
+                declarations.add(self._register(cell))
+                loaded = self._read(cell.operands[-1]).text if cell.kind == "dff" else self._word(cell)
+                logic.add(self._clocked(cell, self._name(cell), loaded))
             elif cell.kind != "input":
-                is_read = cell.kind == "memrd_v2"
-                value = Expression(self._word(cell)) if is_read else operation(cell, self._read)
+                value = Expression(self._word(cell)) if cell.kind == "read" else operation(cell, self._read)
                 if self._can_fold(cell, value):
                     self._folded[cell] = value
                     continue
                 name = self._name(cell)
-                declarations += [f"wire {_range(cell.result)}{name};"] if cell.result else []
-                logic.append(f"assign {name} = {value.text};")
-        return [declarations, logic, self._sink()]
+                if cell.result:
+                    declarations.add(f"wire {_range(cell.result)}{name};")
+                logic.add(f"assign {name} = {value.text};")
+        return [declarations.getvalue(), logic.getvalue(), "".join(map(_wrap, self._sink()))]
 
     def _can_fold(self, cell: Cell, value: Expression) -> bool:
-        if cell.name or len(self._readers[cell]) != 1:
+        if cell.name or not (only := self._only_readers[cell]):
             return False
-        ((reader, is_whole),) = self._readers[cell]
-        if reader.kind in ("alias", "output", "dff") and cell.result in reader.operands.values():
+        reader, is_whole = only
+        if reader.kind in ("alias", "output", "dff") and cell.result in reader.operands:
             return True
         return is_whole and cell.kind not in STANDING_ALONE and len(value.text) <= _LONGEST_FOLDED
 
@@ -110,51 +119,49 @@ class _Body:
             cell.name = self._netlist.names.claim(f"{stem.rstrip('_')}_{letter}{self._counts[stem]}")
         return cell.name
 
-    def _read(self, bits: Sequence[Bit]) -> Expression:
-        parts = runs(bits, self._netlist.drivers)
+    def _read(self, bits: Bits) -> Expression:
+        if cell := self._cells.whole(bits):
+            return self._whole(cell)
+        parts = runs(bits, self._cells)
         for run in parts:
             if run.cell and run.cell not in self._folded:
                 self._name(run.cell)  # It has none yet if it closes a loop.
         return joined(parts, self._whole)
 
     def _whole(self, cell: Cell) -> Expression:
-        return self._folded.get(cell) or Expression(
+        return self._folded.pop(cell, None) or Expression(
             self._name(cell), "", cell.kind == "input" and cell.is_signed
         )
 
     def _register(self, cell: Cell) -> str:
         name = self._name(cell)
-        initial = "".join(self._netlist.initial.get(bit, "x") for bit in reversed(cell.result))
-        start = f" initial {name} = {constant(initial)};" if initial.strip("x") else ""
+        start = f" initial {name} = {constant(cell.initial, len(cell.result))};" if cell.kind == "dff" else ""
         return f"reg {_range(cell.result)}{name};{start}"
 
     def _clocked(self, cell: Cell, target: str, value: str) -> str:
-        enable = cell.operands.get("EN", ["1"])[:1]
-        condition = "" if enable == ["1"] else f"if ({self._read(enable).text}) "
+        enable = (ONE,) if cell.kind == "dff" else cell.operands[2]
+        condition = "" if enable == (ONE,) else f"if ({self._read(enable).text}) "
         return f"always @(posedge {self._netlist.clock_name}) {condition}{target} <= {value};"
 
-    def _memory(self, cell: Cell) -> list[str]:
-        key, width = cell.parameters["MEMID"], int(cell.parameters["WIDTH"], 2)
-        name = self._memories[key] = self._netlist.names.claim(key)
-        digits = "".join(map(str, cell.operands["DATA"]))
-        words = [constant(digits[at : at + width][::-1]) for at in range(0, len(digits), width)]
+    def _memory(self, table: Table) -> list[str]:
+        name = self._memories[table] = self._netlist.names.claim(table.name)
         return [
-            f"reg [{width - 1}:0] {name} [0:{len(words) - 1}];",
+            f"reg [{table.width - 1}:0] {name} [0:{len(table.rows) - 1}];",
             # Yosys reads one long block in quadratic time.
-            *(f"initial {name}[{address}] = {word};" for address, word in enumerate(words)),
+            *(f"initial {name}[{at}] = {constant(row, table.width)};" for at, row in enumerate(table.rows)),
         ]
 
     def _word(self, cell: Cell) -> str:
-        address = self._read(cell.operands["ADDR"]).number(signed=False)
-        return f"{self._memories[cell.parameters['MEMID']]}[{address}]"
+        return f"{self._memories[cell.table]}[{self._read(cell.operands[0]).number(signed=False)}]"
 
     def _sink(self) -> list[str]:
-        cells = dict.fromkeys([*self._netlist.ports, *self._netlist.cells])
-        read = {bit for cell in cells for bits in cell.operands.values() for bit in bits}
-        unread = [bit for cell in reversed(cells) for bit in cell.result if bit not in read]
+        unread: list[int] = []
+        for cell in reversed(dict.fromkeys([*self._netlist.ports, *self._netlist.in_order])):
+            if (mask := self._read_masks.get(cell, 0)).bit_count() < len(cell.result):
+                unread += (bit for place, bit in enumerate(cell.result) if not mask >> place & 1)
         if not unread:
             return []
         return [
             "// Names that are kept only to be watched, and bits that nothing needs. Synthesis removes this.",
-            f"wire {self._netlist.names.claim('unused')} = &{self._read([*unread, '0']).text};",
+            f"wire {self._netlist.names.claim('unused')} = &{self._read((*unread, ZERO)).text};",
         ]

@@ -5,7 +5,19 @@ import random
 import re
 
 import pytest
-from amaranth.hdl import Array, Cat, ClockDomain, Const, Module, Mux, Shape, Signal, signed
+from amaranth.hdl import (
+    Array,
+    Cat,
+    ClockDomain,
+    Const,
+    DriverConflict,
+    Module,
+    Mux,
+    ResetSignal,
+    Shape,
+    Signal,
+    signed,
+)
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -35,7 +47,9 @@ _OPERATIONS = [
     lambda rng, a, b, c: ~a,
     lambda rng, a, b, c: a << b[:2],
     lambda rng, a, b, c: a >> b[:3],
-    lambda rng, a, b, c: Cat(a).bit_select(b[:3], rng.randint(1, 4)),
+    # Beyond the end of a signed value, Amaranth's simulator is right only for a signal.
+    lambda rng, a, b, c: (a if isinstance(a, Signal) else Cat(a)).bit_select(b[:3], rng.randint(1, 4)),
+    lambda rng, a, b, c: Cat(a).word_select(b[:2], rng.randint(1, 3)),
     lambda rng, a, b, c: a[rng.randint(0, len(a)) :],
     lambda rng, a, b, c: a[: rng.randint(0, len(a))],
     lambda rng, a, b, c: a[:2].replicate(3),
@@ -45,30 +59,76 @@ _OPERATIONS = [
 ]
 
 
+def random_value(rng, pool, depth):
+    if depth == 0:
+        return rng.choice(pool) if rng.random() < 0.9 else Const(rng.randint(-9, 9))
+    return rng.choice(_OPERATIONS)(rng, *(random_value(rng, pool, rng.randrange(depth)) for _ in range(3)))
+
+
+_INPUTS = {"a": signed(1), "b": signed(5), "c": signed(8), "d": 1, "e": 4, "f": 8}
+
+
 def random_design(seed, outputs=40):
     rng = random.Random(seed)
-    inputs = {"a": signed(1), "b": signed(5), "c": signed(8), "d": 1, "e": 4, "f": 8}
     shapes = [Shape(rng.randint(1, 12), rng.random() < 0.5) for _ in range(outputs)]
 
     def build(unit, m):
         rng = random.Random(seed)
-        pool = [getattr(unit, name) for name in inputs] * 3
-
-        def value(depth):
-            if depth == 0:
-                return rng.choice(pool) if rng.random() < 0.9 else Const(rng.randint(-9, 9))
-            return rng.choice(_OPERATIONS)(rng, *(value(rng.randrange(depth)) for _ in range(3)))
+        pool = [getattr(unit, name) for name in _INPUTS] * 3
 
         for index, shape in enumerate(shapes):
             named = Signal(shape, name=f"v{index}", init=rng.choice([0, -1 if shape.signed else 1]))
             m.d.comb += getattr(unit, f"o{index}").eq(named)
             domain = m.d[rng.choice(["comb", "comb", "sync"])]
-            with m.If(value(1).bool() if rng.random() < 0.3 else 1):
-                domain += named.eq(value(3))
+            with m.If(random_value(rng, pool, 1).bool() if rng.random() < 0.3 else 1):
+                domain += named.eq(random_value(rng, pool, 3))
             pool.append(named)
 
-    members = {name: In(shape) for name, shape in inputs.items()}
+    members = {name: In(shape) for name, shape in _INPUTS.items()}
     return Built(members | {f"o{index}": Out(shape) for index, shape in enumerate(shapes)}, build)
+
+
+def random_control(seed, groups=6):
+    """Signals that are assigned in parts, many times, under nested conditions; and read before that."""
+
+    def build(unit, m):
+        rng = random.Random(seed)
+        pool = [getattr(unit, name) for name in _INPUTS]
+
+        def block(domain, signals, depth):
+            for _ in range(rng.randint(1, 3)):
+                kind = rng.choice(["assign", "if", "switch"]) if depth else "assign"
+                if kind == "assign":
+                    target = Cat(rng.sample(signals, 2)) if rng.random() < 0.3 else rng.choice(signals)
+                    start, stop = sorted(rng.choices(range(len(target) + 1), k=2))
+                    target = rng.choice([target, target[start:stop], target.as_signed()[start:]])
+                    domain += target.eq(random_value(rng, pool, 1))
+                elif kind == "if":
+                    for branch in (m.If, m.Elif, lambda _: m.Else())[: rng.randint(1, 3)]:
+                        with branch(random_value(rng, pool, 1).bool()):
+                            block(domain, signals, depth - 1)
+                else:
+                    digits = rng.choice(["01", "01-"])
+                    with m.Switch(Cat(rng.choice(pool), unit.f)[:3]):
+                        for _ in range(rng.randint(1, 4)):
+                            with m.Case(
+                                *("".join(rng.choices(digits, k=3)) for _ in range(rng.randint(0, 2)))
+                            ):
+                                block(domain, signals, depth - 1)
+                        if rng.random() < 0.5:
+                            with m.Default():
+                                block(domain, signals, depth - 1)
+
+        for group in range(groups):
+            signals = [
+                Signal(Shape(6, k == 0), name=f"v{group}_{k}", init=rng.randrange(32)) for k in range(3)
+            ]
+            m.d.comb += getattr(unit, f"o{group}").eq(Cat(signals))
+            block(m.d[rng.choice(["comb", "sync"])], signals, 2)
+            pool += signals
+
+    members = {name: In(shape) for name, shape in _INPUTS.items()}
+    return Built(members | {f"o{group}": Out(18) for group in range(groups)}, build)
 
 
 def assert_simulates_as_in_amaranth(make, folder, *, skip=0):
@@ -98,6 +158,86 @@ def assert_simulates_as_in_amaranth(make, folder, *, skip=0):
 def test_random_designs_simulate_as_in_amaranth(seed, tmp_path):
     text = assert_simulates_as_in_amaranth(lambda: random_design(seed), tmp_path)
     assert "Generated by" not in text
+
+
+@needs("iverilog")
+@pytest.mark.parametrize("seed", [0, 1, *in_the_sweep(*range(2, 60))])
+def test_random_control_simulates_as_in_amaranth(seed, tmp_path):
+    assert "Generated by" not in assert_simulates_as_in_amaranth(lambda: random_control(seed), tmp_path)
+
+
+@needs("iverilog")
+@pytest.mark.parametrize("seed", [0, *in_the_sweep(*range(1, 40))])
+def test_constants_fold_as_amaranth_computes_them(seed, tmp_path):
+    def build(unit, m):
+        rng = random.Random(seed)
+        shapes = [Shape(width, is_signed) for width in (1, 1, 3) for is_signed in (False, True)]
+        pool = [Const(value, shape) for shape in shapes for value in (0, -1, 2)] + [
+            unit.a,
+            unit.b,
+            unit.a[0],
+        ] * 4
+        late = Signal(4, name="late")  # a constant only once the whole design is known
+        m.d.sync += unit.o.eq(Cat(random_value(rng, [*pool, late, late], 2)[:6] for _ in range(150)))
+        m.d.comb += late.eq(rng.randrange(16))
+
+    members = {"a": In(signed(3)), "b": In(4), "o": Out(900)}
+    assert "Generated by" not in assert_simulates_as_in_amaranth(lambda: Built(members, build), tmp_path)
+
+
+@needs("iverilog", "verilator")
+def test_a_signal_may_feed_itself_and_be_a_register_in_part(tmp_path):
+    def build(unit, m):
+        mixed = Signal(signed(8), name="mixed", init=-75)
+        m.d.comb += [unit.o.eq(mixed), mixed[:2].eq(mixed[2:4] ^ unit.i), mixed[2:4].eq(~unit.i)]
+        m.d.sync += [
+            mixed[4:6].eq(mixed[4:6] + mixed[:2] + unit.i),
+            mixed[7].eq(mixed[7] ^ unit.i[0] ^ ResetSignal()),
+        ]
+
+    text = assert_simulates_as_in_amaranth(lambda: Built({"i": In(2), "o": Out(8)}, build), tmp_path)
+    lint([text], tmp_path)
+    assert "Generated by" not in text
+
+
+@needs("iverilog")
+def test_a_word_that_ripples_through_one_gate_is_no_loop(tmp_path):
+    def build(unit, m):
+        ripple = Signal(4)
+        m.d.comb += ripple.eq(Cat(1, ripple[:3]) & unit.i)
+        m.d.sync += unit.o.eq(ripple)
+
+    assert_simulates_as_in_amaranth(lambda: Built({"i": In(4), "o": Out(4)}, build), tmp_path)
+
+
+@pytest.mark.parametrize("through", [lambda unit: unit.o, lambda unit: unit.o + unit.i])
+def test_a_combinational_loop_is_refused(through):
+    def build(unit, m):
+        m.d.comb += unit.o.eq(through(unit))
+
+    with pytest.raises(Exception, match="Combinational cycle"):
+        to_verilog(Built({"i": In(4), "o": Out(4)}, build), "dut")
+
+
+def test_a_bit_that_is_both_logic_and_a_register_is_refused():
+    def build(unit, m):
+        m.submodules.inner = inner = Module()
+        m.d.comb += unit.o[:3].eq(unit.i)
+        inner.d.sync += unit.o[2:].eq(unit.i)
+
+    with pytest.raises(DriverConflict):
+        to_verilog(Built({"i": In(4), "o": Out(4)}, build), "dut")
+
+
+@needs("iverilog")
+def test_a_signal_of_many_pieces_is_spelled_out_once(tmp_path):
+    def build(unit, m):
+        many = Signal(200, name="")
+        m.d.comb += many.eq(Cat(unit.i != k for k in range(200)))
+        m.d.sync += unit.o.eq(Cat(many[k:].all() for k in range(200)))
+
+    text = assert_simulates_as_in_amaranth(lambda: Built({"i": In(8), "o": Out(200)}, build), tmp_path)
+    assert len(text) < 200 * 100
 
 
 @needs("iverilog", "verilator")

@@ -1,14 +1,12 @@
-"""A component as RTLIL, with one port for each field."""
+"""A component as one flat module, with one port for each field."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from amaranth.back import rtlil  # type: ignore[attr-defined]
-from amaranth.hdl import ClockDomain, Const, Fragment, Signal, Value
+from amaranth.hdl import ClockDomain, Const, Signal, Value
 from amaranth.lib import data, wiring
 
-from .hierarchy import flat_names, flatten
+from .hierarchy import NewNames, flat_names, flatten
 from .names import Names
 
 
@@ -53,15 +51,25 @@ def ports(component: wiring.Component) -> list[Port]:
     ]
 
 
-def to_rtlil(component: wiring.Component, name: str, tied: Mapping[str, int] | None = None) -> str:
-    """One flat module. An input that `tied` names has that value, and no port."""
-    fragment = Fragment.get(component, None)
+class Flat(NamedTuple):
+    fragment: Any
+    inputs: list[Any]
+    outputs: list[Any]
+    domain: Any
+    has_own_clocking: bool  # If not, the domain's clock and reset follow the inputs, where they are needed.
+    names: NewNames
+
+
+def flat_module(component: wiring.Component, fragment: Any, tied: Mapping[str, int] | None) -> Flat:
+    """`fragment` is the component, elaborated. An input that `tied` names has that value, and no port."""
     flat: Any = flatten(fragment)
-    pins, clocking = [], clocking_of(component)
-    if clocking != Clocking():
-        domain: Any = ClockDomain("sync")
+    domain: Any = ClockDomain("sync")
+    inputs: list[Signal] = []
+    outputs: list[Signal] = []
+    clocking = clocking_of(component)
+    if has_own_clocking := clocking != Clocking():
         domain.clk.name, domain.rst.name = clocking.clock, "in_reset"
-        pins += [domain.clk, reset := Signal(name=clocking.reset)]
+        inputs += [domain.clk, reset := Signal(name=clocking.reset)]
         flat.add_domains(domain)
         flat.add_statements("comb", domain.rst.eq(~reset if clocking.resets_low else reset))
     for port in ports(component):
@@ -69,10 +77,7 @@ def to_rtlil(component: wiring.Component, name: str, tied: Mapping[str, int] | N
         if tied and port.name in tied:
             flat.add_statements("comb", field.eq(tied[port.name]))
         else:
-            pins.append(pin := Signal(field.shape(), name=port.name))
+            (inputs if port.is_input else outputs).append(pin := Signal(field.shape(), name=port.name))
             flat.add_statements("comb", field.eq(pin) if port.is_input else pin.eq(field))
-    with flat_names(fragment, (pin.name for pin in pins)):
-        text = rtlil.convert(flat, name=name, ports=pins, emit_src=False)
-    # Amaranth counts ports from 0 and Yosys from 1, which would move the first port to the end. Yosys
-    # does that as it reads, so no pass can mend it.
-    return re.sub(r"(?m)^( *wire .*(?:in|out)put )(\d+)", lambda port: f"{port[1]}{int(port[2]) + 1}", text)
+    names = flat_names(fragment, (pin.name for pin in inputs + outputs))
+    return Flat(flat, inputs, outputs, domain, has_own_clocking, names)
