@@ -4,7 +4,7 @@ import contextlib
 import gc
 from collections.abc import Iterator
 
-_YOUNG_COLLECTIONS = 500  # from one full collection to the next, where Python has 10
+_YOUNG_COLLECTIONS = 5000  # from one full collection to the next, where Python has 10
 
 
 @contextlib.contextmanager

@@ -103,9 +103,11 @@ def _rows(m: Module, source: Link, sink: Link, rows: range, departures: Mapping[
         for name in ("full", "blocked", "has_gap", "next_full", "load")
     )
     *offers, last = source.valid, *full
+    together = Signal(len(rows), name="")  # With a `Cat` for each row, building would take quadratic time.
+    m.d.comb += together.eq(Cat(next_full))
     for index, offer in enumerate(offers):
         m.d.comb += next_full[index].eq(offer | blocked[index] & ~sink.ready)
-        fills = Cat(next_full[index:]).all()
+        fills = together[index:].all()
         m.d.sync += [full[index].eq(next_full[index]), blocked[index].eq(fills)]
         if sink.next_ready is None:
             m.d.sync += has_gap[index].eq(~fills)

@@ -12,7 +12,9 @@ from .devices import Device, is_block_ram, is_hard
 from .wire import Node
 
 Moment = tuple[int, int]  # a stage, and the time since its clock edge
+_Step = tuple[int, tuple[tuple[int, int], ...]]
 _STAGE = 1 << 40  # longer than any path, so that a moment fits in one number
+_SPECIAL = _STAGE // 4  # in place of a delay, for nodes that more than their delay decides about
 
 
 def _picoseconds(nanoseconds: float) -> int:
@@ -106,32 +108,52 @@ class Paths:
             return stage + 1, self._launches[node]
         return stage, 0 if node.kind == "state" else time + self._delays[node]
 
-    def _earliest(self, limit: int) -> dict[Node, int]:
-        """When each node is done, if none waits without need. Searches spend their time here."""
-        ready: dict[Node, int] = {}
+    @functools.cached_property
+    def _steps(self) -> list[_Step]:
+        """For each node, its delay and how far back its operands are. Equal steps are one object."""
+        places = {node: place for place, node in enumerate(self._nodes)}
         special = {*self.clocked, *self._states}
-        for (node, operands), delay in zip(self.operands.items(), self._delays.values(), strict=True):
+        known: dict[_Step, _Step] = {}
+        steps = []
+        for node, place in places.items():
+            operands = tuple([(places[source] - place, overlap) for source, overlap in self.operands[node]])
+            step = (_SPECIAL if node in special else self._delays[node]), operands
+            steps.append(known.setdefault(step, step))
+        return steps
+
+    def _earliest(self, limit: int) -> list[int]:
+        """When each node is done, if none waits without need. Searches spend their time here."""
+        ready: list[int] = []
+        limit = min(limit, _SPECIAL - 1)
+        for delay, operands in self._steps:
             start = 0
-            for source, overlap in operands:
-                if (arrival := ready[source] - overlap) > start:
+            for back, overlap in operands:
+                if (arrival := ready[back] - overlap) > start:
                     start = arrival
-            if start % _STAGE + delay <= limit and node not in special:
-                ready[node] = start + delay
+            if start % _STAGE + delay <= limit:
+                ready.append(start + delay)
             else:
+                node = self._nodes[len(ready)]
                 stage, time = self.finish(node, self.fit(node, _moment(start), limit))
-                ready[node] = stage * _STAGE + time
+                ready.append(stage * _STAGE + time)
         return ready
+
+    def _first_stages(self, limit: int) -> dict[Node, int]:
+        """The earliest stage of each state that has feedback, and of its store."""
+        ends = {*self._laps, *(state.detail.store for state in self._laps)}
+        moments = zip(self._nodes, self._earliest(limit), strict=True) if ends else ()
+        return {node: _stage(moment) for node, moment in moments if node in ends}
 
     def cuts_needed(self, limit: int) -> int:
         """The fewest registers in a row that keep every stage within the limit."""
         if limit not in self._cuts_needed:
-            self._cuts_needed[limit] = _stage(max(self._earliest(limit).values(), default=0))
+            self._cuts_needed[limit] = _stage(max(self._earliest(limit), default=0))
         return self._cuts_needed[limit]
 
     def longest_wait(self, limit: int) -> int:
         """The most registers that fall between reading a state and writing it."""
-        ready = self._earliest(limit)
-        return max((_stage(ready[x.detail.store]) - _stage(ready[x]) for x in self._laps), default=0)
+        first = self._first_stages(limit)
+        return max((first[state.detail.store] - first[state] for state in self._laps), default=0)
 
     def lowest_limit(self, cuts: int) -> int:
         low, high = self._bounds(cuts)
@@ -159,10 +181,9 @@ class Paths:
     def last_stages(self, limit: int, cuts: int) -> dict[Node, int]:
         """The latest stage that each node may be in: `cuts_needed`, run backwards."""
         behind: dict[Node, Moment] = dict.fromkeys(self._nodes, (0, 0))
-        if self._laps:  # A store cannot wait, since the next item waits for it.
-            earliest = self._earliest(limit)
-            for state in self._laps:
-                behind[state.detail.store] = cuts - _stage(earliest[state.detail.store]), 0
+        first = self._first_stages(limit)
+        for state in self._laps:  # A store cannot wait, since the next item waits for it.
+            behind[state.detail.store] = cuts - first[state.detail.store], 0
         stages = {}
         for node in reversed(self._nodes):
             stage, time = behind[node]
@@ -170,7 +191,7 @@ class Paths:
                 launch = self._launches[node]
                 stage, time = stage + 1 + bool(time and launch and time + launch > limit), 0
             if node in self._laps:
-                stage, time = cuts - _stage(earliest[node]), min(self._laps[node], limit)
+                stage, time = cuts - first[node], min(self._laps[node], limit)
             elif node.kind == "state":
                 time = 0
             else:

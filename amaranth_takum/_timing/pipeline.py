@@ -26,6 +26,8 @@ from .wire import Wire, cat
 MAX_TAG_WIDTH = 4096
 # Constants can fold a narrow unit down to almost nothing, but `max_stages` may never fall.
 _FEWEST_MAX_STAGES = 16
+# With no registers products are laid out differently. That never gains this much, so few need to try it.
+_UNCLOCKED_GAIN = 4
 
 
 class Timing(NamedTuple):
@@ -58,6 +60,8 @@ class Pipeline(wiring.Component):
             self._fields = dict(operands.members)
         self._circuits: dict[Target, Circuit] = {}
         self._stages, self._mhz = self._choose_stages(timing.stages, timing.mhz), timing.mhz
+        needed = DEVICES[self._device].target if self._stages else UNCLOCKED
+        self._circuits = {target: circuit for target, circuit in self._circuits.items() if target == needed}
         super().__init__({"i": In(stream.Signature(operands)), "o": Out(stream.Signature(result))})
 
     @property
@@ -122,12 +126,14 @@ class Pipeline(wiring.Component):
             raise ValueError(f"Give stages or mhz, not both: stages={brief(stages)} and mhz={brief(mhz)}")
         check_mhz(mhz)
 
-        unclocked = self._scheduled(0).mhz(DEVICES[self._device])
-        if unclocked >= mhz:
+        device = DEVICES[self._device]
+        is_near = Schedule(self._circuit(device.target), device, 0, self._parts).reaches(
+            mhz / _UNCLOCKED_GAIN
+        )
+        if is_near and self._scheduled(0).reaches(mhz):
             return 0
-        del self._circuits[UNCLOCKED]  # It is as large as the one that is needed.
-        if not (deepest := self._scheduled(self.max_stages)).reaches(mhz):
-            best = max(unclocked, deepest.mhz(DEVICES[self._device]))
+        if not self._scheduled(self.max_stages).reaches(mhz):
+            best = max(self._scheduled(stages).mhz(device) for stages in (0, self.max_stages))
             raise ValueError(
                 f"This {unit} cannot reach {brief(mhz)} MHz on {self._device}; "
                 f"the best estimate is {math.floor(10 * best) / 10} MHz"
