@@ -7,8 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._export import Design, export, testbench
+from .._export import Design, check_module_name, export, testbench
 from .._files import drafted
+from .._progress import shown
 from .._timing import DEFAULT_DEVICE
 from .design import add_design_arguments, add_operations, design_of
 from .table import deliver
@@ -42,20 +43,25 @@ def generate(arguments: argparse.Namespace) -> None:
     if suffix not in (".v", ".sv", ".il"):
         raise ValueError(f"Cannot tell the language of {arguments.output!r}; end it in .v, .sv or .il")
     warnings: list[str] = []
-    module = export(design, arguments.name, rtlil=suffix == ".il", warn=warnings.append)
-    if arguments.testbench is None:
+    if arguments.name is not None:
+        check_module_name(arguments.name)  # before the long work
+    if arguments.testbench is not None:
+        files = [Path(name).resolve() for name in (arguments.testbench, arguments.output or "-")]
+        if files[0] == files[1]:
+            raise ValueError(f"The module and the testbench cannot both go to {arguments.testbench!r}")
+    with shown():
+        unit = design.component()
+        module = export(design, arguments.name, rtlil=suffix == ".il", component=unit, warn=warnings.append)
+        bench = None if arguments.testbench is None else testbench(design, unit, arguments.name, module)
+    if bench is None:
         deliver(module, arguments.output)
     else:
-        _deliver_with_testbench(design, module, arguments)
+        _deliver_together({arguments.testbench: bench, arguments.output: module})
     for warning in warnings:  # Last, so that a failure still gets one line.
         print(f"amaranth-takum: warning: {warning}", file=sys.stderr)
 
 
-def _deliver_with_testbench(design: Design, module: str, arguments: argparse.Namespace) -> None:
-    files = [Path(name).resolve() for name in (arguments.testbench, arguments.output or "-")]
-    if files[0] == files[1]:
-        raise ValueError(f"The module and the testbench cannot both go to {arguments.testbench!r}")
-    texts = {arguments.testbench: testbench(design, arguments.name, module), arguments.output: module}
+def _deliver_together(texts: dict[str, str]) -> None:
     with contextlib.ExitStack() as drafts:  # Neither file changes unless both can.
         for name, text in texts.items():
             if name not in (None, "-"):

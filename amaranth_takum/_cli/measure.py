@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from .._checks import check_int
 from .._export import export
+from .._progress import shown
 from .._timing import DEFAULT_DEVICE
 from ..toolchain import DEFAULT_SEEDS, MAX_SEEDS, measure_verilog
 from .design import add_design_arguments, design_of
@@ -29,7 +30,7 @@ def measure(arguments: argparse.Namespace) -> None:
     design = design_of(arguments, device=None if arguments.mhz is None else arguments.device)
     seeds = check_int("--seeds", arguments.seeds, 1, MAX_SEEDS)
     cost = measure_verilog(
-        lambda: export(design, arguments.name), arguments.name or design.name, device, seeds
+        shown()(lambda: export(design, arguments.name)), arguments.name or design.name, device, seeds
     )
     figures = (cost.luts, cost.ffs, cost.dsps, cost.brams, cost.mhz)
     print_table(["device", "LUTs", "FFs", "DSPs", "block RAMs", "MHz"], [[device, *map(str, figures)]])

@@ -3,6 +3,9 @@
 import re
 from collections.abc import Callable, Mapping
 
+from amaranth.lib import wiring
+
+from .._progress import step
 from .._verilog import check_module_name, clocking_of, ports, to_rtlil, to_verilog
 from .bench import write_testbench
 from .header import header
@@ -17,13 +20,17 @@ def export(
     name: str | None = None,
     *,
     rtlil: bool = False,
+    component: wiring.Component | None = None,
     tied: Mapping[str, int] | None = None,
     warn: Callable[[str], None] = lambda message: None,
 ) -> str:
-    """The text of a file, the same on every run. `warn` hears of each name that VHDL cannot use."""
+    """The text of a file, the same on every run. `warn` hears of each name that VHDL cannot use.
+
+    `component` is that of the design, if it has been built already.
+    """
     if name is not None:
         check_module_name(name)
-    component = design.component()
+    component = component or design.component()
     name = name or design.name
     text = (to_rtlil if rtlil else to_verilog)(component, name, tied)
     pins, clock_pins = [port.name for port in ports(component)], clocking_of(component)[:2]
@@ -38,9 +45,9 @@ def export(
     return comment + "\n" + text
 
 
-def testbench(design: Design, name: str | None, module: str) -> str:
+@step("Writing the testbench")
+def testbench(design: Design, component: wiring.Component, name: str | None, module: str) -> str:
     """A file of Verilog that tests `module`, which `export` has made of the same design and name."""
-    component = design.component()
     return write_testbench(design, component, name or design.name, _is_clocked(component, module))
 
 
