@@ -21,6 +21,7 @@ class Table:
     name: str
     width: int
     rows: list[int]
+    never_clashes: bool  # No row is read in the cycle that writes it.
 
 
 @dataclass(eq=False, slots=True)

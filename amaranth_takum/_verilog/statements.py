@@ -200,7 +200,8 @@ class Lowered:
         """Its read ports drive their signals from now on, but get their operands from `_connect`."""
         if type(part).__name__ != "MemoryInstance":
             raise Unsupported
-        table = Table(name or "memory", Shape.cast(part._data.shape).width, part._data.init._raw)
+        width, never_clashes = Shape.cast(part._data.shape).width, bool(part._attrs.get("no_rw_check"))
+        table = Table(name or "memory", width, part._data.init._raw, never_clashes)
         if not (table.rows and table.width):
             raise Unsupported
         for port in part._read_ports:

@@ -145,8 +145,9 @@ class _Body:
 
     def _memory(self, table: Table) -> list[str]:
         name = self._memories[table] = self._netlist.names.claim(table.name)
+        hint = "(* no_rw_check *) " if table.never_clashes else ""
         return [
-            f"reg [{table.width - 1}:0] {name} [0:{len(table.rows) - 1}];",
+            f"{hint}reg [{table.width - 1}:0] {name} [0:{len(table.rows) - 1}];",
             # Yosys reads one long block in quadratic time.
             *(f"initial {name}[{at}] = {constant(row, table.width)};" for at, row in enumerate(table.rows)),
         ]
