@@ -28,6 +28,8 @@ wire with within wor xnor xor
 _RESERVED = {*_KEYWORDS.split(), "bool", "wone", "wreal"}  # Icarus has these too.
 _BUILT_IN_CLASSES = {"mailbox", "process", "semaphore"}  # Verilator takes them for a module, but for no wire.
 _NO_WORD = re.compile(r"\W+", re.ASCII)
+# With a number after it, a name has at most 1,000 characters. Verilog lets a tool refuse one of over 1,024.
+_LONGEST_BASE = 990
 
 
 def check_module_name(name: str) -> str:
@@ -57,7 +59,8 @@ class Names:
             base += "_"
         elif not base[:1].isalpha():
             base = f"n{base}"
-        name, stem = base, base.rstrip("_")
+        name = base[:_LONGEST_BASE]
+        stem = name.rstrip("_")
         while name in self._taken:
             self._numbers[stem] = self._numbers.get(stem, 1) + 1
             name = f"{stem}_{self._numbers[stem]}"

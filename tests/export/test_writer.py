@@ -335,3 +335,17 @@ def test_other_clock_domains_are_refused_by_name(declares, message):
 
     with pytest.raises(ValueError, match=message):
         to_verilog(Built({"i": In(1), "o": Out(1)}, build), "dut")
+
+
+@needs("iverilog")
+def test_long_names_are_cut_and_kept_apart(tmp_path):
+    stem = "x" * 20_000
+
+    def build(unit, m):
+        first, second = (Signal(4, name=stem + end) for end in "ab")
+        m.d.sync += [first.eq(getattr(unit, f"{stem}i") + 1), second.eq(first ^ first * 3)]
+        m.d.comb += getattr(unit, f"{stem}o").eq(first + second)
+
+    members = {f"{stem}i": In(4), f"{stem}o": Out(4)}
+    text = assert_simulates_as_in_amaranth(lambda: Built(members, build), tmp_path)
+    assert 900 < max(map(len, re.findall(r"\w+", text))) <= 1000
