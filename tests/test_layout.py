@@ -34,8 +34,6 @@ DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 PRIVATE_ON_A_FACE = {"_IEEEFormat", "_FixedFormat"}
 # `fmt.array` leads up to the arrays, when it is called. These two files are that door, and there is no other.
 DOOR = {"amaranth_takum/_formats/array_loader.py", "amaranth_takum/_formats/array_type.pyi"}
-# Imports that still close a circle, each as the file that imports and the file imported.
-KNOWN_CIRCLES = {("amaranth_takum/_timing/emit.py", "amaranth_takum/_timing/circuit.py")}
 
 
 def imports(path, text):
@@ -87,9 +85,7 @@ def circle(texts):
     graph = {}
     for path, text in texts.items():
         taken = (files.get((*module, name), files.get(tuple(module))) for module, name in imports(path, text))
-        graph[path] = {
-            other for other in taken if other and (path.as_posix(), other.as_posix()) not in KNOWN_CIRCLES
-        }
+        graph[path] = set(filter(None, taken))
     try:
         graphlib.TopologicalSorter(graph).prepare()
     except graphlib.CycleError as error:
