@@ -15,6 +15,7 @@ from amaranth_takum._files import read_text
 from amaranth_takum.codec import ARCHITECTURES
 from amaranth_takum.toolchain import DEFAULT_JOBS, MAX_JOBS, MAX_SEEDS
 
+from . import speed_figures
 from .flow import FAMILIES, Figures, check_tool_versions, fpga_methods
 from .peers import PEERS
 from .runner import Circuit, Runner, circuit_of
@@ -84,12 +85,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         metavar="DEVICE",
         help="fit the delay model anew: for all devices, or these",
     )
+    add("--speed", action="store_true", help="time simulating and building, beside an earlier release")
     return parser.run(_command, argv)
 
 
 def _command(arguments: argparse.Namespace) -> None:
     runner = Runner(check_int("--jobs", arguments.jobs, 1, MAX_JOBS))
     seeds = check_int("--seeds", arguments.seeds, 0, MAX_SEEDS)
+    if arguments.speed:
+        print(*speed_figures.blocks().values(), sep="\n", end="")
+        return
     check_tool_versions()
     if arguments.fit is not None:
         from .delay_fit import fit  # NumPy is slow to load.

@@ -14,6 +14,7 @@ from . import (
     pipelined_figures,
     soc_figures,
     software_figures,
+    speed_figures,
 )
 from .markdown import write_blocks
 from .runner import Runner
@@ -34,6 +35,7 @@ def regenerate(runner: Runner, liberty: Path, names: Sequence[str]) -> None:
         "peripheral": lambda: soc_figures.area_blocks(runner),
         "cycles": soc_figures.cycle_blocks,
         "software": software_figures.timing_blocks,
+        "speed": speed_figures.blocks,
         "arrays": array_figures.blocks,
     }
     for name in [check_choice("A part of the docs", name, parts) for name in names or parts]:
