@@ -1,15 +1,18 @@
 """Users' own Verilog, behind an `Instance` and on the command line."""
 
+import subprocess
+import sys
 import tempfile
 
 import pytest
-from amaranth.hdl import Assert, ClockSignal, Instance, Module, ResetSignal, Signal
+from amaranth.hdl import Assert, ClockSignal, Const, Instance, Module, ResetSignal, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In
 
 from amaranth_takum import Decoder, LinearTakum, formal
 from amaranth_takum._cli import main
-from tests.support import in_the_sweep
+from tests.formal.verilog_cases import REFUSED, RIGHT, WRONG
+from tests.support import in_the_sweep, needs
 
 long = pytest.mark.long
 
@@ -32,9 +35,11 @@ class Wrapper(wiring.Component):
         return m
 
 
+HEAD = "module mine #(parameter LIMIT = 0) (input clk, rst, input [3:0] a, b, output ok);"
+
+
 def prove(body, tmp_path):
-    head = "module mine #(parameter LIMIT = 0) (input clk, rst, input [3:0] a, b, output ok);"
-    (tmp_path / "mine.v").write_text(f"{head}\n{body}\nendmodule\n")
+    (tmp_path / "mine.v").write_text(f"{HEAD}\n{body}\nendmodule\n")
     formal.prove(Wrapper(), sources=["mine.v"], depth=3)
 
 
@@ -121,6 +126,111 @@ def test_a_false_claim_is_not(body, tmp_path):
 def test_what_cannot_be_judged_is_refused(body, reason, tmp_path):
     with pytest.raises(formal.ProofError, match=reason):
         prove(body, tmp_path)
+
+
+def cases(table, *quick):
+    return [pytest.param(case, id=name, marks=() if name in quick else long) for name, case in table.items()]
+
+
+@pytest.mark.parametrize("body", cases(RIGHT))
+def test_code_with_one_meaning_is_proven(body, tmp_path):
+    prove(body, tmp_path)
+
+
+@pytest.mark.parametrize("body", cases(WRONG, "read"))
+def test_what_verilog_leaves_open_may_be_anything(body, tmp_path):
+    with pytest.raises(formal.Counterexample):
+        prove(body, tmp_path)
+
+
+# Those that Yosys has to read take a second each.
+NEED_YOSYS = [name for name, (body, _) in REFUSED.items() if "`ifdef" in body or "translate" in body]
+
+
+@pytest.mark.parametrize("case", cases(REFUSED, "FORMAL", *REFUSED.keys() - {*NEED_YOSYS}))
+def test_what_tools_read_differently_is_refused(case, tmp_path):
+    body, reason = case
+    with pytest.raises(formal.ProofError, match=reason):
+        prove(body, tmp_path)
+
+
+BENCH = """
+module bench;
+  reg [3:0] a, b; wire ok; integer k;
+  mine unit(1'b0, 1'b0, a, b, ok);
+  initial for (k = 0; k < 256; k = k + 1) begin #1 {a, b} = k; #1 $display("%b", ok); end
+endmodule
+"""
+
+
+@long
+@needs("iverilog")
+@pytest.mark.parametrize(
+    ("body", "is_right"),
+    [
+        *(
+            (RIGHT[name], True)
+            for name in ("guarded offset", "guarded part", "negative bits", "signed write")
+        ),
+        *((WRONG[name], False) for name in ("read", "below the offset", "wires", "lost write")),
+        *(
+            (REFUSED[name][0], False)
+            for name in ("two constants", "initialiser", "early read", "hidden read")
+        ),
+    ],
+)
+def test_a_simulator_agrees_with_the_cases(body, is_right, tmp_path):
+    (tmp_path / "all.v").write_text(f"{HEAD}\n{body}\nendmodule\n{BENCH}")
+    subprocess.run(["iverilog", "-g2012", "-s", "bench", "all.v"], check=True)
+    seen = subprocess.run(["vvp", "a.out"], check=True, capture_output=True, text=True).stdout.split()
+    assert len(seen) == 256 and (set(seen) == {"1"}) == is_right
+
+
+@long
+def test_parameters_arrive_as_amaranth_gives_them(tmp_path):
+    class Unit(wiring.Component):
+        a: In(1)
+
+        def elaborate(self, platform):
+            m, ok = Module(), Signal()
+            values = {"p_N": -3, "p_W": 1 << 40, "p_C": Const(-1, signed(3)), "p_S": 'a"\n', "p_R": 2.5}
+            m.submodules.mine = Instance("mine", o_ok=ok, **values)
+            m.d.comb += Assert(ok)
+            return m
+
+    (tmp_path / "mine.v").write_text(
+        "module mine #(parameter N = 0, W = 0, C = 0, S = 0, R = 0.0) (output ok);\n"
+        "assign ok = N < 0 && N == -3 && W >> 40 == 1 && $bits(C) == 3 && C < 0 && S == 24'h61220a && "
+        "R == 2.5;\n"
+        "endmodule"
+    )
+    formal.prove(Unit(), sources=["mine.v"])
+
+
+@long
+def test_a_table_from_a_file(tmp_path):
+    (tmp_path / "tables").mkdir()
+    (tmp_path / "tables/odd.hex").write_text("1 3 5 7")
+    body = 'reg [3:0] m [0:3]; initial $readmemh("odd.hex", m); assign ok = m[a[1:0]] == 2 * a[1:0] + 1;'
+    (tmp_path / "mine.v").write_text(f"{HEAD}\n{body}\nendmodule\n")
+    formal.prove(Wrapper(), sources=["mine.v", "tables/odd.hex"])
+
+
+def test_an_included_file_must_be_listed(tmp_path):
+    (tmp_path / "rest.vh").write_text("assign ok = 1;")
+    with pytest.raises(formal.ProofError, match=r"mine\.v:2: 'rest\.vh' is included, so list it"):
+        prove('`include "rest.vh"', tmp_path)
+
+
+@long
+def test_only_verilog_needs_pyslang(tmp_path):
+    (tmp_path / "mine.v").write_text("module mine; endmodule")
+    script = (
+        "import sys; sys.modules['pyslang'] = None; from amaranth_takum._cli import main; sys.exit(main())"
+    )
+    command = [sys.executable, "-c", script, "prove", "linear5", "--verilog", "mine.v"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode == 2 and "Cannot find pyslang" in done.stderr and "[formal]" in done.stderr
 
 
 def test_sources_must_be_a_list_of_files():

@@ -2,14 +2,18 @@
 """Yosys's netlist of some Verilog, as Amaranth logic. Whatever Verilog leaves open is any value."""
 
 import operator
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from amaranth.hdl import Assert, Assume, Cat, ClockDomain, Const, Module, Mux, Signal, Value
 
-from ._amaranth import ast
-from ._errors import ProofError
+from .._amaranth import ast
+from .._errors import ProofError
+from .cones import Net, Netlist, initial_values, live_cells, output_cells
+from .listing import Listing, Place
 
+FILE = "takum_listing"  # the name under which Yosys has read the listing
 # Yosys would map these to gates that give one value where Verilog gives x.
 UNMAPPED = ("$shiftx", "$pmux", "$div", "$mod", "$divfloor", "$modfloor", "$pow", "$eqx", "$nex")
 _GATES: Mapping[str, tuple[str, Callable[..., Value]]] = {
@@ -26,26 +30,20 @@ _FREE: Mapping[str, Callable[[int], Value]] = {
     "$anyconst": ast.AnyConst,
     "$initstate": lambda width: ast.Initial(),
 }
-_Net = int | str  # a number, or the constant "0", "1", "x" or "z"
 
 
-def to_module(netlist: Mapping[str, Any], name: str, pins: Mapping[str, Value]) -> Module:
+def to_module(netlist: Netlist, listing: Listing, name: str, pins: Mapping[str, Value]) -> Module:
     """`pins` has the value that each port is joined to."""
-    return _Importer(netlist, name).run(pins)
+    return _Importer(netlist, listing, name).run(pins)
 
 
 class _Importer:
-    def __init__(self, netlist: Mapping[str, Any], name: str) -> None:
-        self._m, self._netlist, self._name = Module(), netlist, name
+    def __init__(self, netlist: Netlist, listing: Listing, name: str) -> None:
+        self._m, self._netlist, self._listing, self._name = Module(), netlist, listing, name
         self._nets: dict[int, Signal] = {}
-        self._driven: set[_Net] = set()
+        self._driven: set[Net] = set()
         self._domains: dict[tuple[object, ...], str] = {}
-        self._initial = {
-            net: int(bit)
-            for wire in netlist["netnames"].values()
-            for net, bit in zip(wire["bits"], reversed(wire["attributes"].get("init", "")), strict=False)
-            if bit in "01"
-        }
+        self._initial = initial_values(netlist)
 
     def run(self, pins: Mapping[str, Value]) -> Module:
         for name, port in self._netlist["ports"].items():
@@ -53,13 +51,18 @@ class _Importer:
                 self._drive(port["bits"], pins[name])
             else:
                 self._m.d.comb += pins[name].eq(self._read(port["bits"]))
-        for cell in self._netlist["cells"].values():
+        for cell in output_cells(self._netlist):
+            if cell["type"] == "$initstate":
+                raise ProofError(
+                    f"An output depends on $initstate{self._at(cell)}, which cannot be synthesised"
+                )
+        for cell in live_cells(self._netlist):
             self._add(cell)
         for net in self._nets.keys() - self._driven:
             self._drive([net], Const(self._initial[net]) if net in self._initial else ast.AnySeq(1))
         return self._m
 
-    def _read(self, nets: Sequence[_Net]) -> Value:
+    def _read(self, nets: Sequence[Net]) -> Value:
         return Cat(
             self._nets.setdefault(net, Signal(name=""))
             if isinstance(net, int)
@@ -69,7 +72,7 @@ class _Importer:
             for net in nets
         )
 
-    def _drive(self, nets: Sequence[_Net], value: Value) -> None:
+    def _drive(self, nets: Sequence[Net], value: Value) -> None:
         if len(set(nets) - self._driven - set("01xz")) != len(nets):
             raise ProofError(f"A wire in {self._name!r} has two drivers, which cannot be proven")
         self._driven.update(nets)
@@ -92,9 +95,9 @@ class _Importer:
             self._check(cell)
         elif kind not in ("$scopeinfo", "$print") and cell["parameters"].get("FLAVOR") != "cover":
             what = "a latch" if "LATCH" in kind else f"a cell of the type {kind}"
-            raise ProofError(f"{self._name!r} holds {what}{_place(cell)}, which cannot be proven")
+            raise ProofError(f"{self._name!r} holds {what}{self._at(cell)}, which cannot be proven")
 
-    def _part(self, nets: Mapping[str, Sequence[_Net]], is_signed: bool) -> Value:
+    def _part(self, nets: Mapping[str, Sequence[Net]], is_signed: bool) -> Value:
         """Bits from a variable offset, which may lie outside the word."""
         width, offset = len(nets["Y"]), self._read(nets["B"])
         padded = Cat(ast.AnySeq(width), self._read(nets["A"]), ast.AnySeq(width))
@@ -102,18 +105,18 @@ class _Importer:
         is_near = (start >= 0) & (start <= len(padded) - width)
         return Mux(is_near, padded.bit_select(start[: len(padded).bit_length()], width), ast.AnySeq(width))
 
-    def _case(self, nets: Mapping[str, Sequence[_Net]]) -> Value:
+    def _case(self, nets: Mapping[str, Sequence[Net]]) -> Value:
         """Two branches can be chosen at once only under a false `parallel_case`."""
         width, chosen = len(nets["Y"]), self._read(nets["S"])
         result = Signal(width, name="")
         self._m.d.comb += result.eq(self._read(nets["A"]))
         for index in range(len(chosen)):
             with self._m.If(chosen[index]):
-                self._m.d.comb += result.eq(self._read(nets["B"][index * width :][:width]))
+                self._m.d.comb += result.eq(self._read(nets["B"][index * width : (index + 1) * width]))
         return Mux(chosen & chosen - 1, ast.AnySeq(width), result)
 
     def _clocked(
-        self, statement: Any, clock: _Net, rises: bool, reset: _Net | None = None, high: bool = True
+        self, statement: Any, clock: Net, rises: bool, reset: Net | None = None, high: bool = True
     ) -> None:
         key = (clock, rises, reset, high)
         if key not in self._domains:
@@ -128,7 +131,7 @@ class _Importer:
                 self._m.d.comb += domain.rst.eq(self._read([reset]) if high else ~self._read([reset]))
         self._m.d[self._domains[key]] += statement
 
-    def _flip_flop(self, nets: Mapping[str, Sequence[_Net]], flavour: str) -> None:
+    def _flip_flop(self, nets: Mapping[str, Sequence[Net]], flavour: str) -> None:
         """`flavour` has the clock's edge; and, if there is an asynchronous reset, its level and its value."""
         (clock,), (output,), rises = nets["C"], nets["Q"], flavour[0] == "P"
         initial = self._initial.get(output)
@@ -151,23 +154,18 @@ class _Importer:
         nets, parameters = cell["connections"], cell["parameters"]
         holds = self._read(nets["A"]) | ~self._read(nets["EN"])
         statement: Any = (Assert if parameters["FLAVOR"] == "assert" else Assume)(holds, None)
-        file, line = _source_line(cell)
-        statement.src_loc = (file or self._name, line)
+        statement.src_loc = tuple(self._place(cell) or Place(self._name))
         if "1" not in parameters["TRG_ENABLE"]:
             self._m.d.comb += statement
         elif len(nets["TRG"]) == 1:
             self._clocked(statement, nets["TRG"][0], parameters["TRG_POLARITY"][-1] == "1")
         else:
-            raise ProofError(f"The assertion{_place(cell)} has no single clock, so it cannot be proven")
+            raise ProofError(f"The assertion{self._at(cell)} has no single clock, so it cannot be proven")
 
+    def _place(self, cell: Mapping[str, Any]) -> Place | None:
+        lines = re.findall(rf"{FILE}:([1-9]\d*)", cell["attributes"].get("src", ""))
+        places = [self._listing.place_of_line(int(line)) for line in lines]
+        return next((place for place in reversed(places) if place.line), None)
 
-def _source_line(cell: Mapping[str, Any]) -> tuple[str, int]:
-    places = [
-        each.rpartition(":") for each in cell["attributes"].get("src", "").split("|") if each.startswith("./")
-    ]
-    return (places[-1][0].split("/", 2)[2], int(places[-1][2].partition(".")[0])) if places else ("", 0)
-
-
-def _place(cell: Mapping[str, Any]) -> str:
-    file, line = _source_line(cell)
-    return f" at {file}:{line}" if file else ""
+    def _at(self, cell: Mapping[str, Any]) -> str:
+        return f" at {place}" if (place := self._place(cell)) else ""
