@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 BAUD = 115_200
 # A line idles high. The type stubs do not know `init`.
-RX, TX = (flow(1, init=1) for flow in (In, Out))  # type: ignore[call-arg]
+RX, TX = (flow(1, init=1) for flow in (In, Out))
 
 
 class Receiver(wiring.Component):

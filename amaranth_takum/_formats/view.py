@@ -68,7 +68,7 @@ class TakumView(TakumLike, ValueCastable):
 
     def eq(self, other: object, *, src_loc_at: int = 0) -> Any:
         """Assign a takum of this format, a number, or a plain value of this width as raw bits."""
-        return self._target.eq(self._bits(other), src_loc_at=1 + src_loc_at)  # type: ignore[call-arg]
+        return self._target.eq(self._bits(other), src_loc_at=1 + src_loc_at)
 
     def is_zero(self) -> Value:
         return self == 0

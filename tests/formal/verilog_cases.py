@@ -86,8 +86,8 @@ RIGHT = {
     "assumption": "assign ok = a != 5;" + under("FORMAL", "assume property (a < 4);"),
     "messages": 'assign ok = 1;\n// pragma translate_off\nalways @(posedge clk) $display("größer", a);\n'
     "// pragma translate_on",
- "
-    "   "simulation only": "assign ok = 1;\n// synthesis translate_off\ninitial #5 $finish;\n// synthesis translate_on",
+    "simulation only": "assign ok = 1;\n// synthesis translate_off\ninitial #5 $finish;\n"
+    "// synthesis translate_on",
     "unused module": "assign ok = 1; endmodule module bench; missing u(); initial #5 $finish;",
 }
 

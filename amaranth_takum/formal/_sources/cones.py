@@ -20,7 +20,7 @@ def initial_values(netlist: Netlist) -> dict[Net, int]:
 
 def _drivers(netlist: Netlist) -> dict[Net, list[tuple[str, int]]]:
     """For each net, the names of the cells that drive it, and with which bit."""
-    drivers = defaultdict(list)
+    drivers: dict[Net, list[tuple[str, int]]] = defaultdict(list)
     for name, cell in netlist["cells"].items():
         for pin in _OUTPUTS:
             for bit, net in enumerate(cell["connections"].get(pin, ())):

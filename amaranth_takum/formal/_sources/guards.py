@@ -95,7 +95,7 @@ class _Guard:
         )
         if index.count_span:
             query = f"$signed({{1'b0, {self._rewriter.copy(index.count_span)}}})"
-            count = self._size(column, lambda each: each.count, query)
+            count = self._size(column, lambda each: each.length, query)
             margin = f" {'+' if index.counts_down else '-'} ({count} - 1)"
             if index.counts_down == self._common(column, lambda each: each.may_overhang):
                 high += margin

@@ -128,7 +128,7 @@ class Tracer:
         self._guards.add_read(expression, select)
         if select.bits is None:
             self.read(select.root)
-        elif not any(index.is_stray and index.count == 1 for index in select.indices):
+        elif not any(index.is_stray and index.length == 1 for index in select.indices):
             self.note_read(select.bits)
 
     def note_read(self, bits: Bits) -> None:
@@ -345,7 +345,7 @@ class Tracer:
         if not (first := start.eval(self._constants)):
             return None
         self._constants.createLocal(counter, first)
-        values = []
+        values: list[object] = []
         while (goes_on := self.evaluate(loop.stopExpr)) and len(values) < _MOST_TURNS:
             values.append(pyslang.ConstantValue(self._constants.findLocal(counter).value))
             if not loop.steps[0].eval(self._constants):

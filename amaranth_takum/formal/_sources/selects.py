@@ -40,7 +40,7 @@ class Index(NamedTuple):
     low: int
     high: int
     dimension: int | None  # as `$low` numbers them; a member of a structure has no number
-    count: int
+    length: int
     count_span: Span | None
     counts_down: bool
     may_overhang: bool  # Yosys itself makes the bits beyond the end x.
