@@ -4,10 +4,9 @@ import math
 from graphlib import TopologicalSorter
 from typing import Any
 
-from amaranth.hdl import DomainRenamer, Fragment, Value
-from amaranth.hdl._ir import build_netlist
-from amaranth.hdl._nir import CombinationalCycle
+from amaranth.hdl import Fragment, Value
 
+from .._internals import cone, kind_of, netlist_of_copy, nir, read_by
 from .devices import Device
 
 # A kind of cell that is not listed here may hold state.
@@ -29,22 +28,19 @@ class Inspection:
     """`state` names what keeps the fragment from being a function of its inputs, or is None."""
 
     def __init__(self, fragment: Fragment, inputs: Value) -> None:
-        def netlist(ports: list[Any]) -> Any:
-            # On a copy, since building a netlist ties a fragment to the domains around it.
-            return build_netlist(DomainRenamer({})(fragment), ports=ports)
-
         self._cells: list[Any] = []
         self.state: str | None = None
         self.instances: list[str] = []
         try:
             # With every signal a port, those that nothing drives show as inputs.
-            whole = netlist([(f"s{k}", signal, None) for k, signal in enumerate(netlist([]).signals)])
-        except CombinationalCycle:
+            signals = netlist_of_copy(fragment, []).signals
+            whole = netlist_of_copy(fragment, [(f"s{k}", signal, None) for k, signal in enumerate(signals)])
+        except nir.CombinationalCycle:
             self.state = "a combinational loop"
             return
         self._cells = whole.cells
-        self.instances = [cell.type for cell in whole.cells if _kind(cell) == "Instance"]
-        unknown = [_kind(cell) for cell in whole.cells if _kind(cell) not in _WITHOUT_STATE]
+        self.instances = [cell.type for cell in whole.cells if kind_of(cell) == "Instance"]
+        unknown = [kind_of(cell) for cell in whole.cells if kind_of(cell) not in _WITHOUT_STATE]
         if unknown:
             self.state = _IN_WORDS.get(unknown[0], f"a cell of the kind {unknown[0]}")
         elif self.instances:
@@ -69,22 +65,14 @@ class Inspection:
         return max(ready.values())
 
 
-def _kind(cell: Any) -> str:
-    return type(cell).__name__
-
-
 def _suspect_instance(netlist: Any, inputs: Value) -> str | None:
     """We cannot see inside an instance. It may pass only if nothing reaches it that could be a clock."""
-    from_ports = {net for signal in inputs._rhs_signals() for net in netlist.signals.get(signal, ())}  # type: ignore[attr-defined]
+    from_ports = {net for signal in read_by(inputs) for net in netlist.signals.get(signal, ())}
     for cell in netlist.cells:
-        if _kind(cell) == "Instance":
-            pending, seen = list(cell.input_nets()), set()
-            for net in pending:
-                if net.is_cell and net.cell and net.cell not in seen:
-                    seen.add(net.cell)
-                    pending += netlist.cells[net.cell].input_nets()
-            outside = {net for net in pending if net.is_cell and not net.cell} - from_ports
-            if outside or cell.ports_io or not from_ports.intersection(pending):
+        if kind_of(cell) == "Instance":
+            reaching = cone(netlist, cell.input_nets())
+            outside = {net for net in reaching if net.is_cell and not net.cell} - from_ports
+            if outside or cell.ports_io or not from_ports & reaching:
                 return f"an instance of {cell.type} that does not depend on the component's inputs alone"
             if any(word in cell.type.lower() for word in ("dff", "latch")):
                 return f"registers, in an instance of {cell.type}"
@@ -92,7 +80,7 @@ def _suspect_instance(netlist: Any, inputs: Value) -> str | None:
 
 
 def _cell_delay(cell: Any, device: Device) -> float:
-    delays, kind = device.delays, _kind(cell)
+    delays, kind = device.delays, kind_of(cell)
     if kind == "Operator":
         widths = [len(value) for value in cell.inputs]
         name = cell.operator.lstrip("su")

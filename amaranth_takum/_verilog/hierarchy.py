@@ -9,6 +9,7 @@ from typing import Any
 from amaranth.hdl import Fragment, Signal, Value
 from amaranth.lib import wiring
 
+from .._internals import assigned_by
 from .._timing import Level
 from .names import Names
 
@@ -78,7 +79,7 @@ def assigned_signals(statements: Iterable[Any]) -> Iterator[Any]:
     for target in targets(statements):
         # Nearly all are whole signals, for which Amaranth's answer would take long.
         yield from (
-            [target] if type(target) is Signal else (x for x in target._lhs_signals() if type(x) is Signal)
+            [target] if type(target) is Signal else (x for x in assigned_by(target) if type(x) is Signal)
         )
 
 

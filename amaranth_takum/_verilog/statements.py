@@ -9,8 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any
 
-from amaranth.hdl import Shape
-
+from .._internals import MemoryCell, MemoryPort, as_memory, fields_of, kind_of
 from .._progress import counted
 from .cells import Bits, Cell, Cells, Label, Table, Unsupported, constant_bits, resized
 from .hierarchy import assigned_signals, targets
@@ -52,7 +51,7 @@ class Lowered:
         clocking = (
             [] if flat.has_own_clocking else [self._input(flat.domain.clk), self._input(flat.domain.rst)]
         )
-        memories = {self._memory(part, name): part for part, name, *_ in flat.fragment.subfragments}
+        memories = {self._memory(part, name): part for part, name in _memories(flat)}
         for statement in _emptying("Lowering the logic", comb):
             self._finish(statement, self._to_drive, _initial, self._drive)
         for statement in _emptying("Lowering the registers", sync):
@@ -72,7 +71,7 @@ class Lowered:
         return cell
 
     def _read(self, signal: Any) -> Number:
-        if (kind := type(signal).__name__) != "Signal":
+        if (kind := kind_of(signal)) != "Signal":
             signal = self._clocking(signal.domain, "clk" if kind == "ClockSignal" else "rst")
         shape, key = signal.shape(), signal.duid
         if key not in self._known:
@@ -108,18 +107,7 @@ class Lowered:
         self._known[signal.duid] = bits
         if name := self._names.get(signal.duid, signal.name):
             self.labels.append(Label(name, bits))
-            self._label_fields(name, signal._format)
-
-    def _label_fields(self, name: str, format: Any) -> None:
-        """A signal's format knows its layout."""
-        fields = getattr(format, "_fields", ())
-        for key, field in fields.items() if isinstance(fields, dict) else enumerate(fields):
-            path = f"{name}.{key}" if isinstance(key, str) else f"{name}[{key}]"
-            chunks = getattr(field, "_chunks", None)
-            shown = [field._value] if chunks is None else [x[0] for x in chunks if not isinstance(x, str)]
-            if len(shown) == 1:
-                self.labels.append(Label(path, self._bits(shown[0])))
-            self._label_fields(path, field)
+            self.labels += [Label(name + path, self._bits(field)) for path, field in fields_of(signal)]
 
     def _finish(
         self, statement: Any, to_come: Counter[int], default: _Scope, finish: Callable[[Any, Bits], None]
@@ -170,7 +158,7 @@ class Lowered:
             return changes[signal.duid][1] if signal.duid in changes else before(signal)
 
         for statement in statements:
-            match type(statement).__name__:
+            match kind_of(statement):
                 case "Assign":
                     bits, is_signed = self._values.lower(statement.rhs)
                     bits = resized(bits, len(statement.lhs), is_signed)
@@ -196,38 +184,42 @@ class Lowered:
             changes[key] = signal, choose([case[key][1] if key in case else old for case in cases], old)
         return changes
 
-    def _memory(self, part: Any, name: str) -> Cell:
+    def _memory(self, part: MemoryCell, name: str) -> Cell:
         """Its read ports drive their signals from now on, but get their operands from `_connect`."""
-        if type(part).__name__ != "MemoryInstance":
-            raise Unsupported
-        width, never_clashes = Shape.cast(part._data.shape).width, bool(part._attrs.get("no_rw_check"))
-        table = Table(name or "memory", width, part._data.init._raw, never_clashes)
+        table = Table(name or "memory", part.width, part.rows, bool(part.attrs.get("no_rw_check")))
         if not (table.rows and table.width):
             raise Unsupported
-        for port in part._read_ports:
-            signal = port._data
-            if port._transparent_for or type(signal).__name__ != "Signal" or signal.duid in self._known:
+        for port in part.read_ports:
+            signal: Any = port.data
+            if port.transparent_for or kind_of(signal) != "Signal" or signal.duid in self._known:
                 raise Unsupported
             read = self.cells.add("read", (), table.width)
             read.table = table
             self._meet(signal, read.result)
         return Cell("memory", (), (), table=table)
 
-    def _connect(self, memory: Cell, part: Any) -> Iterator[Cell]:
+    def _connect(self, memory: Cell, part: MemoryCell) -> Iterator[Cell]:
         """Gives the write ports."""
 
-        def operands(port: Any) -> tuple[Bits, ...]:
-            if port._domain == "comb":
-                return (self._bits(port._addr),)
-            if len(set(enable := self._bits(port._en))) != 1:
+        def operands(port: MemoryPort) -> tuple[Bits, ...]:
+            if port.domain == "comb":
+                return (self._bits(port.addr),)
+            if len(set(enable := self._bits(port.en))) != 1:
                 raise Unsupported
-            return self._bits(port._addr), self._bits(self._clocking(port._domain, "clk")), enable[:1]
+            return self._bits(port.addr), self._bits(self._clocking(port.domain, "clk")), enable[:1]
 
-        for port in part._read_ports:
-            (read,) = self.cells.drivers(self._bits(port._data))
+        for port in part.read_ports:
+            (read,) = self.cells.drivers(self._bits(port.data))
             read.operands = operands(port)
-        for port in part._write_ports:
-            yield Cell("write", (*operands(port), self._bits(port._data)), (), table=memory.table)
+        for port in part.write_ports:
+            yield Cell("write", (*operands(port), self._bits(port.data)), (), table=memory.table)
+
+
+def _memories(flat: Flat) -> Iterator[tuple[MemoryCell, str]]:
+    for part, name, *_ in flat.fragment.subfragments:
+        if (memory := as_memory(part)) is None:
+            raise Unsupported
+        yield memory, name
 
 
 def _initial(signal: Any) -> Bits:
@@ -256,7 +248,7 @@ def _emptying(label: str, statements: list[Any]) -> Iterator[Any]:
 
 def _slices(target: Any) -> list[tuple[Any, int, int]]:
     """What an assignment writes, from its lowest bit on: signals, each with a start and a stop."""
-    match type(target).__name__:
+    match kind_of(target):
         case "Signal":
             return [(target, 0, len(target))]
         case "Concat":

@@ -1,8 +1,9 @@
-"""Amaranth's expressions as cells. They are told apart by the names of their classes, which are private."""
+"""Amaranth's expressions as cells."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from .._internals import kind_of
 from .cells import ONE, ZERO, Bits, Cells, Unsupported, constant_bits, resized, unextended
 
 Number = tuple[Bits, bool]  # and whether it is signed
@@ -21,7 +22,7 @@ class Values:
         self._cells, self._read = cells, read
 
     def lower(self, value: Any) -> Number:
-        match type(value).__name__:
+        match kind_of(value):
             case "Signal" | "ClockSignal" | "ResetSignal":
                 return self._read(value)
             case "Slice":

@@ -9,7 +9,7 @@ from typing import Any
 
 from amaranth.hdl import Assume, Cat, Const, Module, Signal, Value
 
-from ._amaranth import ast, clocked_domains
+from .._internals import ast, clocked_domains
 from ._netlist import Edge
 
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from amaranth.hdl import Assert, Assume, Cat, ClockDomain, Cover, Fragment, Module, Mux, Signal, Value
 
-from . import _amaranth, _netlist
-from ._amaranth import Port, ir, mem
+from .._internals import Pin, as_memory, clocked_domains, fragments, ir, to_netlist, to_rtlil
 from ._clocks import Clocks
 from ._errors import ProofError
 from ._lowering import elaborate
 from ._memories import rewire_memory
+from ._netlist import Edge, check_assumptions, find_edges
 from ._ports import undriven_bits
 from ._properties import Check, has_assumption, take_checks
 from ._sources import Sources
@@ -51,7 +51,7 @@ class Harness:
     """
 
     def __init__(self, claims: Sequence[Claim], sources: Sources | None = None) -> None:
-        self._ports: list[Port] = []
+        self._ports: list[Pin] = []
         self.port_pins: list[dict[str, str]] = []
         self.claim_pins: dict[int, str] = {}
         self.assertion_pins: dict[str, str] = {}
@@ -64,19 +64,19 @@ class Harness:
         design = elaborate(self._join(claims), sources)
         self._free_the_outside(design)
         self._free_the_rest(design, [port for claim in claims for port in claim.loose.values()])
-        fragments = list(_amaranth.fragments(design))
-        clocks = Clocks(self._m, step, self._inspect(design, fragments, claims))
-        checks = [check for fragment in fragments for check in take_checks(fragment)]
-        for fragment in fragments:
-            if isinstance(fragment, mem.MemoryInstance):
-                rewire_memory(self._m, fragment, clocks)
+        parts = list(fragments(design))
+        clocks = Clocks(self._m, step, self._inspect(design, parts, claims))
+        checks = [check for fragment in parts for check in take_checks(fragment)]
+        for fragment in parts:
+            if memory := as_memory(fragment):
+                rewire_memory(self._m, memory, clocks)
             clocks.rewire(fragment)
         self._state(checks, clocks)
 
         ours: Any = Fragment.get(self._m, None)
         ours.add_domains(step)
         design.add_subfragment(ours, "prover")
-        self.rtlil = _amaranth.to_rtlil(design, self._ports)
+        self.rtlil = to_rtlil(design, self._ports)
         self.has_state = bool(clocks.edges) or "cell $initstate " in self.rtlil
         if self.has_state and len(claims) > 1:
             raise ProofError("A design with state has to be proven alone")
@@ -113,12 +113,12 @@ class Harness:
 
     def _free_the_outside(self, design: Any) -> None:
         """Make an input of each clock, reset and pad that nothing drives; Amaranth would tie it low."""
-        fragments = list(_amaranth.fragments(design))
-        for domain in dict.fromkeys(domain for fragment in fragments for domain in fragment.domains.values()):
+        parts = list(fragments(design))
+        for domain in dict.fromkeys(domain for fragment in parts for domain in fragment.domains.values()):
             self._add_pin(f"{domain.name}_clk", domain.clk)
             if domain.rst is not None:
                 self._add_pin(f"{domain.name}_rst", domain.rst)
-        for fragment in fragments:
+        for fragment in parts:
             for index, (child, name, at) in enumerate(fragment.subfragments):
                 if isinstance(child, ir.IOBufferInstance):
                     fragment.subfragments[index] = (self._pad(child), name, at)
@@ -137,18 +137,16 @@ class Harness:
             m.d.comb += buffer.i.eq(pad if buffer.o is None else Mux(buffer.oe, buffer.o, pad))
         return Fragment.get(m, None)
 
-    def _inspect(
-        self, design: Any, fragments: list[Any], claims: Sequence[Claim]
-    ) -> dict[Any, _netlist.Edge]:
-        domains = list(dict.fromkeys(d for f in fragments for d in _amaranth.clocked_domains(f).values()))
-        assumes = any(has_assumption(body) for fragment in fragments for body in fragment.statements.values())
+    def _inspect(self, design: Any, parts: list[Any], claims: Sequence[Claim]) -> dict[Any, Edge]:
+        domains = list(dict.fromkeys(d for f in parts for d in clocked_domains(f).values()))
+        assumes = any(has_assumption(body) for fragment in parts for body in fragment.statements.values())
         if assumes and any(claim.holds is not None for claim in claims):
             raise ProofError("The component holds an Assume, so not every input would be covered; remove it")
         if not domains and not assumes:  # Spare the codec a netlist, which takes as long as its proof.
             return {}
-        netlist = _amaranth.to_netlist(design, self._ports)
-        edges = _netlist.find_edges(netlist, domains)
-        _netlist.check_assumptions(netlist, domains)
+        netlist = to_netlist(design, self._ports)
+        edges = find_edges(netlist, domains)
+        check_assumptions(netlist, domains)
         return edges
 
     def _state(self, checks: list[Check], clocks: Clocks) -> None:

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from amaranth.hdl import Cat, ClockDomain, Fragment, Mux
+from amaranth.hdl import Cat, Fragment, Mux
 
-from ._amaranth import ast, xfrm
+from .._internals import ast, propagate_domains, xfrm
 from ._sources import Sources
 
 
@@ -13,7 +13,7 @@ def elaborate(design: Any, sources: Sources | None = None) -> Any:
     """In the copy each fragment knows its domains, and each `ClockSignal` and `ResetSignal` is resolved."""
     top: Any = Fragment.get(design, None)
     (sources or Sources(())).fill(top)
-    top._propagate_domains(ClockDomain)
+    propagate_domains(top)
     return _Lowerer()(top)
 
 

@@ -1,10 +1,9 @@
 """What a design's netlist says of its clocks, resets and assumptions, and which of them we refuse."""
 
-import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ._amaranth import nir
+from .._internals import cone, nir
 from ._errors import ProofError, place
 
 
@@ -18,7 +17,7 @@ class Edge(NamedTuple):
 def find_edges(netlist: Any, domains: Sequence[Any]) -> dict[Any, Edge]:
     """The edge of each domain. Refuses what would make a verdict depend on the delay of a wire."""
     properties = _properties(netlist, "assert", "assume")
-    data = _cone(netlist, [net for cell in properties for net in (cell.test, cell.en)])
+    data = cone(netlist, [net for cell in properties for net in (cell.test, cell.en)])
     edges = {}
     for domain in domains:
         clock, inverted = _source(netlist, domain.clk)
@@ -43,7 +42,7 @@ def check_assumptions(netlist: Any, domains: Sequence[Any]) -> None:
     resets = {_source(netlist, domain.rst)[0] for domain in domains if domain.rst is not None}
     for cell in _properties(netlist, "assume"):
         nets = [cell.test, cell.en]
-        reach = _cone(netlist, nets, through_state=False) | (_cone(netlist, nets) - resets)
+        reach = cone(netlist, nets, through_state=False) | (cone(netlist, nets) - resets)
         if cell.test != 1 and not any(_is_free(netlist, net) for net in reach):
             raise ProofError(
                 f"The Assume at {place(cell.src_loc)} depends on no input, so it could only hide a failure; "
@@ -85,29 +84,3 @@ def _may_glitch(netlist: Any, reset: Any) -> bool:
         # A register pulses if the edge that sets it also sets the register that resets it.
         net, _ = _behind_inverters(netlist, cell.arst)
     return not (net.is_const or _is_pin(netlist, net))
-
-
-def _cone(netlist: Any, nets: Iterable[Any], *, through_state: bool = True) -> set[Any]:
-    """Every net that may reach these as data, rather than as a clock."""
-    found, visited = set(pending := list(nets)), {0}  # Cell 0 is the pins.
-    while pending:
-        net = pending.pop()
-        if not net.is_cell or net.cell in visited:
-            continue
-        visited.add(net.cell)
-        cells = [cell := netlist.cells[net.cell]]
-        if hasattr(cell, "memory"):
-            cells += [
-                port
-                for port in netlist.cells
-                if isinstance(port, nir.SyncWritePort) and port.memory == cell.memory
-            ]
-        for cell in cells:
-            if hasattr(cell, "clk"):
-                if not through_state:
-                    continue
-                cell = copy.copy(cell)
-                cell.clk = nir.Net.from_const(0)
-            pending += (new := cell.input_nets() - found)
-            found |= new
-    return found

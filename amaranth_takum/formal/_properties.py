@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from amaranth.hdl import Signal
 
-from ._amaranth import ast
+from .._internals import ast, message_text
 from ._errors import place
 
 
@@ -53,8 +53,7 @@ def take_checks(fragment: Any) -> list[Check]:
 def _label(statement: Any) -> str:
     if statement.message is None:
         return place(statement.src_loc)
-    text = "".join(chunk if isinstance(chunk, str) else "{}" for chunk in statement.message._chunks)
-    return f"{text!r} at {place(statement.src_loc)}"
+    return f"{message_text(statement.message)!r} at {place(statement.src_loc)}"
 
 
 def has_assumption(statements: Iterable[Any]) -> bool:

@@ -6,8 +6,8 @@ from typing import Any
 from amaranth.hdl import Cat, ClockDomain, Const, Fragment, Module, Signal, Value
 from amaranth.lib import wiring
 
+from ..._internals import fragments
 from ..._timing import Pipeline
-from .._amaranth import fragments
 from .._errors import ProofError
 from .._ports import declared_ports, loose_ports, undriven_bits
 from .._symbolic import cast

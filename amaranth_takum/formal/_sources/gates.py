@@ -8,7 +8,7 @@ from typing import Any
 
 from amaranth.hdl import Assert, Assume, Cat, ClockDomain, Const, Module, Mux, Signal, Value
 
-from .._amaranth import ast
+from ..._internals import ast
 from .._errors import ProofError
 from .cones import Net, Netlist, initial_values, live_cells, output_cells
 from .listing import Listing, Place

@@ -10,7 +10,7 @@ from amaranth.hdl import Fragment, Module
 
 from ..._checks import brief
 from ..._files import read_text
-from .. import _amaranth
+from ..._internals import fragments, ir
 from .._errors import ProofError
 
 if TYPE_CHECKING:
@@ -47,9 +47,9 @@ class Sources:
 
     def fill(self, design: Any) -> None:
         """Replace each `Instance` in a fragment."""
-        for fragment in list(_amaranth.fragments(design)):
+        for fragment in list(fragments(design)):
             for index, (child, name, at) in enumerate(fragment.subfragments):
-                if isinstance(child, _amaranth.ir.Instance):
+                if isinstance(child, ir.Instance):
                     fragment.subfragments[index] = (Fragment.get(self._logic(child), None), name, at)
 
     def _logic(self, instance: Any) -> Module:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from amaranth.hdl import Module, Shape, Signal, Value
 
-from .._amaranth import fragments, nir, to_netlist
+from ..._internals import assigned_by, fragments, kind_of, nir, to_netlist
 from .._errors import ProofError
 from .._lowering import elaborate
 from .gates import ONE, Bit, Bits, gate, upstream
@@ -50,7 +50,7 @@ class Netlist:
         if driven := sorted(ports.keys() - self._pins.keys()):
             raise ProofError(f"The design drives its own input {driven[0]!r}")
         clocked = (part.statements.get("sync", ()) for part in fragments(top))
-        written = (signal for body in clocked for statement in body for signal in statement._lhs_signals())
+        written = (signal for body in clocked for statement in body for signal in assigned_by(statement))
         owners = {self._netlist.signals[signal][0].cell: signal for signal in written if len(signal)}
         self.registers = [
             self._register(index, cell, owners.get(index))
@@ -104,7 +104,7 @@ class Cycle:
 
 
 def _result(cell: Any, read: Callable[[Iterable[Any]], Bits]) -> Bits:
-    kind = type(cell).__name__
+    kind = kind_of(cell)
     if kind == "Operator":
         return _operator(cell.operator, cell.width, *map(read, cell.inputs))
     if kind == "Part" and cell.stride == 1 and not cell.value_signed:

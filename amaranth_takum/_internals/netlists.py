@@ -1,0 +1,58 @@
+"""Amaranth's netlist of a design, and a walk through it."""
+
+import copy
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from amaranth.hdl import DomainRenamer, Fragment, Value
+
+from .modules import ir, nir, rtlil
+
+# A name, a signal, and no direction: Amaranth makes it an input if nothing drives it, else an output.
+Pin = tuple[str, Value, None]
+
+
+def to_netlist(top: Fragment, pins: Sequence[Pin]) -> Any:
+    """Of a design whose domains are propagated and lowered."""
+    return ir.build_netlist(ir.Design(top, pins, hierarchy=("top",)))
+
+
+def to_rtlil(top: Fragment, pins: Sequence[Pin], name: str = "top") -> str:
+    """Of such a design too."""
+    return rtlil.convert_fragment(ir.Design(top, pins, hierarchy=(name,)), name=name, emit_src=False)[0]
+
+
+def netlist_of_copy(fragment: Fragment, pins: Sequence[Pin]) -> Any:
+    """Building a netlist ties a fragment to the domains around it, so this leaves the original alone."""
+    return ir.build_netlist(DomainRenamer({})(fragment), ports=pins)
+
+
+def kind_of(node: object) -> str:
+    """That of a cell, a statement or a value. Not every release has a class for every kind."""
+    return type(node).__name__
+
+
+def cone(netlist: Any, nets: Iterable[Any], *, through_state: bool = True) -> set[Any]:
+    """Every net that may reach these as data, rather than as a clock."""
+    found, visited = set(pending := list(nets)), {0}  # Cell 0 is the pins.
+    while pending:
+        net = pending.pop()
+        if not net.is_cell or net.cell in visited:
+            continue
+        visited.add(net.cell)
+        cells = [cell := netlist.cells[net.cell]]
+        if hasattr(cell, "memory"):
+            cells += [
+                port
+                for port in netlist.cells
+                if isinstance(port, nir.SyncWritePort) and port.memory == cell.memory
+            ]
+        for cell in cells:
+            if hasattr(cell, "clk"):
+                if not through_state:
+                    continue
+                cell = copy.copy(cell)
+                cell.clk = nir.Net.from_const(0)
+            pending += (new := cell.input_nets() - found)
+            found |= new
+    return found
