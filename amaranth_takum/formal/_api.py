@@ -9,13 +9,11 @@ from amaranth.lib import data, wiring
 from .. import model
 from .._checks import check_int
 from .._formats import EXPONENT_WIDTH, LinearTakum, TakumFormat, TakumView, check_format, unpacked_layout
-from ._claims import decoder_claim, encoder_claim
-from ._harness import Claim
+from ._codec import decoder_claim, encoder_claim
+from ._designs import Claim, declared_ports, loose_ports
 from ._operators import Prover
-from ._ports import declared_ports, loose_ports
-from ._runner import DEFAULT_DEPTH, MAX_DEPTH, Proof
-from ._solvers import DEFAULT_TIMEOUT
 from ._sources import Paths, Sources
+from ._tools import DEFAULT_DEPTH, DEFAULT_TIMEOUT, MAX_DEPTH, Proof
 
 Directory = str | os.PathLike[str] | None
 

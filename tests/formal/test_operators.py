@@ -23,7 +23,7 @@ from amaranth_takum.arith import Adder, Converter, Divider, FusedMultiplyAdder, 
 from amaranth_takum.codec import _tuned_decoder, _tuned_encoder
 from amaranth_takum.fixed import SQ
 from amaranth_takum.formal._operators import laws, sums
-from amaranth_takum.formal._solvers import find_solver
+from amaranth_takum.formal._tools import find_solver
 from tests.arith.cases import OPERATIONS
 from tests.arith.streams import results
 from tests.arith.test_converter import model

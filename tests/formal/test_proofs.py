@@ -15,7 +15,8 @@ from amaranth.lib.wiring import In, Out
 
 from amaranth_takum import Decoder, Encoder, LinearTakum, LogTakum, formal, toolchain
 from amaranth_takum._cli import main
-from amaranth_takum.formal import _claims, _runner, _solvers, _suite
+from amaranth_takum.formal._codec import claims as codec_claims
+from amaranth_takum.formal._tools import runner, solvers
 from tests.formal.designs import is_installed
 from tests.simulation import evaluate
 from tests.support import in_the_sweep
@@ -114,7 +115,7 @@ def test_each_claim_of_the_suite_can_fail(column, monkeypatch, capsys, tmp_path)
         unit.elaborate = elaborate
         return rows
 
-    real_suite = _suite.suite
+    real_suite = formal.suite
     monkeypatch.setattr("amaranth_takum._cli.prove.suite", with_one_broken_claim)
     assert main(["prove", "linear7", "--architecture", "paper", "--keep", str(tmp_path)]) == 1
     out, err = capsys.readouterr()
@@ -127,10 +128,10 @@ def test_rounding_in_place_that_loses_its_sticky_bit_is_found(monkeypatch, tmp_p
     def lossy(number, fmt):
         return real(number._replace(fraction=number.fraction[1:]), fmt)
 
-    real = _claims.round_in_place
-    monkeypatch.setattr(_claims, "round_in_place", lossy)
+    real = codec_claims.round_in_place
+    monkeypatch.setattr(codec_claims, "round_in_place", lossy)
     with pytest.raises(formal.Counterexample) as caught:
-        formal.Proof([_claims.in_place_claim(FMT)]).run(directory=tmp_path)
+        formal.Proof([codec_claims.in_place_claim(FMT)]).run(directory=tmp_path)
     found = caught.value
     assert found.input.fraction % 2 and found.values["o"] != found.values["expected"]
 
@@ -175,7 +176,7 @@ def test_a_fault_that_shows_only_later_is_no_pass():
 
 
 def test_a_lost_assertion_is_noticed(monkeypatch):
-    monkeypatch.setattr(_runner, "_PREPARE", f"{_runner._PREPARE}\nchformal -remove")
+    monkeypatch.setattr(runner, "_PREPARE", f"{runner._PREPARE}\nchformal -remove")
     with pytest.raises(formal.ProofError, match="No assertion reached the solver"):
         formal.prove(Counter(lambda c: Assert(c.o == 3)), depth=1)
 
@@ -219,7 +220,7 @@ def test_only_a_counterexample_leaves_a_folder(monkeypatch, tmp_path):
 
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(_solvers, "run_tool", partial(toolchain.run_tool, watch=interrupt))
+        patch.setattr(solvers, "run_tool", partial(toolchain.run_tool, watch=interrupt))
         formal.prove(Counter(lambda c: Assert(c.o < 10)))
     assert not list(tmp_path.iterdir())
 

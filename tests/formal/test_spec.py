@@ -6,7 +6,7 @@ import pytest
 from amaranth.hdl import Module, Signal, Value
 
 from amaranth_takum._formats.layouts import unpacked_layout
-from amaranth_takum.formal import _spec
+from amaranth_takum.formal._codec import spec
 from tests.codec.reference import decoded, encoded, pack
 from tests.simulation import evaluate
 from tests.support import formats, random_runs
@@ -34,8 +34,7 @@ def test_decoder_specification(fmt):
             rows.append((bits, answer % (1 << size), answer >> size))
         expected += [True, harmless]
     assert (
-        verdicts(m, [word, unpacked, precision], _spec.decodes(m, word, unpacked, precision), rows)
-        == expected
+        verdicts(m, [word, unpacked, precision], spec.decodes(m, word, unpacked, precision), rows) == expected
     )
 
 
@@ -52,7 +51,7 @@ def test_encoder_specification(fmt, extra):
         for offset in (0, 1, -1, 1 << fmt.width - 1):
             rows.append((pack(fmt, sign, barred, 10, point, flags), (right + offset) % (1 << fmt.width)))
             expected.append(offset == 0)
-    assert verdicts(m, [unpacked, word], _spec.encodes(m, unpacked, point, word), rows) == expected
+    assert verdicts(m, [unpacked, word], spec.encodes(m, unpacked, point, word), rows) == expected
 
 
 @pytest.mark.parametrize("fmt", formats(6), ids=str)
@@ -61,6 +60,6 @@ def test_order_and_negation_specifications(fmt):
     values = {word: -1e300 if word == 32 else float(fmt.from_bits(word)) for word in range(64)}
     pairs = [(x, y) for x in values for y in values]
     rows = [[decoded(fmt, word) % (1 << a.shape().size) for word in pair] for pair in pairs]
-    assert verdicts(Module(), [a, b], _spec.is_less(a, b), rows) == [values[x] < values[y] for x, y in pairs]
+    assert verdicts(Module(), [a, b], spec.is_less(a, b), rows) == [values[x] < values[y] for x, y in pairs]
     opposite = [values[x] == -values[y] or x == y == 32 for x, y in pairs]
-    assert verdicts(Module(), [a, b], _spec.is_negation(a, b), rows) == opposite
+    assert verdicts(Module(), [a, b], spec.is_negation(a, b), rows) == opposite

@@ -13,7 +13,6 @@ from amaranth_takum.arith import Adder, Converter, Divider, FusedMultiplyAdder, 
 from amaranth_takum.formal import ProofError
 from amaranth_takum.formal._operators import laws
 from amaranth_takum.formal._operators.lemmas import Agreement, Equation, Identity, Lemma
-from amaranth_takum.formal._solvers import Allowance, find_solver
 from amaranth_takum.formal._symbolic import (
     TRUE,
     Netlist,
@@ -31,6 +30,7 @@ from amaranth_takum.formal._symbolic import (
     variable,
     where,
 )
+from amaranth_takum.formal._tools import Allowance, find_solver
 from tests.arith.streams import with_clock
 from tests.simulation import simulate
 

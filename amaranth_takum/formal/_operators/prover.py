@@ -12,8 +12,8 @@ from ..._checks import check_int
 from ..._files import write_whole
 from ...toolchain import DEFAULT_JOBS, MAX_JOBS, run_tasks
 from .._errors import ProofError
-from .._solvers import DEFAULT_TIMEOUT, Allowance, find_solver
 from .._symbolic import upstream
+from .._tools import DEFAULT_TIMEOUT, Allowance, find_solver
 from .lemmas import Lemma, Question
 from .refutation import Refuter
 from .statement import argument, check_provable, is_right

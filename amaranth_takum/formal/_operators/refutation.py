@@ -14,9 +14,8 @@ from pathlib import Path
 from amaranth.hdl import Value
 
 from .._errors import Counterexample, ProofError
-from .._solvers import Allowance, Solver
 from .._symbolic import TRUE, Bit, Script, Term, Truth, cast, evaluate, sources, unknown
-from .._trace import constant_of
+from .._tools import Allowance, Solver, constant_of
 from .lemmas import Question
 from .monitor import Fault, Traffic, rough_runs, watch
 from .rig import Rig

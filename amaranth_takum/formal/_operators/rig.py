@@ -8,8 +8,8 @@ from amaranth.lib import wiring
 
 from ..._internals import fragments
 from ..._timing import Pipeline
+from .._designs import declared_ports, loose_ports, undriven_bits
 from .._errors import ProofError
-from .._ports import declared_ports, loose_ports, undriven_bits
 from .._symbolic import cast
 
 

@@ -1,6 +1,6 @@
 """What each operator must give, in integers that never overflow. Nothing here is shared with the cores.
 
-Words are read and judged by the codec's own specification, in `formal/_spec.py`.
+Words are read and judged by the codec's own specification, in `formal/_codec/spec.py`.
 """
 
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from amaranth.hdl import Cat, Module, Shape, Value
 
-from .. import _spec
+from .._codec import spec as codec_spec
 from .._symbolic import FALSE, Term, Truth, apply, cast, where
 
 # Results are worked out to so many places beyond an operand's last. With too few, `is_nearest` is false.
@@ -51,7 +51,7 @@ def is_rounding(word: Term, width: int, exact: Exact) -> Truth:
 
 
 def _read(m: Module, operands: Sequence[Value]) -> Value:
-    regime, barred = _spec.read_word(m, operands[0])
+    regime, barred = codec_spec.read_word(m, operands[0])
     point = max(len(operands[0]) - 5, 0)  # The ghost bits beyond are clear.
     return Cat(regime, barred.bits[barred.point - point :]).as_signed()
 
@@ -61,7 +61,7 @@ def _encodes(m: Module, operands: Sequence[Value]) -> Value:
     number = SimpleNamespace(
         sign=sign, barred_log=Cat(mantissa, c).as_signed(), is_zero=is_zero, is_nar=is_nar
     )
-    return _spec.encodes(m, number, len(mantissa), word)
+    return codec_spec.encodes(m, number, len(mantissa), word)
 
 
 def fields(word: Term, width: int) -> Fields:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from amaranth.hdl import Module, Shape, Signal, Value
 
 from ..._internals import assigned_by, fragments, kind_of, nir, to_netlist
+from .._designs import elaborate
 from .._errors import ProofError
-from .._lowering import elaborate
 from .gates import ONE, Bit, Bits, gate, upstream
 from .terms import Term, Truth, every, some, unsigned
 

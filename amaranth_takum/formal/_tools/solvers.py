@@ -12,9 +12,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from .._checks import check_choice
-from ..toolchain import ToolNotFound, find_tool, last_error, run_tool
-from ._errors import ProofError, ProofTimeout
+from ..._checks import check_choice
+from ...toolchain import ToolNotFound, find_tool, last_error, run_tool
+from .._errors import ProofError, ProofTimeout
 
 DEFAULT_TIMEOUT = 600.0
 # Fastest on the codec first; docs/proofs.md has the figures.
@@ -86,5 +86,5 @@ def _is_chosen(name: str) -> bool:
 
 def _find(name: str) -> Solver:
     if name == "bitwuzla" and not _is_chosen(name) and importlib.util.find_spec("bitwuzla"):
-        return Solver(name, (sys.executable, "-P", str(Path(__file__).with_name("_bitwuzla.py"))))
+        return Solver(name, (sys.executable, "-P", str(Path(__file__).with_name("bitwuzla_program.py"))))
     return Solver(name, (find_tool(_PROGRAMS[name]),))

@@ -5,13 +5,12 @@ from typing import Any
 from amaranth.hdl import Module, Signal, Value
 from amaranth.lib import wiring
 
-from .._formats import TakumFormat
-from .._timing import Wire, cat, instantiate
-from ..codec import Decoder, Encoder, Unpacked, round_in_place
-from ..model import Encoding, fraction_width
-from . import _spec
-from ._harness import Claim
-from ._ports import declared_ports, loose_ports
+from ..._formats import TakumFormat
+from ..._timing import Wire, cat, instantiate
+from ...codec import Decoder, Encoder, Unpacked, round_in_place
+from ...model import Encoding, fraction_width
+from .._designs import Claim, declared_ports, loose_ports
+from . import spec
 
 _WIDEST_EXPONENT = 13  # of any core: that of a binary64 number
 
@@ -20,7 +19,7 @@ def decoder_claim(decoder: Any, fmt: TakumFormat, title: str = "the decoder is r
     m = Module()
     m.submodules.decoder = decoder
     word = fmt(Value.cast(decoder.i))
-    holds = _spec.decodes(m, word.as_value().as_unsigned(), decoder.o, decoder.precision)
+    holds = spec.decodes(m, word.as_value().as_unsigned(), decoder.o, decoder.precision)
     claim = Claim(title, m, {"i": word}, holds, {"o": decoder.o, "precision": decoder.precision})
     return _with_other_inputs(claim, decoder)
 
@@ -31,7 +30,7 @@ def encoder_claim(
     m = Module()
     m.submodules.encoder = encoder
     word = fmt(Value.cast(encoder.o))
-    holds = _spec.encodes(m, encoder.i, fraction_width, word.as_value().as_unsigned())
+    holds = spec.encodes(m, encoder.i, fraction_width, word.as_value().as_unsigned())
 
     def expected(values: dict[str, Any]) -> dict[str, Any]:
         number = values["i"]
@@ -76,12 +75,12 @@ def codec_claims(fmt: TakumFormat, architecture: str) -> dict[str, Claim]:
 
     def order() -> Claim:
         m, a, b = Module(), Signal(fmt), Signal(fmt)
-        holds = (a < b) == _spec.is_less(decode(m, a), decode(m, b))
+        holds = (a < b) == spec.is_less(decode(m, a), decode(m, b))
         return Claim(f"{subject} decoder keeps order", m, {"a": a, "b": b}, holds)
 
     def negation() -> Claim:
         m, word = Module(), Signal(fmt)
-        holds = _spec.is_negation(decode(m, word), decode(m, -word))
+        holds = spec.is_negation(decode(m, word), decode(m, -word))
         return Claim(f"{subject} decoder negates a negated word", m, {"i": word}, holds)
 
     encoder = Encoder(fmt, architecture=architecture)

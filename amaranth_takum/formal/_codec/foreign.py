@@ -8,12 +8,12 @@ from amaranth.hdl import Instance, Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In
 
-from .._formats import LinearTakum, TakumFormat
-from .._verilog import ports
-from ..codec import Decoder, Encoder
-from ._claims import decoder_claim, encoder_claim
-from ._harness import Claim
-from ._sources import Sources
+from ..._formats import LinearTakum, TakumFormat
+from ..._verilog import ports
+from ...codec import Decoder, Encoder
+from .._designs import Claim
+from .._sources import Sources
+from .claims import decoder_claim, encoder_claim
 
 _Ports = Mapping[str, tuple[str, int]]
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from amaranth.hdl import Cat, Fragment, Mux
 
-from .._internals import ast, propagate_domains, xfrm
-from ._sources import Sources
+from ..._internals import ast, propagate_domains, xfrm
+from .._sources import Sources
 
 
 def elaborate(design: Any, sources: Sources | None = None) -> Any:

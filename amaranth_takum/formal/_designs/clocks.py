@@ -9,8 +9,8 @@ from typing import Any
 
 from amaranth.hdl import Assume, Cat, Const, Module, Signal, Value
 
-from .._internals import ast, clocked_domains
-from ._netlist import Edge
+from ..._internals import ast, clocked_domains
+from .netlist import Edge
 
 
 class Clocks:

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from .._formats import LinearTakum, LogTakum, TakumFormat
-from ..codec import Encoder
-from ._claims import codec_claims, encoder_claim, in_place_claim
-from ._harness import Claim
-from ._stage_contracts import stage_claims
+from ..._formats import LinearTakum, LogTakum, TakumFormat
+from ...codec import Encoder
+from .._designs import Claim
+from .claims import codec_claims, encoder_claim, in_place_claim
+from .stage_contracts import stage_claims
 
 EVERY_FORMAT = [kind(width) for width in (*range(2, 65), 128, 256) for kind in (LinearTakum, LogTakum)]
 

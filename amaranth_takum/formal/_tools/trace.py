@@ -7,8 +7,8 @@ from typing import Any
 
 from amaranth.hdl import Const, Shape, ShapeCastable
 
-from ._errors import Counterexample
-from ._harness import Claim, Harness
+from .._designs import Claim, Harness
+from .._errors import Counterexample
 
 
 def read_counterexample(waveform: Path, claims: Sequence[Claim], harness: Harness) -> Counterexample:

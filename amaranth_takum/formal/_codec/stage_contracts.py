@@ -6,10 +6,9 @@ from typing import Any
 from amaranth.hdl import Cat, Const, Module, Mux, Value
 from amaranth.lib import wiring
 
-from .. import codec
-from ._harness import Claim
-from ._ports import declared_ports
-from ._spec import Fixed, aligned, read_word, rounds
+from ... import codec
+from .._designs import Claim, declared_ports
+from .spec import Fixed, aligned, read_word, rounds
 
 
 def _regime(m: Module, s: Any) -> Value:

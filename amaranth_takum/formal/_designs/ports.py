@@ -8,7 +8,7 @@ from typing import Any
 from amaranth.hdl import Array, Cat, Const, Elaboratable, Fragment, Signal, Value, ValueCastable
 from amaranth.lib import wiring
 
-from .._internals import ast, fragments, targets
+from ..._internals import ast, fragments, targets
 
 Port = Value | ValueCastable
 

@@ -7,15 +7,15 @@ from typing import Any
 
 from amaranth.hdl import Assert, Assume, Cat, ClockDomain, Cover, Fragment, Module, Mux, Signal, Value
 
-from .._internals import Pin, as_memory, clocked_domains, fragments, ir, to_netlist, to_rtlil
-from ._clocks import Clocks
-from ._errors import ProofError
-from ._lowering import elaborate
-from ._memories import rewire_memory
-from ._netlist import Edge, check_assumptions, find_edges
-from ._ports import undriven_bits
-from ._properties import Check, has_assumption, take_checks
-from ._sources import Sources
+from ..._internals import Pin, as_memory, clocked_domains, fragments, ir, to_netlist, to_rtlil
+from .._errors import ProofError
+from .._sources import Sources
+from .clocks import Clocks
+from .lowering import elaborate
+from .memories import rewire_memory
+from .netlist import Edge, check_assumptions, find_edges
+from .ports import undriven_bits
+from .properties import Check, has_assumption, take_checks
 
 
 @dataclass

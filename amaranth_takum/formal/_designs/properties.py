@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from amaranth.hdl import Signal
 
-from .._internals import ast, message_text
-from ._errors import place
+from ..._internals import ast, message_text
+from .._errors import place
 
 
 class Check(NamedTuple):

@@ -8,8 +8,8 @@ from itertools import combinations
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
-from .._internals import MemoryCell, MemoryPort, ast
-from ._clocks import Clocks
+from ..._internals import MemoryCell, MemoryPort, ast
+from .clocks import Clocks
 
 
 def rewire_memory(m: Module, memory: MemoryCell, clocks: Clocks) -> None:

@@ -8,13 +8,13 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from .._files import write_whole
-from ..toolchain import find_tool, last_error, warm_up
-from ._errors import ProofError
-from ._harness import Claim, Harness
-from ._solvers import DEFAULT_TIMEOUT, Allowance, Solver, find_solver
-from ._sources import Sources
-from ._trace import read_counterexample
+from ..._files import write_whole
+from ...toolchain import find_tool, last_error, warm_up
+from .._designs import Claim, Harness
+from .._errors import ProofError
+from .._sources import Sources
+from .solvers import DEFAULT_TIMEOUT, Allowance, Solver, find_solver
+from .trace import read_counterexample
 
 DEFAULT_DEPTH = 20
 MAX_DEPTH = 1_000_000

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .._internals import cone, nir
-from ._errors import ProofError, place
+from ..._internals import cone, nir
+from .._errors import ProofError, place
 
 
 class Edge(NamedTuple):
