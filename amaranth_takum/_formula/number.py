@@ -7,7 +7,7 @@ from typing import TypeVar
 from .._cores import Format, convert, from_foreign, to_foreign
 from .._formats import EXPONENT_WIDTH, TakumConst, TakumFormat
 from .._timing import Target, Wire, cat, const, mux, named, named_afresh
-from ..codec import Unpacked, decode, encode, flip_exponent, round_in_place
+from ..codec import Unpacked, decode, encode, flip_exponent, pack, round_in_place
 from ..model import fraction_width
 
 T = TypeVar("T")
@@ -27,7 +27,7 @@ class Number:
 
     @classmethod
     def of_unpacked(cls, fmt: TakumFormat, name: str, number: Unpacked) -> "Number":
-        return cls(fmt, name, lambda: encode(number, fmt), lambda: number)
+        return cls(fmt, name, lambda: pack(number, fmt), lambda: number)
 
     @classmethod
     def nearest(cls, fmt: TakumFormat, name: str, exact: Unpacked) -> "Number":

@@ -8,6 +8,7 @@ from ._decoder import Decoder
 from ._encoder import Encoder
 from ._functions import function_of as function_of
 from ._in_place import flip_exponent as flip_exponent
+from ._in_place import pack as pack
 from ._in_place import round_in_place as round_in_place
 from ._postencoder import (
     ExtendedTakumGenerator,

@@ -1,10 +1,10 @@
-"""Rounding that leaves a number unpacked, for one operator to hand its result to the next."""
+"""The encoder in two halves: rounding that leaves a number unpacked for the next operator, and packing."""
 
 from .._formats import EXPONENT_WIDTH, LinearTakum, TakumFormat
 from .._timing import Wire, cat, const, mux
 from ..model import FULL_WIDTH, Encoding
 from ._tuned_decoder import decode
-from ._tuned_encoder import encode
+from ._tuned_encoder import encode, prepare
 from ._unpacked import Unpacked
 
 
@@ -45,6 +45,17 @@ def round_in_place(number: Unpacked, fmt: TakumFormat) -> Unpacked:
         is_zero=number.is_zero & ~number.is_nar,
         is_nar=number.is_nar,
     )
+
+
+def pack(number: Unpacked, fmt: TakumFormat) -> Wire:
+    """The word of a number that is as the decoder would give it, so that nothing has to round or saturate."""
+    if fmt.width < FULL_WIDTH:
+        return encode(number, fmt)
+    prepared = prepare(number, fmt)
+    regime, direction, tail = prepared.regime, prepared.direction, prepared.unshifted[1:]
+    for bit in (2, 1, 0):
+        tail = mux(regime[bit], tail[1 << bit :], tail[: -(1 << bit)])
+    return cat(tail, regime.invert_if(~direction), direction, number.sign)
 
 
 def flip_exponent(exponent: Wire, sign: Wire, fmt: TakumFormat) -> Wire:

@@ -124,6 +124,14 @@ def test_each_claim_of_the_suite_can_fail(column, monkeypatch, capsys, tmp_path)
     assert "It is false that" in err
 
 
+def test_packing_that_loses_its_last_bit_is_found(monkeypatch, tmp_path):
+    real = codec_claims.pack
+    monkeypatch.setattr(codec_claims, "pack", lambda number, fmt: real(number, fmt)[1:].shift_left(1))
+    with pytest.raises(formal.Counterexample) as caught:
+        formal.Proof([codec_claims.in_place_claim(LinearTakum(13))]).run(directory=tmp_path)
+    assert caught.value.values["encoded"].as_bits() == caught.value.values["packed"].as_bits() + 1
+
+
 def test_rounding_in_place_that_loses_its_sticky_bit_is_found(monkeypatch, tmp_path):
     def lossy(number, fmt):
         return real(number._replace(fraction=number.fraction[1:]), fmt)

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Signal, Value
+from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import wiring
 
 from ..._formats import TakumFormat
 from ..._timing import Wire, cat, instantiate
-from ...codec import Decoder, Encoder, Unpacked, round_in_place
+from ...codec import Decoder, Encoder, Unpacked, pack, round_in_place
 from ...model import Encoding, fraction_width
 from .._designs import Claim, declared_ports, loose_ports
 from . import spec
@@ -102,12 +102,15 @@ def in_place_claim(fmt: TakumFormat) -> Claim:
 
     def rounded(sign: Wire, is_zero: Wire, is_nar: Wire, **size: Wire) -> Wire:
         if "barred_log" in size:
-            x = round_in_place(Unpacked.from_barred(sign, size["barred_log"], point, is_zero, is_nar), fmt)
-            return cat(x.sign, x.barred, x.is_zero, x.is_nar)
-        return cat(round_in_place(Unpacked(sign, size["exponent"], size["fraction"], is_zero, is_nar), fmt))
+            exact = Unpacked.from_barred(sign, size["barred_log"], point, is_zero, is_nar)
+        else:
+            exact = Unpacked(sign, size["exponent"], size["fraction"], is_zero, is_nar)
+        number = round_in_place(exact, fmt)
+        return cat(number.packed(fmt), pack(number, fmt))
 
-    found = Signal.like(decoder.o)
+    found, word = Signal.like(decoder.o), Signal(fmt)
     fields = {name: encoder.i[name] for name in encoder.i.shape().members}
-    m.d.comb += found.eq(instantiate(m, rounded, **fields))
-    title = f"rounding {fmt} in place is encoding and then decoding"
-    return Claim(title, m, {"i": encoder.i}, found == decoder.o, {"o": found, "expected": decoder.o})
+    m.d.comb += Cat(found, word).eq(instantiate(m, rounded, **fields))
+    title = f"rounding {fmt} in place is encoding and then decoding, and packing then gives the word"
+    shown = {"o": found, "expected": decoder.o, "packed": word, "encoded": encoder.o}
+    return Claim(title, m, {"i": encoder.i}, (found == decoder.o) & (word == encoder.o), shown)
