@@ -7,7 +7,7 @@ demo: .venv/.base
 	.venv/bin/python examples/formula.py
 
 test: .venv/.dev
-	.venv/bin/python -m pytest -n auto
+	.venv/bin/python -m pytest -n auto --dist worksteal
 
 lint: .venv/.dev
 	.venv/bin/ruff check .
@@ -15,7 +15,7 @@ lint: .venv/.dev
 	.venv/bin/mypy
 
 sweep: .venv/.dev
-	.venv/bin/python -m pytest -n auto --long -v
+	.venv/bin/python -m pytest -n auto --dist worksteal --long -v
 
 .venv/bin/python:
 	$(PYTHON) -m venv .venv

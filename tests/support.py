@@ -24,6 +24,15 @@ def in_the_sweep(*values):
     return [pytest.param(value, marks=pytest.mark.long) for value in values]
 
 
+def quick(cases, *places):
+    """`make test` runs the cases at these places, and `--long` the rest. A tuple is several arguments."""
+
+    def swept(case):
+        return pytest.param(*case if type(case) is tuple else [case], marks=pytest.mark.long)
+
+    return [case if place in places else swept(case) for place, case in enumerate(cases)]
+
+
 def formats(*widths):
     return [kind(width) for width in widths for kind in KINDS]
 

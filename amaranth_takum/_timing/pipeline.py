@@ -5,6 +5,7 @@ import enum
 import functools
 import math
 import numbers
+import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -128,7 +129,7 @@ class Pipeline(wiring.Component):
 
         device = DEVICES[self._device]
         is_near = Schedule(self._circuit(device.target), device, 0, self._parts).reaches(
-            mhz / _UNCLOCKED_GAIN
+            min(mhz, sys.maxsize) / _UNCLOCKED_GAIN
         )
         if is_near and self._scheduled(0).reaches(mhz):
             return 0

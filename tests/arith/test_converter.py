@@ -13,7 +13,7 @@ from amaranth_takum.model import conversions
 from tests.arith.cases import assert_same, word
 from tests.arith.streams import results
 from tests.simulation import Compiled
-from tests.support import needs, random_runs, vectors
+from tests.support import needs, quick, random_runs, vectors
 
 DTYPES = {
     ieee.binary16: np.float16,
@@ -73,18 +73,19 @@ def both_ways(fmt, others):
 @needs("g++")
 @pytest.mark.parametrize(
     "pairs",
-    [
-        both_ways(L16, DTYPES),
-        both_ways(L16, [signed(16), unsigned(16), signed(32), signed(1), unsigned(1), unsigned(7)]),
-        both_ways(LinearTakum(3), [ieee.binary16, signed(8), unsigned(2)])
-        + both_ways(LinearTakum(8), [ieee.bfloat16, signed(2)]),
-        both_ways(LinearTakum(64), [ieee.binary64]),
-        pytest.param(
+    quick(
+        [
+            both_ways(L16, DTYPES),
+            both_ways(L16, [signed(16), unsigned(16), signed(32), signed(1), unsigned(1), unsigned(7)]),
+            both_ways(LinearTakum(3), [ieee.binary16, signed(8), unsigned(2)])
+            + both_ways(LinearTakum(8), [ieee.bfloat16, signed(2)]),
+            both_ways(LinearTakum(64), [ieee.binary64]),
             both_ways(LinearTakum(64), [ieee.binary16, ieee.binary32, signed(64), unsigned(128)]),
-            marks=pytest.mark.long,
-        ),
-        [(kind(16), kind(width)) for kind in (LinearTakum, LogTakum) for width in (2, 7, 14, 15, 16, 40)],
-    ],
+            [(kind(16), kind(width)) for kind in (LinearTakum, LogTakum) for width in (2, 7, 14, 15, 16, 40)],
+        ],
+        0,
+        1,
+    ),
     ids=["ieee", "integers", "narrow", "wide", "wider", "widths"],
 )
 def test_against_the_model(pairs):

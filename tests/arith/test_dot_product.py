@@ -38,11 +38,11 @@ def moderate(rng, fmt, count, reach):
 @pytest.mark.parametrize(
     ("width", "result_width", "eager"),
     [
-        (8, 8, False),
         (16, 16, True),
         *(
             pytest.param(*case, marks=pytest.mark.long)
             for case in [
+                (8, 8, False),
                 (8, 16, True),
                 (12, 12, False),
                 (19, 8, True),

@@ -38,7 +38,7 @@ def assert_faithful(fmt, found, negative, position):
     assert (below + 1e-11 < position).all() and (position < above - 1e-11).all() and 0 not in sizes
 
 
-@pytest.mark.parametrize("widths", [(2, 3, 4, 5, 6), (7,), (8,)], ids=str)
+@pytest.mark.parametrize("widths", [(2, 6), *in_the_sweep((3, 4, 5), (7,), (8,))], ids=str)
 def test_all_pairs_up_to_8_bits(widths):
     compiled = Compiled(*(Adder(LogTakum(width)) for width in widths))
     for lane, width in enumerate(widths):
@@ -125,7 +125,6 @@ def test_a_sample_at_every_width(width):
     ("width", "count"),
     [
         (17, 20_000),
-        (32, 20_000),
         *(pytest.param(width, 500_000, marks=pytest.mark.long) for width in (24, 32)),
     ],
 )
@@ -159,13 +158,7 @@ def test_wide_sums_are_faithful(width, count):
 
 @pytest.mark.parametrize(
     "widths",
-    [
-        (2, 2),
-        (8, 16),
-        (12, 5),
-        (16, 16),
-        *(pytest.param((n, 29 - n), marks=pytest.mark.long) for n in (13, 14, 15)),
-    ],
+    [(12, 5), *in_the_sweep((2, 2), (8, 16), (16, 16), (13, 16), (14, 15), (15, 14))],
     ids=str,
 )
 def test_narrow_changes_of_base_are_correctly_rounded(widths):
@@ -183,9 +176,8 @@ def test_narrow_changes_of_base_are_correctly_rounded(widths):
 @pytest.mark.parametrize(
     ("widths", "count"),
     [
-        ((32, 32), 20_000),
         ((9, 24), 2000),
-        ((32, 10), 20_000),
+        pytest.param((32, 10), 20_000, marks=pytest.mark.long),
         *(pytest.param((n, n), 1_000_000, marks=pytest.mark.long) for n in (24, 32)),
     ],
     ids=str,

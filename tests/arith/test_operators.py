@@ -49,14 +49,14 @@ def every_case(fmt, name):
 
 
 @needs("g++")
-@pytest.mark.parametrize("widths", [(3, 8), *in_the_sweep((2, 4, 5), (6, 7))], ids=str)
+@pytest.mark.parametrize("widths", [(5,), *in_the_sweep((2, 3, 4), (6, 7), (8,))], ids=str)
 @pytest.mark.parametrize("kind", KINDS)
 def test_all_pairs_up_to_8_bits(kind, widths):
     check_compiled([kind(width) for width in widths], every_case)
 
 
 @needs("g++")
-@pytest.mark.parametrize("fmt", [*formats(16), LogTakum(32), *in_the_sweep(LinearTakum(32))], ids=str)
+@pytest.mark.parametrize("fmt", [*formats(16), *in_the_sweep(*formats(32))], ids=str)
 def test_directed_cases(fmt):
     check_compiled([fmt], lambda fmt, name: directed(random.Random(1), fmt, name, 20_000))
 

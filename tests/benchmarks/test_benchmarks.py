@@ -30,7 +30,9 @@ def _empty_cache(tmp_path, monkeypatch):
     monkeypatch.setattr("benchmarks.__main__.Runner", lambda jobs: Runner(jobs, tmp_path / "cache"))
 
 
-@pytest.mark.parametrize("name", RECORDED)
+@pytest.mark.parametrize(
+    "name", [name if name.endswith("64") else pytest.param(name, marks=pytest.mark.long) for name in RECORDED]
+)
 def test_no_codec_has_grown(name, tmp_path):
     """After a change that is worth its area, `python -m benchmarks --docs codec` records the new counts."""
     unit, fmt = name.split()

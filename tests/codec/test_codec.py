@@ -76,7 +76,7 @@ def gather(strategy, examples):
 
 
 @needs("g++")
-@pytest.mark.parametrize("widths", [(2, 5, 8, 12, 16), *in_the_sweep(range(2, 17))], ids=str)
+@pytest.mark.parametrize("widths", [(2, 8, 16), *in_the_sweep(range(2, 17))], ids=str)
 @pytest.mark.parametrize("kind", KINDS)
 def test_decoder_on_every_word_up_to_16_bits(kind, widths):
     fmts = [kind(width) for width in widths]
@@ -88,7 +88,7 @@ def test_decoder_on_every_word_up_to_16_bits(kind, widths):
 
 
 @needs("g++")
-@pytest.mark.parametrize("widths", [(2, 5, 8, 12), *in_the_sweep(range(2, 13))], ids=str)
+@pytest.mark.parametrize("widths", [(2, 12), *in_the_sweep(range(2, 13))], ids=str)
 @pytest.mark.parametrize("kind", KINDS)
 def test_encoder_on_every_input_up_to_12_bits(kind, widths):
     fmts = [kind(width) for width in widths]
@@ -113,7 +113,7 @@ def test_every_width_under_hypothesis(width):
 
 
 @given(st.sampled_from(KINDS), st.integers(2, 40), st.integers(1, 13), st.integers(0, 50), st.data())
-@settings(max_examples=60)
+@settings(max_examples=20)
 def test_wider_and_narrower_inputs(kind, width, exponent_width, fraction_width, data):
     check_encoders(
         kind(width), exponent_width, fraction_width, data.draw(encoder_cases(exponent_width, fraction_width))

@@ -8,7 +8,7 @@ import pytest
 
 from amaranth_takum._cli import main
 from tests.export.tools import lint
-from tests.support import ROOT, in_the_sweep, needs
+from tests.support import ROOT, in_the_sweep, needs, quick
 
 long = pytest.mark.long
 pytestmark = needs("iverilog", "verilator")
@@ -115,11 +115,14 @@ def test_no_file_changes_unless_both_can(tmp_path, capsys, monkeypatch):
 
 @pytest.mark.parametrize(
     ("test", "command"),
-    [
-        ("adder", "adder linear12 --stages 3 --tag-width 5"),
-        ("dot_product", "dot-product linear12 --eager --result linear19 --tag-width 5"),
-        pytest.param("formula", 'formula linear12 --formula "s = a + b; p = a * b" --stages 2', marks=long),
-    ],
+    quick(
+        [
+            ("adder", "adder linear12 --stages 3 --tag-width 5"),
+            ("dot_product", "dot-product linear12 --eager --result linear19 --tag-width 5"),
+            ("formula", 'formula linear12 --formula "s = a + b; p = a * b" --stages 2'),
+        ],
+        0,
+    ),
 )
 def test_axi_stream_with_cocotb(test, command, tmp_path):
     generate(f"{command} --axi-stream", tmp_path)

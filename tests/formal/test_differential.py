@@ -134,7 +134,7 @@ class RandomDesign(wiring.Component):
         return states[0]
 
 
-@pytest.mark.parametrize("seed", [*range(6), *in_the_sweep(*range(6, 50))])
+@pytest.mark.parametrize("seed", [*range(3), *in_the_sweep(*range(3, 50))])
 def test_what_the_simulator_violates_is_refuted(seed, tmp_path):
     reached = RandomDesign(seed).simulate()
     with pytest.raises(formal.Counterexample):

@@ -28,6 +28,7 @@ from tests.arith.cases import OPERATIONS
 from tests.arith.streams import results
 from tests.arith.test_converter import model
 from tests.formal.designs import is_installed
+from tests.support import quick
 
 L7, L12, L16, L24, L32 = map(LinearTakum, (7, 12, 16, 24, 32))
 long = pytest.mark.long
@@ -35,17 +36,23 @@ long = pytest.mark.long
 
 @pytest.mark.parametrize(
     "make",
-    [
-        lambda: Adder(L7, stages=14, tag=2),
-        lambda: Multiplier(L24, stages=3),
-        lambda: Multiplier(LinearTakum(19), mhz=30, device="ice40-hx"),
-        lambda: FusedMultiplyAdder(L7),
-        lambda: Divider(L12, stages=2, iterative=True),
-        lambda: SquareRoot(L12),
-        lambda: Divider(LogTakum(32), stages=1),
-        lambda: Converter(ieee.binary32, L16),
-        lambda: Converter(L32, SQ(1, 15), stages=2),
-    ],
+    quick(
+        [
+            lambda: Adder(L7, stages=14, tag=2),
+            lambda: Multiplier(L24, stages=3),
+            lambda: Multiplier(LinearTakum(19), mhz=30, device="ice40-hx"),
+            lambda: FusedMultiplyAdder(L7),
+            lambda: Divider(L12, stages=2, iterative=True),
+            lambda: SquareRoot(L12),
+            lambda: Divider(LogTakum(32), stages=1),
+            lambda: Converter(ieee.binary32, L16),
+            lambda: Converter(L32, SQ(1, 15), stages=2),
+        ],
+        1,
+        4,
+        6,
+        8,
+    ),
 )
 def test_a_spread_is_proven(make):
     formal.prove_operator(make())
@@ -284,13 +291,16 @@ def test_a_lost_tag_is_shown(plant):
 
 @pytest.mark.parametrize(
     ("fault", "step"),
-    [
-        ((sums._by_gap, "gap < lowest", "gap < lowest - 1"), "the cases cover every input"),
-        (
-            (laws.equal_factors, "(x == u) & (y == v)", "(x == u) & (y != v)"),
-            "the significands are multiplied",
-        ),
-    ],
+    quick(
+        [
+            ((sums._by_gap, "gap < lowest", "gap < lowest - 1"), "the cases cover every input"),
+            (
+                (laws.equal_factors, "(x == u) & (y == v)", "(x == u) & (y != v)"),
+                "the significands are multiplied",
+            ),
+        ],
+        1,
+    ),
 )
 def test_a_gap_in_the_argument_proves_nothing(fault, step, plant):
     plant(*fault)

@@ -19,7 +19,7 @@ from amaranth_takum.formal._codec import claims as codec_claims
 from amaranth_takum.formal._tools import runner, solvers
 from tests.formal.designs import is_installed
 from tests.simulation import evaluate
-from tests.support import in_the_sweep
+from tests.support import in_the_sweep, quick
 
 FMT = LinearTakum(16)
 
@@ -59,7 +59,7 @@ def one_input_in_2_to_the_64(m, outer, unit):
 
 
 @pytest.mark.parametrize(
-    "name", ["linear2", "log5", "linear11", "log12", "linear32", *in_the_sweep("linear13", "log16", "log64")]
+    "name", ["log12", *in_the_sweep("linear2", "log5", "linear11", "linear13", "log16", "linear32", "log64")]
 )
 def test_a_spread_of_formats(name, capsys):
     assert main(["prove", name]) == 0
@@ -96,7 +96,7 @@ def test_a_planted_fault_gives_a_counterexample_that_reproduces(make, fault, is_
 
 
 @pytest.mark.parametrize(
-    "column", ["decoder", "encoder", "round trip", "order", "negation", "other inputs", "stages"]
+    "column", quick(["decoder", "encoder", "round trip", "order", "negation", "other inputs", "stages"], 0, 1)
 )
 def test_each_claim_of_the_suite_can_fail(column, monkeypatch, capsys, tmp_path):
     def with_one_broken_claim(fmt, architectures):
@@ -292,7 +292,7 @@ def test_two_at_once_from_an_awkward_folder(tmp_path, monkeypatch):
 
 @pytest.mark.skipif(not is_installed("yices"), reason="Yices is not installed")
 def test_the_kept_project_stands_alone(tmp_path):
-    assert main(["prove", "log6", "--keep", str(tmp_path / "kept")]) == 0
+    assert main(["prove", "log6", "--architecture", "cells", "--keep", str(tmp_path / "kept")]) == 0
     (tmp_path / "kept").rename(moved := tmp_path / "moved")
     tools = {name: shlex.quote(toolchain.find_tool(name)) for name in ("sby", "yosys", "yosys-smtbmc")}
     command = f"{tools['sby']} --yosys {tools['yosys']} --smtbmc {tools['yosys-smtbmc']} -f log6.sby"

@@ -12,7 +12,7 @@ from amaranth_takum import LinearTakum, LogTakum, formal
 from amaranth_takum.arith import Divider, Multiplier, SquareRoot
 from amaranth_takum.formal._operators.monitor import rough_runs, watch
 from amaranth_takum.formal._operators.rig import Rig
-from tests.support import in_the_sweep
+from tests.support import in_the_sweep, quick
 
 FMT = LogTakum(5)
 
@@ -129,7 +129,7 @@ FAULTS = [
 ]
 
 
-@pytest.mark.parametrize(("fault", "stages", "words"), FAULTS)
+@pytest.mark.parametrize(("fault", "stages", "words"), quick(FAULTS, 0, 2, 4, 5, 7, 9, 10, 12, 13))
 def test_a_fault_is_shown(fault, stages, words):
     with pytest.raises(formal.Counterexample, match=words):
         formal.prove_operator(tampered(fault, stages))

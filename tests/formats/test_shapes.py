@@ -10,7 +10,7 @@ from amaranth.sim import Simulator
 
 from amaranth_takum import Decoder, Encoder, LinearTakum, LogTakum
 from tests.simulation import evaluate, simulate
-from tests.support import formats
+from tests.support import formats, quick
 
 FMT = LinearTakum(16)
 RELATIONS = (operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge)
@@ -76,17 +76,23 @@ def test_mistakes_are_type_errors():
 
 @pytest.mark.parametrize(
     ("fmt", "number", "text"),
-    [
-        (FMT, 1.5, "1.5000*2^0 (0x4400)"),
-        (FMT, -12, "-1.5000*2^3 (0xaf00)"),
-        (FMT, 2.0**-105, "1.0000*2^-105 (0x0ac0)"),
-        (FMT, 0, "0 (0x0000)"),
-        (FMT, "NaR", "NaR (0x8000)"),
-        (LinearTakum(2), -1, "-1.0000*2^0 (0x3)"),
-        (LinearTakum(64), "4/3", "1.3333*2^0 (0x42aaaaaaaaaaaaab)"),
-        (LogTakum(16), 2, "sqrt(e)^1.3867 (0x498c)"),
-        (LogTakum(16), -0.5, "-sqrt(e)^-1.3867 (0xc98c)"),
-    ],
+    quick(
+        [
+            (FMT, 1.5, "1.5000*2^0 (0x4400)"),
+            (FMT, -12, "-1.5000*2^3 (0xaf00)"),
+            (FMT, 2.0**-105, "1.0000*2^-105 (0x0ac0)"),
+            (FMT, 0, "0 (0x0000)"),
+            (FMT, "NaR", "NaR (0x8000)"),
+            (LinearTakum(2), -1, "-1.0000*2^0 (0x3)"),
+            (LinearTakum(64), "4/3", "1.3333*2^0 (0x42aaaaaaaaaaaaab)"),
+            (LogTakum(16), 2, "sqrt(e)^1.3867 (0x498c)"),
+            (LogTakum(16), -0.5, "-sqrt(e)^-1.3867 (0xc98c)"),
+        ],
+        1,
+        4,
+        5,
+        8,
+    ),
 )
 def test_print_and_waveforms_are_readable(fmt, number, text, capsys, tmp_path):
     m = Module()

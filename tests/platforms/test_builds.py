@@ -46,7 +46,7 @@ def build(capsys, folder, *arguments):
 @pytest.mark.parametrize(
     "arguments",
     [
-        "ulx3s",
+        pytest.param("ulx3s", marks=long),
         *(
             pytest.param(f"{board} --format {fmt}", marks=long)
             for board in ("icebreaker", "ulx3s")

@@ -10,6 +10,7 @@ from amaranth.lib.wiring import In
 
 from amaranth_takum import formal
 from amaranth_takum._timing import Pipeline, Timing, Wire, handshake, named, repeat
+from tests.support import quick
 
 TURNS = 3
 
@@ -116,7 +117,9 @@ class Checker(wiring.Component):
         return m
 
 
-@pytest.mark.parametrize(("stages", "loop"), [(1, False), (2, False), (5, False), (0, True), (3, True)])
+@pytest.mark.parametrize(
+    ("stages", "loop"), quick([(1, False), (2, False), (5, False), (0, True), (3, True)], 1, 4)
+)
 def test_the_handshake_is_proven_by_induction(stages, loop):
     formal.prove(Checker(stages, loop), depth=10)
 
