@@ -4,7 +4,10 @@ import argparse
 import math
 from typing import Any
 
-from .._export import UNITS, Design
+from amaranth.lib import wiring
+
+from .._export import UNITS, Design, bare
+from ..arith import Formula
 from ..codec import ARCHITECTURES
 from ..soc import OPERATIONS
 from ..toolchain import DEVICES
@@ -69,6 +72,7 @@ def add_design_arguments(parser: argparse.ArgumentParser, *, device: str) -> Non
     parser.add_argument(
         "--channels", type=int, metavar="N", help="of a formula: that take turns, each with its state"
     )
+    parser.add_argument("--report", action="store_true", help="of a formula: show its operators and storage")
 
 
 def add_timing_arguments(parser: argparse.ArgumentParser, *, device: str) -> None:
@@ -95,7 +99,16 @@ def add_operations(parser: argparse.ArgumentParser) -> None:
 
 def design_of(arguments: argparse.Namespace, **instead: Any) -> Design:
     options = {name: getattr(arguments, name) for name in _OPTIONS}
-    return Design.parse(arguments.unit, arguments.formats, options | instead)
+    design = Design.parse(arguments.unit, arguments.formats, options | instead)
+    if arguments.report and design.unit != "formula":
+        raise ValueError(f"The {design.unit} has no --report; only a formula has")
+    return design
+
+
+def report_of(component: wiring.Component) -> str:
+    formula = bare(component)
+    assert isinstance(formula, Formula)
+    return formula.report()
 
 
 def _number(text: str) -> float:

@@ -11,7 +11,7 @@ from .._export import Design, check_module_name, export, testbench
 from .._files import drafted
 from .._progress import shown
 from .._timing import DEFAULT_DEVICE
-from .design import add_design_arguments, add_operations, design_of
+from .design import add_design_arguments, add_operations, design_of, report_of
 from .table import deliver
 
 
@@ -57,6 +57,9 @@ def generate(arguments: argparse.Namespace) -> None:
         deliver(module, arguments.output)
     else:
         _deliver_together({arguments.testbench: bench, arguments.output: module})
+    if arguments.report:  # Beside printed Verilog, it must not end up in the user's file.
+        is_free = arguments.output not in (None, "-") and arguments.testbench != "-"
+        print(report_of(unit), end="", file=sys.stdout if is_free else sys.stderr)
     for warning in warnings:  # Last, so that a failure still gets one line.
         print(f"amaranth-takum: warning: {warning}", file=sys.stderr)
 

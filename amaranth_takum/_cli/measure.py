@@ -8,7 +8,7 @@ from .._export import export
 from .._progress import shown
 from .._timing import DEFAULT_DEVICE
 from ..toolchain import DEFAULT_SEEDS, MAX_SEEDS, measure_verilog
-from .design import add_design_arguments, design_of
+from .design import add_design_arguments, design_of, report_of
 from .table import print_table
 
 
@@ -29,8 +29,11 @@ def measure(arguments: argparse.Namespace) -> None:
     # Every unit can be measured on a device, but only with a clock does the device shape the unit.
     design = design_of(arguments, device=None if arguments.mhz is None else arguments.device)
     seeds = check_int("--seeds", arguments.seeds, 1, MAX_SEEDS)
-    cost = measure_verilog(
-        shown()(lambda: export(design, arguments.name)), arguments.name or design.name, device, seeds
-    )
+    with shown():
+        unit = design.component()
+        module = export(design, arguments.name, component=unit)
+    if arguments.report:
+        print(report_of(unit), flush=True)
+    cost = measure_verilog(module, arguments.name or design.name, device, seeds)
     figures = (cost.luts, cost.ffs, cost.dsps, cost.brams, cost.mhz)
     print_table(["device", "LUTs", "FFs", "DSPs", "block RAMs", "MHz"], [[device, *map(str, figures)]])

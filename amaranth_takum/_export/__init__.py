@@ -7,12 +7,13 @@ from amaranth.lib import wiring
 
 from .._progress import step
 from .._verilog import check_module_name, clocking_of, ports, to_rtlil, to_verilog
+from .axi_stream import bare
 from .bench import write_testbench
 from .header import header
 from .units import UNITS, Design, flag, unit_name
 from .vhdl import vhdl_obstacles
 
-__all__ = ["UNITS", "Design", "check_module_name", "export", "flag", "testbench", "unit_name"]
+__all__ = ["UNITS", "Design", "bare", "check_module_name", "export", "flag", "testbench", "unit_name"]
 
 
 def export(

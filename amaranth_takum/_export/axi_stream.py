@@ -69,6 +69,11 @@ class AxiStream(wiring.Component):
         return m
 
 
+def bare(component: wiring.Component) -> wiring.Component:
+    """The unit itself, with or without this around it."""
+    return component.unit if isinstance(component, AxiStream) else component
+
+
 def signed_padding(port: Port) -> int:
     """The bits that fill the lane of a signed result. Other fields, takum words too, have none."""
     bits = Value.cast(port.field)

@@ -9,7 +9,7 @@ from .._formats import TakumFormat, TakumView
 from .._timing import DEFAULT_DEVICE
 from .._verilog import Port, clocking_of, ports
 from ..model import OPERATORS, fraction_width
-from .axi_stream import AxiStream, signed_padding
+from .axi_stream import bare, signed_padding
 from .command import remaking
 from .units import Design
 
@@ -64,7 +64,7 @@ _ZEROS = "zeros, even if it is negative; --sign-extend makes them copies of its 
 def header(design: Design, component: Any, name: str, suffix: str, clocked: bool) -> list[str]:
     rows = [row for port in ports(component) for row in _rows(port, component, design)]
     rows += [(f"{'input':15}{port}", _MEANINGS[port]) for port in clocking_of(component)[:2] if clocked]
-    component = component.unit if isinstance(component, AxiStream) else component
+    component = bare(component)
     column = max(len(label) for label, _ in rows) + 2
     bound = "at most " if design.options.get("eager") else ""
     timing = f" Latency in cycles: {bound}{component.latency}." if hasattr(component, "latency") else ""

@@ -8,7 +8,7 @@ import bisect
 import functools
 import itertools
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .._formats import LinearTakum
@@ -31,6 +31,7 @@ class _Rung(NamedTuple):
     tasks: tuple[Task, ...]
     crews: tuple[Crew, ...]
     packing: Packing
+    catalogue: Catalogue
 
 
 class _Candidate(NamedTuple):
@@ -43,6 +44,9 @@ class Search:
     def __init__(self, program: Program, channels: int, device: Device, mhz: float | None) -> None:
         self._program, self._device, self._mhz = program, device, mhz
         self._catalogue = Catalogue(program, device, mhz)
+        # Registers come free with the LUTs, so spare cycles are best spent on more stages.
+        is_deep = mhz is not None and device.target.joins_luts and mhz < device.shallow_mhz
+        self._catalogues = [*[Catalogue(program, device, device.shallow_mhz)] * is_deep, self._catalogue]
         self._own, borrowing = (tasks_of(program, channels, borrows=each) for each in (False, True))
         differs = any(x.operation != y.operation for x, y in zip(self._own, borrowing, strict=True))
         self._task_lists = [borrowing] * differs + [self._own]
@@ -73,11 +77,8 @@ class Search:
     @functools.cached_property
     def _unhindered(self) -> Precedence:
         """With a unit for each task that wants one."""
-        crews = self._crews(self._own, len(self._own), ())
-        return self._candidate(self._own, crews, pack(crews, None), reading=1).precedence
-
-    def _crews(self, tasks: Sequence[Task], cycles: int, iterating: Collection[str]) -> tuple[Crew, ...]:
-        return crews_for(self._program, tasks, self._catalogue, cycles, iterating)
+        crews = crews_for(self._program, self._own, self._catalogue, len(self._own), ())
+        return self._candidate(self._own, crews, pack(crews, None), self._catalogue, reading=1).precedence
 
     def _ladder(self, interval: int) -> Iterator[_Rung]:
         """Sized for ever fewer cycles; and of those with the same operators, the smallest first."""
@@ -86,12 +87,12 @@ class Search:
         for cycles in (interval, *range(min(interval - 1, len(self._own)), 1, -1)):
             if cycles < 2 or len(self._own) > cycles * MAX_UNITS:
                 return
-            operators = count_operators(self._crews(self._own, cycles, ()))
-            for iterating, room, tasks in itertools.product(
-                self._iterating, (cycles, None), self._task_lists
+            operators = count_operators(crews_for(self._program, self._own, self._catalogue, cycles, ()))
+            for iterating, room, tasks, catalogue in itertools.product(
+                self._iterating, (cycles, None), self._task_lists, self._catalogues
             ):
-                crews = self._crews(tasks, cycles, iterating)
-                rung = _Rung(tasks, crews, pack(crews, room))
+                crews = crews_for(self._program, tasks, catalogue, cycles, iterating)
+                rung = _Rung(tasks, crews, pack(crews, room), catalogue)
                 if rung not in seen and count_operators(crews) == operators:  # Borrowing may take no more.
                     seen.add(rung)
                     yield rung
@@ -99,9 +100,14 @@ class Search:
                 return
 
     def _prepare(
-        self, tasks: Sequence[Task], crews: Sequence[Crew], packing: Packing, reading: int
+        self,
+        tasks: Sequence[Task],
+        crews: Sequence[Crew],
+        packing: Packing,
+        catalogue: Catalogue,
+        reading: int,
     ) -> _Candidate:
-        lanes = Lanes(crews, packing, self._catalogue)
+        lanes = Lanes(crews, packing, catalogue)
         latency = {task: min(unit.latency for unit in units) for task, units in lanes.able.items()}
         precedence = Precedence(tasks, latency, reading)
         return _Candidate(lanes, precedence, precedence.fewest_cycles(lanes.fewest_cycles))

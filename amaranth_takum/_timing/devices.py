@@ -10,6 +10,7 @@ from .wire import Node
 
 DEFAULT_DEVICE = "ecp5-8"
 _DSP_BITS = 18
+_SHALLOW_LEVELS = 6
 _BLOCK_RAM_ROWS = 64  # Yosys builds a shorter table from LUTs.
 
 
@@ -19,6 +20,7 @@ class Target(NamedTuple):
     limb: int | None  # Factors are cut into pieces of this many bits, so that registers can follow them.
     has_dsp: bool
     rows_in_logic: int = 32  # A deeper memory belongs in block RAM.
+    joins_luts: bool = False  # into wider ones, which synthesis spends on the longest paths
 
 
 UNCLOCKED = Target(limb=None, has_dsp=False)
@@ -94,6 +96,11 @@ class Device(NamedTuple):
         """For `ready` to stop so many rows of registers at once."""
         return self.delays.stall * math.log2(1 + rows)
 
+    @property
+    def shallow_mhz(self) -> float:
+        """The clock of stages that are about as short as a carry chain, so that wide LUTs gain nothing."""
+        return 1000 / (self.period(_SHALLOW_LEVELS * self.delays.level, size=0) * self.margin)
+
     def period(self, slowest: float, size: int) -> float:
         """The expected period of a circuit of about `size` LUTs, whose slowest path takes so long."""
         return self.delays.register + slowest * (1 + self.delays.spread * math.log2(max(size / 256, 1)))
@@ -124,8 +131,8 @@ def _fanout(node: Node, live_width: int) -> int:
 # registers fall inside them, but an UltraPlus has 16-bit DSP blocks for those who ask synthesis for them.
 # It has no LUT RAM either.
 _TARGETS = {
-    "ecp5-8": Target(17, has_dsp=True),
-    "ecp5-6": Target(17, has_dsp=True),
+    "ecp5-8": Target(17, has_dsp=True, joins_luts=True),
+    "ecp5-6": Target(17, has_dsp=True, joins_luts=True),
     "ice40-hx": Target(8, has_dsp=False, rows_in_logic=4),
     "ice40-up": Target(16, has_dsp=False, rows_in_logic=4),
 }

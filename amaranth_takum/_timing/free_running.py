@@ -23,7 +23,7 @@ class _Unstalled(Schedule):
 
 
 class FreeRunning:
-    """`function(target, **inputs)` in the fewest stages that reach `mhz`; failing that, in the most.
+    """`function(target, **inputs)` in the fewest stages that reach `mhz`; failing that, its best clock.
 
     It can be built any number of times.
     """
@@ -38,9 +38,10 @@ class FreeRunning:
         circuit = traced(UNCLOCKED if mhz is None else device.target)
         fewest = 0
         if mhz is not None:
-            depths = range(useful_stages(circuit, device))
+            most = useful_stages(circuit, device)
+            wanted = min(mhz, _Unstalled(circuit, device, most).mhz(device))
             fewest = bisect.bisect_left(
-                depths, True, key=lambda k: _Unstalled(circuit, device, k).reaches(mhz)
+                range(most), True, key=lambda k: _Unstalled(circuit, device, k).reaches(wanted)
             )
         self.schedule = schedule = _Unstalled(circuit, device, fewest)
         self.width = len(circuit.result)
