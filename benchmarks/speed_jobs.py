@@ -81,8 +81,7 @@ def _tree(operations: int) -> str:
 
 def _chain(operations: int) -> str:
     """Each operation waits for the one before."""
-    steps = (f"t{k + 1} = t{k} * {'ac'[k % 2]} + {'bd'[k % 2]}" for k in range(operations // 2))
-    return "; ".join(steps)
+    return "; ".join(f"t = t * {'ac'[k % 2]} + {'bd'[k % 2]}" for k in range(operations // 2))
 
 
 def build(operations: int, with_amaranth: bool) -> dict[str, float]:

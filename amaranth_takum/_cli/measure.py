@@ -29,11 +29,14 @@ def measure(arguments: argparse.Namespace) -> None:
     # Every unit can be measured on a device, but only with a clock does the device shape the unit.
     design = design_of(arguments, device=None if arguments.mhz is None else arguments.device)
     seeds = check_int("--seeds", arguments.seeds, 1, MAX_SEEDS)
-    with shown():
-        unit = design.component()
-        module = export(design, arguments.name, component=unit)
-    if arguments.report:
-        print(report_of(unit), flush=True)
-    cost = measure_verilog(module, arguments.name or design.name, device, seeds)
+
+    def write() -> str:
+        with shown():
+            module = export(design, arguments.name, component=(unit := design.component()))
+        if arguments.report:
+            print(report_of(unit), flush=True)
+        return module
+
+    cost = measure_verilog(write, arguments.name or design.name, device, seeds)
     figures = (cost.luts, cost.ffs, cost.dsps, cost.brams, cost.mhz)
     print_table(["device", "LUTs", "FFs", "DSPs", "block RAMs", "MHz"], [[device, *map(str, figures)]])
