@@ -20,6 +20,7 @@ QUICK = [
     "decoder linear9 --axi-stream --sign-extend",
     "dot linear8 --result linear12 --eager --axi-stream --tag-width 3",
     f"{FORMULA} --stages 3 --axi-stream",
+    f"{FORMULA} --interval 30 --channels 2 --mhz 60",
     "cfu linear12 --operations add,mul,fma,div,compare,to_int32,from_binary32,dot_term,dot_last",
 ]
 OTHERS = [
@@ -47,6 +48,7 @@ OTHERS = [
         f"converter {pair} --axi-stream"
         for pair in ("log19 linear19", "linear12 log12", "linear16 int13", "log9 log7")
     ),
+    f"{FORMULA} --interval 9 --channels 40 --mhz 20 --device ice40-up --axi-stream --tag-width 3",
     "cfu linear32",
     "cfu linear8 --operations sqrt,from_log,to_log",
     "cfu log19 --operations add,subtract,multiply,from_linear,to_linear",
