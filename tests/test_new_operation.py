@@ -53,7 +53,7 @@ def test_on_the_command_line(changed_copy):
     assert printed.count("PASS") == 2 and re.search(r"squarer linear12 --stages 2 +proven", printed)
 
 
-@pytest.mark.parametrize("operation", OPERATIONS.values(), ids=OPERATIONS)
+@pytest.mark.parametrize("operation", [x for x in OPERATIONS.values() if x.undo], ids=lambda x: x.name)
 def test_testbenches_aim_at_ties(operation):
     """Each aims at the midpoint above its first operand, and misses by what rounding that operand costs."""
     fmt, longer, operator, rng = LinearTakum(24), LinearTakum(27)._model, operation.operator, random.Random(0)

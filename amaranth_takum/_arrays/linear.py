@@ -23,6 +23,7 @@ _OPERATIONS: dict[str, Callable[..., Doubles]] = {
     "div": doubles.divide,
     "sqrt": doubles.square_root,
     "fma": doubles.fused_multiply_add,
+    **{name: getattr(np, name) for name in ("floor", "ceil", "trunc", "rint")},
 }
 
 

@@ -113,10 +113,8 @@ class TakumView(TakumLike, ValueCastable):
         return self._format(Mux(condition, self._bits(x).as_unsigned(), self._bits(y).as_unsigned()))
 
     def _operate(self, operation: Operation, *operands: object) -> NoReturn:
-        raise TypeError(
-            f"Arithmetic on {self._format} signals is a circuit of its own; "
-            f"use amaranth_takum.arith.{operation.operator.title}, or a Formula"
-        )
+        unit = "" if operation.operator.family else f"amaranth_takum.arith.{operation.operator.title}, or "
+        raise TypeError(f"Arithmetic on {self._format} signals is a circuit of its own; use {unit}a Formula")
 
     def __bool__(self) -> NoReturn:
         raise TypeError("A takum in hardware has no truth value in Python; use m.If(~x.is_zero())")

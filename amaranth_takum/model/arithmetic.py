@@ -88,3 +88,7 @@ class Arithmetic(Encoding, ABC):
         if a >= self.nar:
             return self.nar
         return self._root(a) if a else 0
+
+    def to_whole(self, a: int, rounding: Callable[[Fraction], int]) -> int:
+        """The takum for the whole number that `rounding` picks."""
+        return a if self.is_special(a) else self.from_rational(Fraction(self.round_value(a, rounding)))

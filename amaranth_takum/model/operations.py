@@ -4,8 +4,11 @@ Constants, arrays, a formula's values and its text, the command line and the tes
 an operator's core and its proof know it too, each in a file of its name. See docs/architecture.md.
 """
 
+import functools
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal
 
 from .arithmetic import Arithmetic
@@ -29,6 +32,9 @@ class Operator:
     log: range = OPERATOR_WIDTHS
     tabled: tuple[type[Arithmetic], ...] = ()  # the formats in which it rests on tables
     iterates: bool = False  # whether, for linear takums, it also comes as a small and slow unit
+    family: str | None = (
+        None  # names the files that it shares with others, whose functions get its name first
+    )
 
     @property
     def title(self) -> str:
@@ -38,7 +44,7 @@ class Operator:
     @property
     def module(self) -> str:
         """The name of the files with its core and its proof."""
-        return self.name.replace("-", "_")
+        return self.family or self.name.replace("-", "_")
 
     def rests_on_tables(self, model: Arithmetic) -> bool:
         return isinstance(model, self.tabled)
@@ -65,6 +71,12 @@ class Operation:
     undo: Callable[..., int] | None = None
 
 
+_TO_WHOLE: Mapping[str, Callable[[Fraction], int]] = {
+    "floor": math.floor,
+    "ceil": math.ceil,
+    "trunc": math.trunc,
+    "rint": round,
+}
 _ADDER = Operator(
     "adder",
     "ab",
@@ -129,6 +141,16 @@ _TABLE = [
         ufunc="sqrt",
         negative="never",
         undo=lambda model, result: model.mul(result, result),
+    ),
+    *(
+        Operation(
+            name,
+            Operator(name, "a", log=range(0), family="whole"),
+            functools.partial(Arithmetic.to_whole, rounding=rounding),
+            ufunc=name,
+            negative="only if an operand is",
+        )
+        for name, rounding in _TO_WHOLE.items()
     ),
 ]
 OPERATIONS = {operation.name: operation for operation in _TABLE}

@@ -4,6 +4,7 @@ Each has `core(site, *operands, *flags)`, from unpacked numbers and single bits 
 ends in a sticky bit. It may have `unpack(word, fmt)`, for a unit whose result is rounded to a word at once.
 """
 
+import functools
 import importlib
 from collections.abc import Callable
 from types import ModuleType
@@ -19,7 +20,8 @@ def _module(operator: Operator) -> ModuleType:
 
 
 def core_of(operator: Operator) -> Callable[..., Unpacked]:
-    return _module(operator).core
+    core = _module(operator).core
+    return functools.partial(core, operator.name) if operator.family else core
 
 
 def decoder_of(operator: Operator) -> Callable[[Wire, TakumFormat], Unpacked | Unshifted]:

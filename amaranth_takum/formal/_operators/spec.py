@@ -195,7 +195,7 @@ def log_root(a: Fields) -> Fields:
 # Integers, fixed point and IEEE formats
 
 
-def _nearest_multiple(x: Real, scale: Term, most: int) -> Term:
+def nearest_multiple(x: Real, scale: Term, most: int) -> Term:
     """The integer nearest to `x / 2 ** scale`, or the even one of two, for `scale >= x.scale - most`."""
     halves = shortened(x._replace(n=x.n << most + 1), scale - x.scale + most)
     return (halves.n >> 1) + (halves.n.bit(0) & (halves.inexact | halves.n.bit(1)))
@@ -209,7 +209,7 @@ def to_fixed(x: Real, width: int, signed: bool, fraction_bits: int) -> Term:
     """The bits of the result."""
     lowest = -1 << width - 1 if signed else 0
     highest = lowest + (1 << width) - 1
-    n = _nearest_multiple(x, cast(-fraction_bits), width)
+    n = nearest_multiple(x, cast(-fraction_bits), width)
     is_huge = (x.n != 0) & (x.scale + fraction_bits > width)
     saturated = where(is_huge | ~n.within(lowest, highest), where(x.n < 0, lowest, highest), n)
     return where(x.is_nar, 1 << width - 1, saturated[:width])
@@ -237,6 +237,6 @@ def to_ieee(x: Real, ieee: Any) -> Term:
     normal_scale = size.scale + size.n.bit_length() - (point + 1)
     scale = where(normal_scale < lowest, lowest, normal_scale)
     # The hidden bit, if there is one, adds the last one to the exponent field.
-    bits = ((scale - lowest) << point) + _nearest_multiple(size, scale, point + 1)
+    bits = ((scale - lowest) << point) + nearest_multiple(size, scale, point + 1)
     real = ((x.n < 0) << ieee.width - 1) + _least(bits, infinity)
     return where(x.is_nar, infinity | 1 << point - 1, where(x.n == 0, 0, real))

@@ -3,6 +3,7 @@
 With `spec.py` and each function `exact`, this is all that a reader has to agree with.
 """
 
+import functools
 from collections.abc import Mapping
 
 from amaranth.lib import data
@@ -76,4 +77,5 @@ def _exact(unit: Provable, i: Mapping[str, Term]) -> spec.Exact:
         return conversion.exact(unit.source, unit.target, i["a"])
     operator, statement = unit._operator, statement_of(unit._operator)
     assert statement
-    return statement.exact(unit.fmt, *(i[name] for name in (*operator.operands, *operator.flags)))
+    exact = functools.partial(statement.exact, operator.name) if operator.family else statement.exact
+    return exact(unit.fmt, *(i[name] for name in (*operator.operands, *operator.flags)))
