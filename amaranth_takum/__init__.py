@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from ._formats import LinearTakum, LogTakum, TakumConst, TakumFormat, TakumView, maximum, minimum, where
+from ._formats import LinearTakum, LogTakum, TakumConst, TakumFormat, TakumView, fma, maximum, minimum, where
 from ._formats import load_arrays as _load_arrays
 from .codec import Decoder, Encoder
 
@@ -25,6 +25,7 @@ __all__ = [
     "TakumConst",
     "TakumFormat",
     "TakumView",
+    "fma",
     "maximum",
     "minimum",
     "where",

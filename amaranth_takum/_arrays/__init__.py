@@ -1,6 +1,20 @@
 """Arrays of takums, bit for bit as constants. docs/derivations.md says when doubles may do the work."""
 
-from . import plain
+from . import plain, vectors
 from .array import TakumArray, array, array_from_bits, matrix_product
+from .gathering import gathering
+from .intake import MAX_WIDTH, as_numpy
+from .words import word_type
 
-__all__ = ["TakumArray", "array", "array_from_bits", "matrix_product", "plain"]
+__all__ = [
+    "MAX_WIDTH",
+    "TakumArray",
+    "array",
+    "array_from_bits",
+    "as_numpy",
+    "gathering",
+    "matrix_product",
+    "plain",
+    "vectors",
+    "word_type",
+]

@@ -11,7 +11,7 @@ from amaranth.hdl import Value, ValueCastable
 from numpy.typing import DTypeLike, NDArray
 
 from .._checks import brief
-from .._formats import TakumConst, TakumFormat, TakumLike
+from .._formats import Numeric, TakumConst, TakumFormat, TakumLike
 from ..model import Operation, check_unmasked, is_plus_infinity
 from . import intake, products, words
 from .blocks import elementwise, kernel_of
@@ -32,7 +32,7 @@ def _rearranging(name: str) -> Callable[..., "TakumArray"]:
     return lambda self, *args, **options: TakumArray(self.fmt, getattr(self._words, name)(*args, **options))
 
 
-class TakumArray(TakumLike):
+class TakumArray(Numeric):
     """Takums of one format in a NumPy shape, made by the format's `array` or `array_from_bits`.
 
     Each element behaves just as a constant does, and indexing one gives that constant. A slice shares its
@@ -131,7 +131,7 @@ class TakumArray(TakumLike):
             )
         return intake.round_numbers(self._format, value, self._format._operand)
 
-    def _operate(self, operation: Operation, *operands: object) -> "TakumArray":
+    def _compute(self, operation: Operation, *operands: object) -> "TakumArray":
         quick = functools.partial(kernel_of(self._format).operate, operation.name)
         exact = functools.partial(operation.exact, self._format._model)
         return TakumArray(
@@ -157,6 +157,8 @@ class TakumArray(TakumLike):
         _in_place, (operator.add, operator.sub, operator.mul, operator.truediv, operator.matmul)
     )
 
+    __ipow__ = _in_place(operator.pow)
+
     def _overwrite(self, result: Any) -> Any:
         """A result that cannot take this array's place is handed back, and Python rebinds the name to it."""
         if not (
@@ -175,6 +177,16 @@ class TakumArray(TakumLike):
         ones = TakumArray(self._format, np.broadcast_to(self._operand(1), rows.shape[1:]))
         totals = (rows @ ones)._words.reshape(outer)
         return self._wrap(np.expand_dims(totals, tuple(axes)) if keepdims else totals[()])
+
+    def mean(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Any:
+        """The sum, and then a quotient."""
+        return np.mean(self, axis, keepdims=keepdims)
+
+    def dot(self, other: object) -> Any:
+        return np.dot(self, other)  # type: ignore[call-overload]
+
+    def clip(self, min: object = None, max: object = None) -> Any:
+        return np.clip(self, min, max)  # type: ignore[call-overload]
 
     # Order
 
@@ -249,7 +261,7 @@ class TakumArray(TakumLike):
             raise TypeError("An array of takums is no NumPy array; take astype(float) or as_bits() of it")
         return self.astype(dtype)
 
-    __array_ufunc__ = call_ufunc  # type: ignore[assignment]
+    __array_ufunc__ = call_ufunc
     __array_function__ = call_function
 
 

@@ -23,7 +23,7 @@ def check_width(fmt: TakumFormat) -> None:
         raise ValueError(f"Arrays serve takums of up to {MAX_WIDTH} bits, not {fmt}")
 
 
-def _as_numpy(values: Any) -> NDArray[Any]:
+def as_numpy(values: Any) -> NDArray[Any]:
     """Left to itself, NumPy would round a large integer to put it beside a float."""
     if hasattr(values, "__array__"):
         return unmasked_array(values)
@@ -38,7 +38,7 @@ def _as_numpy(values: Any) -> NDArray[Any]:
 
 def round_numbers(fmt: TakumFormat, values: Any, word_of: Callable[[Any], int]) -> Words:
     """`word_of` takes any element that is no machine number."""
-    numbers, kernel, result = _as_numpy(values), kernel_of(fmt), words.word_type(fmt.width)
+    numbers, kernel, result = as_numpy(values), kernel_of(fmt), words.word_type(fmt.width)
     kind = numbers.dtype
     if kind.kind in "biu":
         return elementwise(kernel.from_integers, word_of, [numbers], result)

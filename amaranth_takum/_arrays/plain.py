@@ -1,8 +1,11 @@
-"""`where`, `minimum` and `maximum` with no takum among their arguments."""
+"""`where`, `minimum`, `maximum` and `fma` with no takum among their arguments."""
 
 from typing import Any
 
 import numpy as np
+
+from ..model import fused_floats
+from . import doubles
 
 minimum, maximum = np.minimum, np.maximum
 
@@ -24,3 +27,20 @@ def _unrounded(x: object, y: object) -> tuple[Any, Any]:
     if any(held != given == given for held, given in zip(pair.tolist(), (x, y), strict=True)):
         pair = np.array([x, y], dtype=object)
     return pair[0, ...], pair[1, ...]
+
+
+def fma(a: Any, b: Any, c: Any) -> Any:
+    with np.errstate(all="ignore"):
+        unfused = np.multiply(a, b) + c
+        if unfused.dtype.kind in "biu":
+            return unfused
+        x, y, z = np.broadcast_arrays(
+            *(np.asarray(each, unfused.dtype).astype(np.float64) for each in (a, b, c))
+        )
+        if unfused.dtype.itemsize < 8:  # A double holds the product, and rounding to odd keeps the rest.
+            fused = doubles.add(np.atleast_1d(x * y), z).reshape(x.shape)
+        else:
+            fused = np.vectorize(fused_floats, [np.float64])(x, y, z)
+        if np.ma.isMaskedArray(unfused):
+            return np.ma.array(fused, unfused.dtype, mask=np.ma.getmask(unfused))
+        return fused.astype(unfused.dtype)[()]

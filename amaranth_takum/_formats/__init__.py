@@ -1,29 +1,42 @@
 """Takum formats as Amaranth shapes, with their constants and views."""
 
 from . import payloads as payloads
-from .array_loader import load_arrays
-from .choice import maximum, minimum, where
+from .array_loader import is_array, is_numpy_array, load_arrays
+from .choice import fma, maximum, minimum, sign, where
+from .complexes import Complex, is_complex
 from .const import TakumConst
-from .guards import Chooser, TakumLike, check_condition
+from .elements import Element
+from .guards import Chooser, TakumLike, as_layout, check_condition
 from .layouts import EXPONENT_WIDTH, StrictLayout, unpacked_layout, unpacked_widths
+from .numeric import Numeric, Scalar
 from .shapes import LinearTakum, LogTakum, TakumFormat, check_format
 from .view import TakumView
 
 __all__ = [
     "EXPONENT_WIDTH",
     "Chooser",
+    "Complex",
+    "Element",
     "LinearTakum",
     "LogTakum",
+    "Numeric",
+    "Scalar",
     "StrictLayout",
     "TakumConst",
     "TakumFormat",
     "TakumLike",
     "TakumView",
+    "as_layout",
     "check_condition",
     "check_format",
+    "fma",
+    "is_array",
+    "is_complex",
+    "is_numpy_array",
     "load_arrays",
     "maximum",
     "minimum",
+    "sign",
     "unpacked_layout",
     "unpacked_widths",
     "where",

@@ -7,9 +7,11 @@ comes through it.
 import importlib
 import sys
 from types import ModuleType
-from typing import TYPE_CHECKING, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from .array_type import TakumArray
 
 _ARRAYS = "amaranth_takum._arrays"
@@ -28,6 +30,10 @@ def is_array(value: object) -> "TypeGuard[TakumArray]":
     return isinstance(value, getattr(sys.modules.get(_ARRAYS), "TakumArray", ()))
 
 
-def is_numpy_array(value: object) -> bool:
+def is_vector(value: object) -> bool:
+    return isinstance(value, getattr(sys.modules.get(f"{_ARRAYS}.vectors"), "Vector", ()))
+
+
+def is_numpy_array(value: object) -> "TypeGuard[NDArray[Any]]":
     """With at least one dimension."""
     return isinstance(value, getattr(sys.modules.get("numpy"), "ndarray", ())) and bool(value.ndim)  # type: ignore[attr-defined]

@@ -12,11 +12,12 @@ from .._checks import MAX_DIGITS, check_int
 from ..model import Linear, Operation, decimal_text, is_plus_infinity, to_decimal
 from .array_loader import is_numpy_array
 from .guards import TakumLike, check_condition
+from .numeric import Scalar
 from .owner import Owner
 from .specifier import Specifier
 
 
-class TakumConst(TakumLike, ValueCastable):
+class TakumConst(Scalar, ValueCastable):
     """One takum, made by a format's `const` or `from_bits`.
 
     Arithmetic is correctly rounded. A plain number as the other operand, of a comparison too, is
@@ -107,7 +108,7 @@ class TakumConst(TakumLike, ValueCastable):
             )
         return False
 
-    def _operate(self, operation: Operation, *operands: object) -> Any:
+    def _compute(self, operation: Operation, *operands: object) -> Any:
         for other in operands:
             if self._defers_to(other) and isinstance(other, TakumLike):
                 return other._operate(operation, *operands)
@@ -131,7 +132,7 @@ class TakumConst(TakumLike, ValueCastable):
         return if_true if check_condition(condition) else if_false
 
     def _compare(self, relation: Callable[[int, int], bool], other: object) -> Any:
-        if self._defers_to(other):
+        if self._defers_to(other) or is_numpy_array(other):
             return NotImplemented
         word = self._format._operand(other)
         if word == self._model.nar != self._word and is_plus_infinity(other):

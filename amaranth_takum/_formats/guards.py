@@ -23,7 +23,11 @@ class Chooser:
 class TakumLike(Chooser, Operand):
     """Whatever stands for takums. A constant leaves an operation with any other such thing to it."""
 
-    __array_ufunc__ = None  # NumPy scalars leave `scalar + takum` to us.
+    __array_ufunc__: Any = None  # NumPy scalars leave `scalar + takum` to us.
+
+    def _rounded(self, value: object) -> Any:
+        """A plain number as one of this kind."""
+        return self._where(True, value, self)
 
     # Left undefined, these would fall to a plain `Value` on the other side, which works on the word.
     def __and__(self, other: object) -> NoReturn:
@@ -36,6 +40,10 @@ class TakumLike(Chooser, Operand):
 
 def check_condition(condition: Any) -> bool:
     """A truth value of Python's or NumPy's. A number is refused: it is likely to be a misplaced argument."""
+    if (
+        type(condition) is int and -2 <= condition <= 1
+    ):  # `~` makes these of a bool, and the low bit is right.
+        return bool(condition & 1)
     check_unmasked(condition)
     is_numpy_bool = getattr(condition, "shape", None) == () and getattr(condition, "dtype", None) == "bool"
     if not isinstance(condition, bool) and not is_numpy_bool:

@@ -10,7 +10,7 @@ from .conversions import from_ieee, to_ieee, to_integer
 from .encoding import FULL_WIDTH, MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Encoding, fraction_width
 from .linear import Linear
 from .log import Log
-from .numbers import check_unmasked, decimal_text, is_plus_infinity, to_decimal, to_rational
+from .numbers import check_unmasked, decimal_text, fused_floats, is_plus_infinity, to_decimal, to_rational
 from .operations import (
     CORRECTLY_ROUNDED_WIDTH,
     OPERATIONS,
@@ -44,6 +44,7 @@ __all__ = [
     "exp_bounds",
     "fraction_width",
     "from_ieee",
+    "fused_floats",
     "is_plus_infinity",
     "operation_of",
     "to_decimal",

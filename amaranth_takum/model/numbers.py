@@ -125,3 +125,16 @@ def decimal_text(value: Decimal) -> str:
         return f"{value:e}"
     text = f"{value:f}"
     return text if "." in text else f"{text}.0"
+
+
+def fused_floats(a: float, b: float, c: float) -> float:
+    """The double nearest to `a * b + c`. Python has that only from 3.13."""
+    if not (math.isfinite(a) and math.isfinite(b)):
+        return a * b + c
+    if not math.isfinite(c):
+        return c
+    exact = Fraction(a) * Fraction(b) + Fraction(c)
+    try:
+        return float(exact) if exact else float(a * b + c)  # which has the right sign of zero
+    except OverflowError:
+        return math.inf if exact > 0 else -math.inf

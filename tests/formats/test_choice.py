@@ -45,7 +45,7 @@ def test_a_number_takes_the_format_of_the_other_choice():
         (lambda: where(Signal(), 1, 2), "needs a takum among its choices"),
         (lambda: where(ONE, 1, 2), "must be a comparison"),
         (lambda: where(Signal(FMT), ONE, 2), "must be a comparison"),
-        (lambda: where(-2, ONE, 2), "must be a comparison"),
+        (lambda: where(2, ONE, 2), "must be a comparison"),
         (lambda: ONE.fma(Signal(FMT), 1), "FusedMultiplyAdder"),
     ],
 )

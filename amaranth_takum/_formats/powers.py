@@ -1,0 +1,35 @@
+"""`x ** k`, spelled out in operations that each round."""
+
+import numbers
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from .._checks import brief
+
+T = TypeVar("T", bound=Any)
+
+
+def power(x: T, exponent: object, one: Callable[[], T], *, has_root: bool = True) -> T:
+    """Square and multiply, from the top bit. A negative power is one over that."""
+    k = plain_value(exponent)
+    if k == 0.5 and has_root:
+        return x.sqrt()
+    if k is None or k % 1 != 0:
+        raise refusal(x, exponent)
+    result = x if k else one()
+    for bit in f"{abs(int(k)):b}"[1:]:
+        result = result * result * x if bit == "1" else result * result
+    return result.__rtruediv__(1) if k < 0 else result
+
+
+def plain_value(value: Any) -> Any:
+    """Of a real number of Python's or NumPy's; and None for all else."""
+    number = value.item() if getattr(value, "shape", None) == () and hasattr(value, "dtype") else value
+    return number if isinstance(number, numbers.Real) else None
+
+
+def refusal(base: object, exponent: object) -> TypeError:
+    return TypeError(
+        f"The power (**) of {brief(base)} to {brief(exponent)} is not defined for takums; "
+        f"the exponent must be a plain integer, or 0.5 for a real number"
+    )
