@@ -1,23 +1,38 @@
 """From a function, or its text, to a graph of operations, and from that graph to wires."""
 
+from .blame import explained
+from .bundles import Bundle, Port, bits_of, ports_of
 from .conversion import convert_exactly
-from .graph import Term
-from .limits import MAX_CHANNELS, MAX_STATE_COPIES, PIPELINED, limits_for
+from .dataflow import Dataflow, depth_first, reached, rewritten
+from .limits import MAX_CHANNELS, MAX_STATE_COPIES, PIPELINED, SHARED, limits_for
 from .lowering import lower
 from .number import Number, choose, is_equal, is_less, joined_width, negate_if, scaled, split
 from .parser import parse
-from .program import LONE_RESULT, Program, trace_program
+from .program import Program, check_ports
+from .recording import LONE_RESULT, Recording, by_name, record
+from .tape import Literal, Term
 
 __all__ = [
     "LONE_RESULT",
     "MAX_CHANNELS",
     "MAX_STATE_COPIES",
     "PIPELINED",
+    "SHARED",
+    "Bundle",
+    "Dataflow",
+    "Literal",
     "Number",
+    "Port",
     "Program",
+    "Recording",
     "Term",
+    "bits_of",
+    "by_name",
+    "check_ports",
     "choose",
     "convert_exactly",
+    "depth_first",
+    "explained",
     "is_equal",
     "is_less",
     "joined_width",
@@ -25,7 +40,10 @@ __all__ = [
     "lower",
     "negate_if",
     "parse",
+    "ports_of",
+    "reached",
+    "record",
+    "rewritten",
     "scaled",
     "split",
-    "trace_program",
 ]

@@ -1,39 +1,19 @@
 """The operations of a formula. Each is made once, and made cheaper where that changes no bit."""
 
 import operator
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
-from weakref import WeakValueDictionary
 
-from .._cores import check_operator_format
 from .._formats import LinearTakum, TakumConst, TakumFormat
-from .._timing import source_name
 from ..model import OPERATIONS
-from .limits import Limits
+from .tape import Term
 
 # What rounds. "scale" is a product by a positive power of two, which needs no multiplier.
 ARITHMETIC = OPERATIONS | {"scale": replace(OPERATIONS["mul"], name="scale", commutes=False)}
 _SIGNS: dict[str, Callable[[TakumConst], TakumConst]] = {"neg": operator.neg, "abs": abs}
 # In their first two operands.
 _COMMUTATIVE = {"equal", "and", "or", "xor", *(name for name, each in ARITHMETIC.items() if each.commutes)}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Term:
-    """A number or a condition. Its operands have lower indices."""
-
-    operation: str
-    operands: tuple["Term", ...]
-    index: int
-    name: str  # of a parameter; or else for the wires
-    value: Any = None  # of a constant or a truth
-    is_size: bool = False  # whether it is sure not to be negative; it may still be NaR
-
-
-def _wire_name(operation: str, index: int) -> str:
-    """After the variable that the function is assigning, as in `total_mul4`."""
-    return f"{source_name()}_{operation}{index}".lstrip("_")
 
 
 def _is_size(operation: str, operands: tuple[Term, ...], value: Any) -> bool:
@@ -51,37 +31,32 @@ def _is_size(operation: str, operands: tuple[Term, ...], value: Any) -> bool:
 
 
 class Graph:
-    def __init__(self, fmt: TakumFormat, limits: Limits) -> None:
-        self.fmt, self._limits = fmt, limits
+    def __init__(self, fmt: TakumFormat) -> None:
+        self.fmt = fmt
         self._terms: dict[object, Term] = {}
-        self.operations = 0
-        # The function's values, by their `id`, for as long as anything keeps them.
-        self.recorders: WeakValueDictionary[int, object] = WeakValueDictionary()
+        self._stem = ""  # the variable that the function was assigning
 
-    def parameter(self, name: str) -> Term:
-        return self._term(name, "parameter", name=name)
+    def remake(self, written: Term, operands: Sequence[Term]) -> Term:
+        """A term of the tape, given its operands in this graph."""
+        self._stem = written.name
+        match written.operation:
+            case "parameter":
+                return self._term(written.name, "parameter", name=written.name, value=written.value)
+            case "constant":
+                return self.constant(written.value)
+            case "truth":
+                return self._term(("truth", written.value), "truth", value=written.value)
+            case "is_nar":
+                return self._make("equal", *operands, self.constant(self.fmt.nar))
+        return self._make(written.operation, *operands)
+
+    def as_sign(self, truth: bool) -> TakumConst:
+        """Where only numbers are kept, a condition is the sign of one."""
+        return self.fmt.nar if truth else self.fmt.const(0)
 
     def constant(self, number: object) -> Term:
         word = self.fmt._operand(number)
         return self._term(word, "constant", value=self.fmt.from_bits(word))
-
-    def truth(self, value: bool) -> Term:
-        return self._term(("truth", value), "truth", value=value)
-
-    def apply(self, operation: str, *operands: Term) -> Term:
-        self.operations += 1
-        if self.operations > self._limits.operations:
-            raise ValueError(f"A {self._limits.refusal('operations')}")
-        if declared := OPERATIONS.get(operation):
-            unit = declared.operator
-            check_operator_format(declared.noun or operation, self.fmt, linear=unit.linear, log=unit.log)
-        return self._make(operation, *operands)
-
-    def choose(self, condition: Term, x: Term, y: Term) -> Term:
-        """`where`, between two conditions."""
-        if x is y or condition.operation == "truth":
-            return x if condition.value else y
-        return self._make("xor", y, self._make("and", condition, self._make("xor", x, y)))
 
     def rounds_correctly(self, term: Term) -> bool:
         declared = OPERATIONS.get(term.operation)
@@ -91,7 +66,12 @@ class Graph:
         if key not in self._terms:
             index, is_size = len(self._terms), _is_size(operation, operands, value)
             self._terms[key] = Term(
-                operation, operands, index, name or _wire_name(operation, index), value, is_size
+                operation,
+                operands,
+                index,
+                name or f"{self._stem}_{operation}{index}".lstrip("_"),
+                value,
+                is_size,
             )
         return self._terms[key]
 
@@ -103,7 +83,9 @@ class Graph:
             if operation in _SIGNS:
                 return self.constant(_SIGNS[operation](*values))
         if operation in _COMMUTATIVE:  # A constant comes second.
-            pair = sorted(operands[:2], key=lambda term: (term.value is not None, term.index))
+            pair = sorted(
+                operands[:2], key=lambda term: (term.operation in ("constant", "truth"), term.index)
+            )
             operands = (*pair, *operands[2:])
         return self._cheaper(operation, *operands) or self._term((operation, operands), operation, *operands)
 
@@ -130,6 +112,8 @@ class Graph:
             case "fma", x, y, Term("constant", value=0):
                 return self._make("mul", x, y)
             case ("xor", x, Term("truth", value=False)) | ("and", x, Term("truth", value=True)):
+                return x
+            case "xor", Term("xor", (x, Term("truth", value=True))), Term("truth", value=True):
                 return x
             case "where", _, x, y if x is y:
                 return x

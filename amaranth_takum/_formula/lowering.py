@@ -1,19 +1,24 @@
 """A formula's operations as wires. Numbers stay unpacked from the inputs to the outputs."""
 
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from .. import _cores as cores
 from .._timing import Device, Target, Wire, cat, const, embed, keep, named
 from ..codec import Unpacked
-from .graph import ARITHMETIC, Term
+from .bundles import bits_of
+from .graph import ARITHMETIC
 from .number import Number, choose, is_equal, is_less, joined_width, negate_if, scaled, split
 from .program import Program
+from .tape import Term
 
 
 def lower(program: Program, channels: int, target: Target, /, **inputs: Wire) -> Wire:
     """The bits of every output, side by side."""
-    return _Lowering(program, channels, target, inputs).outputs()
+    bits = iter(cat(inputs.values()))
+    elements = {name: cat(islice(bits, bits_of(port).width)) for name, port in program.inputs.items()}
+    return _Lowering(program, channels, target, elements).outputs()
 
 
 class _Lowering:
@@ -30,32 +35,45 @@ class _Lowering:
                 self._build_state(group)
             else:
                 self._build(*group)
-        return cat(
-            self._numbers[program.results[name]].to_port(name, shape, self._target)
-            for name, shape in program.outputs.items()
-        )
+        return cat(self._output(name, program.results[name]) for name in program.outputs)
+
+    def _output(self, name: str, term: Term) -> Wire:
+        if term.is_condition:
+            return self._conditions[term]
+        return self._numbers[term].to_port(name, bits_of(self._program.outputs[name]), self._target)
+
+    def _wires(self, term: Term) -> Wire | Unpacked:
+        return self._conditions[term] if term.is_condition else self._numbers[term].unpacked
 
     def _build_state(self, group: Sequence[Term]) -> None:
         """One register holds all the states of a loop, since an item must read them together."""
         program, width = self._program, joined_width(self._format)
         states = list(filter(program.is_state, group))
 
-        def step(bits: Wire) -> Wire:
-            if self._channels > 1:
-                bits = embed(lambda m, value: value, bits, len(bits), self._reading)
-            for index, term in enumerate(states):
-                self._numbers[term] = Number.of_unpacked(
-                    self._format, term.name, split(bits[index * width : (index + 1) * width])
-                )
+        def initial(state: Term) -> Wire:
+            number = Number.of_constant(program.initial[state.name]).unpacked
+            return number.sign if state.is_condition else cat(number)
+
+        def step(kept: Wire) -> Wire:
+            bits = iter(
+                embed(lambda m, value: value, kept, len(kept), self._reading) if self._channels > 1 else kept
+            )
+            for term in states:
+                if term.is_condition:
+                    self._conditions[term] = next(bits)
+                else:
+                    self._numbers[term] = Number.of_unpacked(
+                        self._format, term.name, split(cat(islice(bits, width)))
+                    )
             for term in group:
                 if term not in states:
                     self._build(term)
-            return cat(cat(self._numbers[program.results[term.name]].unpacked) for term in states)
+            return cat(*(self._wires(program.results[term.name]) for term in states))
 
         keep(
             "_".join(term.name for term in states[:4]),
             step,
-            cat(cat(Number.of_constant(program.initial[term.name]).unpacked) for term in states),
+            cat(map(initial, states)),
             divisible=any(term.operation in ARITHMETIC for term in group),
         )
 
@@ -66,13 +84,12 @@ class _Lowering:
 
     def _build(self, term: Term) -> None:
         fmt, name = self._format, term.name
-        operands: list[Any] = [
-            self._conditions[source] if source in self._conditions else self._numbers[source].unpacked
-            for source in term.operands
-        ]
+        operands: list[Any] = list(map(self._wires, term.operands))
         match term.operation:
+            case "parameter" if term.is_condition:
+                self._conditions[term] = self._inputs[name]
             case "parameter":
-                shape = self._program.inputs[name]
+                shape = bits_of(self._program.inputs[name])
                 self._numbers[term] = Number.of_port(fmt, name, self._inputs[name], shape, self._target)
             case "constant":
                 self._numbers[term] = Number.of_constant(term.value)

@@ -5,14 +5,16 @@ import inspect
 from collections.abc import Callable, Collection, Mapping
 
 from .._checks import brief
-from .._formats import TakumConst
+from .._formats import TakumConst, is_complex
+from .bundles import Bundle, unnested
+from .traced import is_truth
 
 
 class Parameters:
-    """`names` has those that take a value of the formula, and `defaults` the numbers that some fall back on.
+    """`names` has those that take a value of the formula.
 
-    One with any other default keeps that, unless it is in `state` or `ports`. `**rest` takes the states that
-    have no parameter.
+    One whose default is no number keeps that, unless it is in `state` or `ports`. `**rest` takes the states
+    that have no parameter.
     """
 
     def __init__(
@@ -33,25 +35,32 @@ class Parameters:
                 f"state has {brief(rest[0])}, which the formula does not take; it takes: {known}"
             )
 
-        self.defaults = {
-            name: value for name, value in named.items() if _is_number(value) and name not in state
+        self._defaults = {
+            name: value for name, value in named.items() if value is not inspect.Parameter.empty
         }
-        taken = {*state, *ports, *self.defaults}
+        taken = {*state, *ports, *(name for name, value in named.items() if _is_number(value))}
         self.names = [
             name for name, value in named.items() if value is inspect.Parameter.empty or name in taken
         ]
         self.names += rest
-        self._function = function
+        self.function = function
         self._by_place = {each.name: each.default for each in every if each.kind is each.POSITIONAL_ONLY}
+
+    def default_for(self, bundle: Bundle) -> object:
+        """What an input has until it is driven, or None."""
+        value = self._defaults.get(bundle.name)
+        fits = is_truth if bundle.is_condition else lambda x: _is_number(x) or is_complex(x)
+        dims, elements = unnested(value) if bundle.dims else ((), [value])
+        return value if dims == bundle.dims and all(map(fits, elements)) else None
 
     def bind(self, values: Mapping[str, object]) -> Callable[[], object]:
         arguments = [values.get(name, default) for name, default in self._by_place.items()]
         keywords = {name: value for name, value in values.items() if name not in self._by_place}
-        return functools.partial(self._function, *arguments, **keywords)
+        return functools.partial(self.function, *arguments, **keywords)
 
 
 def _is_number(value: object) -> bool:
     """A truth value is a switch for Python, as text is."""
-    if isinstance(value, bool) or getattr(value, "dtype", None) == "bool" or isinstance(value, type):
+    if is_truth(value) or is_complex(value) or isinstance(value, type):
         return False
     return isinstance(value, TakumConst) or (hasattr(value, "__float__") and not getattr(value, "ndim", 0))

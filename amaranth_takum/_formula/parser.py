@@ -3,7 +3,8 @@
 formula    = expression | assignment {";" assignment} [";"]
 assignment = name "=" expression
 expression = operand {operator operand}
-operand    = {"+" | "-"} (number | name | name "(" expression {"," expression} ")" | "(" expression ")")
+operand    = {"+" | "-" | "~"} primary ["**" operand]
+primary    = number | name | name "(" expression {"," expression} ")" | "(" expression ")"
 """
 
 import functools
@@ -11,16 +12,16 @@ import inspect
 import math
 import operator
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
 from .._checks import brief
-from .._formats import TakumFormat, maximum, minimum, where
+from .._formats import TakumFormat, TakumLike, maximum, minimum, sign, where
 from .._timing import named
 from ..model import OPERATIONS, Operation, is_plus_infinity, to_rational
 from .limits import PIPELINED, Limits
-from .program import LONE_RESULT
+from .recording import LONE_RESULT
 from .traced import as_takum
 
 MAX_LENGTH = 100_000
@@ -51,9 +52,10 @@ _SYMBOLS = {each.symbol: _declared(each) for each in OPERATIONS.values() if each
 _NAMED = {name: _declared(each) for name, each in OPERATIONS.items() if not each.symbol}
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _RELATIONS |= {"==": operator.eq, "!=": operator.ne}
-# From the loosest to the tightest. Unlike Python's, & and | need no brackets around comparisons.
+# From the loosest to the tightest. Unlike Python's, &, ^ and | need no brackets around comparisons.
 _LEVELS = [
     {"|": _Operation(operator.or_, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
+    {"^": _Operation(operator.xor, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
     {"&": _Operation(operator.and_, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
     {symbol: _Operation(relation, gives=_COMPARISON) for symbol, relation in _RELATIONS.items()},
     {"+": _SYMBOLS["+"], "-": _SYMBOLS["-"]},
@@ -62,12 +64,16 @@ _LEVELS = [
 _SIGNS = {
     "+": _Operation(operator.pos, (_NUMBER,), rounds=False),
     "-": _Operation(operator.neg, (_NUMBER,), rounds=False),
+    "~": _Operation(lambda x: x ^ True, (_COMPARISON,), _COMPARISON, rounds=False),
 }
 _WHERE = _Operation(where, (_COMPARISON, _NUMBER, _NUMBER), rounds=False)
 _MIN, _MAX = _Operation(minimum), _Operation(maximum)
 _FUNCTIONS = {
     **{name: each for name, each in _NAMED.items() if len(each.takes) == 1},
     "abs": _Operation(abs, (_NUMBER,), rounds=False),
+    "sign": _Operation(sign, (_NUMBER,)),
+    "square": _Operation(lambda x: x * x, (_NUMBER,)),
+    "reciprocal": _Operation(lambda x: 1 / x, (_NUMBER,)),
     **_NAMED,
     "min": _MIN,
     "max": _MAX,
@@ -83,45 +89,56 @@ class _Token(NamedTuple):
 
 
 _Step = _Operation | _Token  # in postfix order
+_Rounding = Callable[[object], object]
 
 
 def parse(
-    text: str, fmt: TakumFormat, variables: Collection[str] = (), limits: Limits = PIPELINED
+    text: str,
+    fmt: TakumFormat | None,
+    variables: Collection[str] = (),
+    limits: Limits = PIPELINED,
+    conditions: Collection[str] = (),
 ) -> Callable[..., Any]:
     """The function that a text spells. It takes the names that are read before they are assigned.
 
     Its results are the names that are assigned, but for those that start with an underscore.
     `NaR`, `nan` and `inf` are constants, unless they are assigned or among the `variables`.
+    With no format, numbers are rounded as the first input that is no condition is.
     """
-    parser = _Parser(text, variables, limits)
+    parser = _Parser(text, variables, limits, conditions)
 
-    def apply(operation: _Operation, operands: list[Any]) -> Any:
-        if operation in (_MIN, _MAX):
-            x, y = operands
-            return where(apply(_LEVELS[2]["<"], [y, x] if operation is _MIN else [x, y]), y, x)
-        if operation.rounds:
-            operands = [as_takum(fmt, x, keeps_infinity=operation.gives == _COMPARISON) for x in operands]
-        return operation.function(*operands)
-
-    def evaluate(steps: list[_Step], values: dict[str, Any]) -> Any:
-        stack: list[Any] = []
-        for step in steps:
-            if isinstance(step, _Token):
-                stack.append(values[step.text] if step.kind == "name" else _number(step.text))
-            else:
-                stack[-len(step.takes) :] = [apply(step, stack[-len(step.takes) :])]
-        return stack.pop()
-
-    def function(*arguments: Any) -> Any:
+    def function(*arguments: object) -> object:
         values = dict(zip(parser.inputs, arguments, strict=True))
+        numbers = (each._rounded for each in arguments if isinstance(each, TakumLike))
+        if (rounded := fmt.const if fmt else next(numbers, None)) is None:
+            raise ValueError("The formula needs an input that is a number")
         for name, steps in parser.assignments:
-            values[name] = named(name, evaluate, steps, values)
-        results = {name: as_takum(fmt, values[name]) for name, _ in parser.assignments if name[:1] != "_"}
+            values[name] = named(name, _evaluate, steps, values, rounded)
+        results = {name: as_takum(rounded, values[name]) for name, _ in parser.assignments if name[:1] != "_"}
         return results.get(LONE_RESULT, results)
 
     parameters = [inspect.Parameter(name, inspect.Parameter.POSITIONAL_ONLY) for name in parser.inputs]
     function.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return function
+
+
+def _evaluate(steps: list[_Step], values: Mapping[str, object], rounded: _Rounding) -> object:
+    stack: list[object] = []
+    for step in steps:
+        if isinstance(step, _Token):
+            stack.append(values[step.text] if step.kind == "name" else _number(step.text))
+        else:
+            stack[-len(step.takes) :] = [_apply(step, stack[-len(step.takes) :], rounded)]
+    return stack.pop()
+
+
+def _apply(operation: _Operation, operands: list[object], rounded: _Rounding) -> object:
+    if operation in (_MIN, _MAX):
+        x, y = operands
+        return where(_apply(_LEVELS[3]["<"], [y, x] if operation is _MIN else [x, y], rounded), y, x)
+    if operation.rounds:
+        operands = [as_takum(rounded, x, keeps_infinity=operation.gives == _COMPARISON) for x in operands]
+    return operation.function(*operands)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -130,13 +147,25 @@ def _number(text: str) -> Fraction | float:
     return exact if exact is not None else math.inf if is_plus_infinity(text) else math.nan
 
 
+def _plain(steps: list[_Step]) -> Fraction | None:
+    """The value of a number with any signs before it."""
+    first, *signs = steps
+    if not (isinstance(first, _Token) and first.kind == "number" and {*signs} <= {_SIGNS["+"], _SIGNS["-"]}):
+        return None
+    value = to_rational(first.text)
+    return value and value * (-1) ** signs.count(_SIGNS["-"])
+
+
 class _Parser:
     """The method for each part of an expression adds its steps, and returns which kind of value it is."""
 
-    def __init__(self, text: str, variables: Collection[str], limits: Limits) -> None:
+    def __init__(
+        self, text: str, variables: Collection[str], limits: Limits, conditions: Collection[str]
+    ) -> None:
         if len(text) > MAX_LENGTH:
             raise ValueError(f"A formula may have at most {MAX_LENGTH} characters, not {len(text)}")
         self._text, self._variables, self._limits = text, variables, limits
+        self._conditions = conditions
         self._tokens = [
             _Token(kind, match[kind], match.start(kind))
             for match in _TOKEN.finditer(text)
@@ -171,8 +200,7 @@ class _Parser:
 
     def _expected(self, what: str) -> NoReturn:
         token = self._next
-        hint = "; write a power as a product" if token.text in ("**", "^") else ""
-        self._fail(token, f"expected {what}, not {brief(token.text) if token.text else 'the end'}{hint}")
+        self._fail(token, f"expected {what}, not {brief(token.text) if token.text else 'the end'}")
 
     def _fail(self, token: _Token, message: str) -> NoReturn:
         *above, start = self._text[: token.at].split("\n")
@@ -187,10 +215,8 @@ class _Parser:
         self._result(name)
 
     def _result(self, name: str) -> None:
-        first, self._steps = self._next, []
+        self._steps = []
         self._kinds[name] = self._expression(depth=0)
-        if self._kinds[name] != _NUMBER and not name.startswith("_"):
-            self._fail(first, "a result must be a number; write where(condition, 1, 0)")
         self.assignments.append((name, self._steps))
 
     def _expression(self, depth: int, level: int = 0) -> str:
@@ -206,10 +232,21 @@ class _Parser:
         signs = []
         while self._next.text in _SIGNS:
             signs.append(self._tokens.pop())
-        kind = self._operand(depth)
+        kind = self._power(depth)
         for token in reversed(signs):
             kind = self._apply(token, _SIGNS[token.text], kind)
         return kind
+
+    def _power(self, depth: int) -> str:
+        kind = self._operand(depth)
+        if not (token := self._accept("**")):
+            return kind
+        start = len(self._steps)
+        self._signed(depth + 1)
+        exponent, self._steps[start:] = _plain(self._steps[start:]), []
+        if exponent is None or (exponent % 1 and exponent != 0.5):
+            self._fail(token, "an exponent must be a plain integer, or 0.5")
+        return self._apply(token, _Operation(lambda x: x**exponent, (_NUMBER,)), kind)
 
     def _operand(self, depth: int) -> str:
         if depth > MAX_NESTING:
@@ -227,7 +264,7 @@ class _Parser:
         if is_new and token.text.lower() in _CONSTANTS and token.text not in self._variables:
             token = token._replace(kind="number")
         elif is_new:
-            self._kinds[token.text] = _NUMBER
+            self._kinds[token.text] = _COMPARISON if token.text in self._conditions else _NUMBER
             self.inputs.append(token.text)
         self._steps.append(token)
         return self._kinds.get(token.text, _NUMBER)
@@ -244,7 +281,8 @@ class _Parser:
     def _apply(self, token: _Token, operation: _Operation, *kinds: str) -> str:
         if kinds != operation.takes:
             takes, given = (" and ".join(each[:4]) for each in (operation.takes, kinds))
-            self._fail(token, f"{token.text!r} takes {takes}, not {given}")
+            hint = "; a power is written **" * (token.text == "^")
+            self._fail(token, f"{token.text!r} takes {takes}, not {given}{hint}")
         self._operations += 1
         if self._operations > self._limits.operations:
             self._fail(token, f"a {self._limits.refusal('operations')}")

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Hashable
 from typing import NoReturn, TypeVar
 
-from .graph import Graph
 from .memory import Memory
+from .tape import Tape
 
 T = TypeVar("T")
 
@@ -14,8 +14,8 @@ _MOST_OPERATIONS = 30_000  # in all those calls
 
 def trace_once(
     function: object,
-    new_graph: Callable[[], Graph],
-    trace: Callable[[Graph], T],
+    new_tape: Callable[[], Tape],
+    trace: Callable[[Tape], T],
     outline: Callable[[T], Hashable],
 ) -> T:
     """What `trace` makes of the function, if later calls would have the same `outline`.
@@ -23,22 +23,22 @@ def trace_once(
     A function that only logs or counts its calls is fine. To tell, it is called again, and then what it
     remembers is put back as it was after the first call.
     """
-    before, graph = Memory(function), new_graph()
-    first = trace(graph)
-    if before.is_whole and not before.has_changed() and not graph.recorders:
+    before, tape = Memory(function), new_tape()
+    first = trace(tape)
+    if before.is_whole and not before.has_changed() and not tape.recorders:
         return first
 
     after = Memory(function)
-    for _ in range(max(min(_MOST_CALLS, _MOST_OPERATIONS // (graph.operations + 1)), 2)):
+    for _ in range(max(min(_MOST_CALLS, _MOST_OPERATIONS // (tape.operations + 1)), 2)):
         try:
-            is_same = outline(trace(new_graph())) == outline(first)
+            is_same = outline(trace(new_tape())) == outline(first)
         except Exception as error:
             _refuse(before, error)
         if not is_same:
             _refuse(before)
     # A ring of values that is longer than all those calls still holds some of the first, and has not grown.
     last = Memory(function)
-    if last.size == after.size and any(key in last.holds for key in list(graph.recorders)):
+    if last.size == after.size and any(key in last.holds for key in list(tape.recorders)):
         _refuse(before)
     after.restore()
     return first

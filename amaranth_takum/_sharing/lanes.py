@@ -10,14 +10,13 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._cores import Format
-from .._formula import Program
+from .._formula import Port, Program
 from .._timing import FreeRunning
 from ..model import OPERATORS
 from .operators import DUTIES, Catalogue, Kind
 from .tasks import Task
 
-_ByShape = defaultdict[Format, list[Task]]
+_ByShape = defaultdict[Port, list[Task]]
 Packing = tuple[tuple[int, ...], ...]  # for each lane, the crews that have a unit in it
 
 
@@ -73,7 +72,7 @@ def crews_for(
                 return slow
         return crew(catalogue.operator(name, operations, False), tasks)
 
-    def loaders(shape: Format, tasks: Sequence[Task]) -> Iterator[Crew]:
+    def loaders(shape: Port, tasks: Sequence[Task]) -> Iterator[Crew]:
         """Each has its own inputs, or it would need a multiplexer for them all."""
         count = math.ceil(len(tasks) / cycles)
         return (crew(catalogue.loader(shape, len(own := tasks[at::count])), own) for at in range(count))

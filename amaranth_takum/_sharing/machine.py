@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
-from .._formula import joined_width
+from .._formula import bits_of, joined_width
 from .._timing import Link, register
 from .lanes import Unit
 from .operands import Operands, any_of
@@ -20,7 +20,7 @@ def build_machine(m: Module, plan: Plan, payload: Value, source: Link, sink: Lin
     """`payload` has the inputs side by side, and then any tag. So does the result, with the outputs."""
     sequencer, fields, at = Sequencer(m, plan), {}, 0
     for name, shape in plan.program.inputs.items():
-        fields[name] = Signal(Shape.cast(shape).width, name=f"input_{name}", reset_less=True)
+        fields[name] = Signal(bits_of(shape).width, name=f"input_{name}", reset_less=True)
         with m.If(sequencer.between_frames):
             m.d.sync += fields[name].eq(payload[at : (at := at + len(fields[name]))])
     outputs = _Datapath(m, plan, sequencer, fields).build()

@@ -8,9 +8,21 @@ import functools
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from .._cores import Format, Site, core_of, from_foreign
+from .._cores import Site, core_of, from_foreign
 from .._formats import TakumFormat
-from .._formula import Number, Program, choose, is_equal, is_less, joined_width, negate_if, scaled, split
+from .._formula import (
+    Number,
+    Port,
+    Program,
+    bits_of,
+    choose,
+    is_equal,
+    is_less,
+    joined_width,
+    negate_if,
+    scaled,
+    split,
+)
 from .._timing import Device, FreeRunning, Target, Wire, cat, const, embed, mux, named, select
 from ..codec import Unpacked, round_in_place
 from ..model import OPERATIONS, OPERATORS, fraction_width
@@ -65,7 +77,7 @@ class Catalogue:
 
     def __init__(self, program: Program, device: Device, mhz: float | None) -> None:
         self.fmt, self._device, self._mhz = program.graph.fmt, device, mhz
-        self._point = fraction_width(self.fmt.width)
+        self._point, self._converts = fraction_width(self.fmt.width), program.converts
         self.operator = functools.cache(self._operator)
         self.loader, self.storer = functools.cache(self._loader), functools.cache(self._storer)
 
@@ -98,27 +110,39 @@ class Catalogue:
         widths = dict.fromkeys(PORTS, joined_width(self.fmt)) | dict.fromkeys(flags, 1)
         return Kind(name, self._staged(function, widths), flags, rounds=bool(operator) or name == "scaler")
 
-    def _loader(self, shape: Format, count: int) -> Kind:
+    def _loader(self, port: Port, count: int) -> Kind:
         """It takes one of `count` inputs of this shape."""
+        shape = bits_of(port)
         width, index_width = shape.width, (count - 1).bit_length()
 
         def function(target: Target, fields: Wire, index: Wire) -> Wire:
             starts = (min(at, count - 1) * width for at in range(1 << index_width))
             bits = select(index, [fields[start : start + width] for start in starts])
+            if port is bool:  # The rounder keeps a sign only for NaR, or for a number that is not zero.
+                return self._exact(
+                    Number.of_constant(self.fmt.const(0)).unpacked._replace(sign=bits, is_nar=bits)
+                )
             if isinstance(shape, TakumFormat):
                 return self._exact(Number.of_port(self.fmt, "input", bits, shape, target).unpacked)
             return self._exact(from_foreign(bits, shape, self._point))
 
         circuit = self._staged(function, {"fields": count * width, "index": index_width})
-        return Kind("loader", circuit, rounds=not isinstance(shape, TakumFormat), converts=shape != self.fmt)
+        converts = self._converts(port)
+        return Kind(
+            "loader", circuit, rounds=converts and not isinstance(shape, TakumFormat), converts=converts
+        )
 
-    def _storer(self, shape: Format) -> Kind:
+    def _storer(self, port: Port) -> Kind:
         def function(target: Target, a: Wire) -> Wire:
-            number = Number.of_unpacked(self.fmt, "result", _operand(a))
-            return number.to_port("output", shape, target).resize(shape.width)
+            number, shape = Number.of_unpacked(self.fmt, "result", _operand(a)), bits_of(port)
+            return (
+                number.unpacked.sign
+                if port is bool
+                else number.to_port("output", shape, target).resize(shape.width)
+            )
 
         return Kind(
-            "storer", self._staged(function, {"a": joined_width(self.fmt)}), converts=shape != self.fmt
+            "storer", self._staged(function, {"a": joined_width(self.fmt)}), converts=self._converts(port)
         )
 
     @functools.cached_property

@@ -5,6 +5,7 @@ import heapq
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from .._formula import depth_first
 from .tasks import Task
 
 _MOST_PASSES = 40
@@ -35,20 +36,14 @@ class Precedence:
                     edge = Edge(source, task, distance, latency[source] + 1 + reading * bool(distance))
                     self.into[task].append(edge)
                     self.out_of[source].append(edge)
-        self._sources_first = list(self._in_depth())
+        seen: set[Task] = set()
+        self._sources_first = [each for task in tasks for each in depth_first(task, self._sources, seen)]
         # With this interval, any item is done before the next begins, even if no two tasks overlap.
         self.serial = sum(latency.values()) + (2 + reading) * (len(tasks) + 1)
 
-    def _in_depth(self) -> Iterator[Task]:
-        """Each task after its sources, of earlier items too, but for those that close a loop."""
-        seen: set[Task] = set()
-        stack: list[tuple[Task | None, Iterator[Task]]] = [(None, iter(self.tasks))]
-        while stack:
-            if source := next((each for each in stack[-1][1] if each not in seen), None):
-                seen.add(source)
-                stack.append((source, (edge.source for edge in self.into[source])))
-            elif done := stack.pop()[0]:
-                yield done
+    def _sources(self, task: Task) -> Iterator[Task]:
+        """Of earlier items too."""
+        return (edge.source for edge in self.into[task])
 
     def earliest(self, interval: int, least: Mapping[Task, int]) -> dict[Task, int] | None:
         """None if a loop through the state takes longer than the interval allows."""

@@ -56,8 +56,8 @@ class _Translation:
         fmt = self._graph.fmt
         if term.operation == "constant":
             return Read(None, 0, term.value)
-        if term.operation == "truth":  # A condition is kept as the sign of a number.
-            return Read(None, 0, fmt.nar if term.value else fmt.const(0))
+        if term.operation == "truth":
+            return Read(None, 0, self._graph.as_sign(term.value))
         if term not in self._reads and self._program.is_state(term):
             self._trace_back(term)
         elif term not in self._reads:
@@ -86,7 +86,7 @@ class _Translation:
 
         while is_in_line(fed := program.results[next(reversed(line)).name]) and fed not in self._reads:
             line[fed] = None
-        if is_in_line(fed) or not (program.is_state(fed) or fed.operation == "constant"):
+        if is_in_line(fed) or not (program.is_state(fed) or fed.operation in ("constant", "truth")):
             source, distance, _ = self._read(fed)
         else:
             source, distance = self._add(next(reversed(line)).name, "copy", fed.index + 0.5, fed), 0

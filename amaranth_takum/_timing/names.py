@@ -25,14 +25,17 @@ def named_afresh(build: Callable[[], T]) -> T:
     return build()
 
 
-def source_name() -> str:
-    """The variables that are being assigned, outermost first: `a = decode(...)` makes `a_regime`."""
+def source_name(skipped: tuple[str, ...] = (__package__,)) -> str:
+    """The variables that are being assigned, outermost first: `a = decode(...)` makes `a_regime`.
+
+    Those in the `skipped` packages do not count.
+    """
     words: list[str] = []
     frame: FrameType | None = sys._getframe(1)
     while frame is not None and (code := frame.f_code) is not named_afresh.__code__:
         if code is named.__code__:
             words.append(frame.f_locals["name"])
-        elif frame.f_globals.get("__package__") != __package__:
+        elif frame.f_globals.get("__package__") not in skipped:
             words.append(_assigned(code, frame.f_lasti))
         frame = frame.f_back
     return sys.intern("_".join(dict.fromkeys(filter(None, reversed(words)))))

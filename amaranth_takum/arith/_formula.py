@@ -2,21 +2,23 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import cast
 
-from amaranth.hdl import Module, Value
+from amaranth.hdl import Module, Shape, ShapeCastable, Value
 
 from .._checks import brief, check_choice, check_int
-from .._cores import Format, check_operator_format
+from .._cores import check_operator_format
 from .._formats import StrictLayout, TakumFormat
 from .._formula import (
     LONE_RESULT,
     MAX_CHANNELS,
     MAX_STATE_COPIES,
     PIPELINED,
+    Bundle,
+    Program,
     limits_for,
     lower,
-    trace_program,
+    record,
 )
 from .._sharing import Plan, Search, build_machine
 from .._timing import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz
@@ -27,7 +29,7 @@ from ._tag import Tag
 
 
 class Formula(Pipeline, WithDefaults):
-    """The hardware for a Python function. The same function, on constants, is its model.
+    """The hardware for a Python function. `run` is its model, and so is the function on constants.
 
     Each operation rounds as its own unit would, in the order written. But only the inputs are decoded and
     only the results encoded, so a formula is smaller and shorter than those units in a chain.
@@ -35,12 +37,13 @@ class Formula(Pipeline, WithDefaults):
     Parameters
     ----------
     function
-        It may use `+ - * /`, `-x`, `abs`, `sqrt()`, `fma()`, comparisons joined by `&` and `|`, `where`,
-        `minimum`, `maximum` and Python numbers. It returns a number, or a dict of them.
+        Plain NumPy, or plain Python: arithmetic, comparisons and choices, on numbers, vectors, matrices and
+        complex numbers. It returns one of these or a condition, or a dict of them.
     fmt : LinearTakum or LogTakum
         Of up to 128 bits.
     ports : dict
-        For an input or a named result, another shape on the outside: any that `Converter` joins to `fmt`.
+        For an input or a named result, another shape on the outside: any that `Converter` joins to `fmt`;
+        `bool`; an `ArrayLayout` of those; or a structure of `real` and `imag`.
     state : dict
         The parameters that are kept from item to item, with their values at reset. The function returns
         the next value under the same name. Arithmetic on a loop through the state raises `interval`.
@@ -63,10 +66,10 @@ class Formula(Pipeline, WithDefaults):
 
     def __init__(
         self,
-        function: Callable[..., Any],
+        function: Callable[..., object],
         fmt: TakumFormat,
         *,
-        ports: Mapping[str, Format] | None = None,
+        ports: Mapping[str, Shape | ShapeCastable | type] | None = None,
         state: Mapping[str, object] | None = None,
         interval: int | None = None,
         channels: int = 1,
@@ -83,19 +86,21 @@ class Formula(Pipeline, WithDefaults):
                 raise ValueError(
                     f"Give interval or stages, not both: interval={interval} and stages={brief(stages)}"
                 )
-        self._program = program = trace_program(function, fmt, ports, state, limits_for(interval))
+        self._program = program = Program.of(record(function, fmt, ports, state, limits_for(interval)), fmt)
         if len(program.initial) * self._channels > MAX_STATE_COPIES:
             raise ValueError(
                 f"A formula may have at most {MAX_STATE_COPIES} states in all its channels, "
                 f"not {len(program.initial)} in each of {channels}"
             )
-        self._parts, self._defaults = max(program.roundings, 1), program.defaults
-        result = fmt if LONE_RESULT in program.outputs else StrictLayout(program.outputs)
+        self._parts, self._defaults = max(program.roundings, 1), _defaults(program)
+        inputs, outputs = (
+            {bundle.name: _layout(bundle, (ports or {}).get(bundle.name), fmt) for bundle in side}
+            for side in (program.recording.inputs, program.recording.outputs)
+        )
+        result = outputs[LONE_RESULT] if LONE_RESULT in outputs else StrictLayout(outputs)
         timing = Timing(stages, mhz if interval is None else None, device, tag)
         self._plan: Plan | None = None
-        super().__init__(
-            StrictLayout(program.inputs), result, partial(lower, program, self._channels), timing
-        )
+        super().__init__(StrictLayout(inputs), result, partial(lower, program, self._channels), timing)
         if interval is not None:
             self._plan = self._share(interval, mhz)
 
@@ -180,3 +185,22 @@ class Formula(Pipeline, WithDefaults):
         result = build_machine(m, self._plan, Value.cast(self.i.payload), source, sink)
         m.d.comb += Value.cast(self.o.payload).eq(result)
         return m
+
+
+def _layout(bundle: Bundle, port: object, fmt: TakumFormat) -> Shape | ShapeCastable:
+    """The user's own where it is whole, so that their signals can be connected to it."""
+    is_whole = isinstance(port, ShapeCastable) and Bundle.of_port(bundle.name, port) == bundle
+    return cast(ShapeCastable, port) if is_whole else bundle.layout(fmt)
+
+
+def _defaults(program: Program) -> dict[str, object]:
+    """As the payload's layout takes them."""
+    constants = {
+        name: port.from_bits(bits) if isinstance(port := program.inputs[name], TakumFormat) else bits
+        for name, bits in program.defaults.items()
+    }
+    return {
+        x.name: x.as_constant(constants)
+        for x in program.recording.inputs
+        if x.ports.keys() <= constants.keys()
+    }

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
-from .._formula import Program, Term, joined_width
+from .._formula import Program, Term, bits_of, joined_width
 from .._sharing import Plan
 from .._tables import table_text
 from ..model import OPERATIONS
@@ -64,13 +64,14 @@ def _shared_storage(plan: Plan) -> Mapping[str, Sequence[int]]:
     return {
         "values and state": [port.width * bank.depth for port in ports for bank in port.banks.values()],
         "constants": [port.width * len(port.constants[1:]) for port in ports if port.constants[1:]],
-        "waiting results": [shape.width * plan.capacity for shape in plan.program.outputs.values()],
+        "waiting results": [bits_of(shape).width * plan.capacity for shape in plan.program.outputs.values()],
     }
 
 
 def _pipelined_storage(program: Program, channels: int) -> Mapping[str, Sequence[int]]:
+    width = joined_width(program.graph.fmt)
     return {
-        "state": [channels * joined_width(program.graph.fmt) for x in program.terms if program.is_state(x)]
+        "state": [channels * (1 if x.is_condition else width) for x in program.terms if program.is_state(x)]
     }
 
 
