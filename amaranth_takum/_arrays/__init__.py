@@ -1,6 +1,6 @@
 """Arrays of takums, bit for bit as constants. docs/derivations.md says when doubles may do the work."""
 
-from . import plain, vectors
+from . import doubles, plain, vectors
 from .array import TakumArray, array, array_from_bits, matrix_product
 from .gathering import gathering
 from .intake import MAX_WIDTH, as_numpy
@@ -12,6 +12,7 @@ __all__ = [
     "array",
     "array_from_bits",
     "as_numpy",
+    "doubles",
     "gathering",
     "matrix_product",
     "plain",

@@ -16,14 +16,17 @@ from ..model import Operation, check_unmasked
 from . import functions
 from .functions import COMPOSITES, JOINING, MOVING, name_of, named
 
-_UFUNCS: Mapping[np.ufunc, Callable[..., Any]] = {
-    **functions.UFUNCS,
-    **dict.fromkeys((np.logical_and, np.bitwise_and), operator.and_),
-    **dict.fromkeys((np.logical_or, np.bitwise_or), operator.or_),
-    **dict.fromkeys((np.logical_xor, np.bitwise_xor), operator.xor),
+_UFUNCS: dict[np.ufunc, Callable[..., Any]] = {
+    np.logical_and: operator.and_,
+    np.bitwise_and: operator.and_,
+    np.logical_or: operator.or_,
+    np.bitwise_or: operator.or_,
+    np.logical_xor: operator.xor,
+    np.bitwise_xor: operator.xor,
     np.logical_not: lambda x: x ^ True,
     np.invert: operator.invert,
 }
+_UFUNCS |= functions.UFUNCS
 _REDUCTIONS: dict[object, np.ufunc] = {
     np.sum: np.add,
     **dict.fromkeys((np.max, np.amax), np.maximum),

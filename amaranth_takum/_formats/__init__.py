@@ -8,6 +8,7 @@ from .const import TakumConst
 from .elements import Element
 from .guards import Chooser, TakumLike, as_layout, check_condition
 from .layouts import EXPONENT_WIDTH, StrictLayout, unpacked_layout, unpacked_widths
+from .leaves import Leaf, leaves
 from .numeric import Numeric, Scalar
 from .shapes import LinearTakum, LogTakum, TakumFormat, check_format
 from .view import TakumView
@@ -17,6 +18,7 @@ __all__ = [
     "Chooser",
     "Complex",
     "Element",
+    "Leaf",
     "LinearTakum",
     "LogTakum",
     "Numeric",
@@ -33,6 +35,7 @@ __all__ = [
     "is_array",
     "is_complex",
     "is_numpy_array",
+    "leaves",
     "load_arrays",
     "maximum",
     "minimum",

@@ -35,5 +35,8 @@ def is_vector(value: object) -> bool:
 
 
 def is_numpy_array(value: object) -> "TypeGuard[NDArray[Any]]":
-    """With at least one dimension."""
-    return isinstance(value, getattr(sys.modules.get("numpy"), "ndarray", ())) and bool(value.ndim)  # type: ignore[attr-defined]
+    """Other than one that is just a machine number."""
+    if not isinstance(value, getattr(sys.modules.get("numpy"), "ndarray", ())):
+        return False
+    array: Any = value
+    return bool(array.ndim or array.dtype == object)

@@ -62,7 +62,7 @@ def fma(a: Any, b: Any, c: Any) -> Any:
     if any(isinstance(x, TakumLike | Complex) for x in (a, b, c)):
         owner = next(x for x in (a, b, c) if isinstance(x, TakumLike | Complex))
         return owner._operate(OPERATIONS["fma"], a, b, c)
-    if any(map(is_vector, (a, b, c))):
+    if any(is_numpy_array(x) and x.dtype == object for x in (a, b, c)):
         return load_arrays().vectors.spread(fma, a, b, c)
     if any(map(_is_for_numpy, (a, b, c))):
         return load_arrays().plain.fma(a, b, c)

@@ -4,7 +4,7 @@ from .blame import explained
 from .bundles import Bundle, Port, bits_of, ports_of
 from .conversion import convert_exactly
 from .dataflow import Dataflow, depth_first, reached, rewritten
-from .limits import MAX_CHANNELS, MAX_STATE_COPIES, PIPELINED, SHARED, limits_for
+from .limits import MAX_CHANNELS, MAX_STATE_COPIES, PIPELINED, SHARED, Limits, limits_for
 from .lowering import lower
 from .number import Number, choose, is_equal, is_less, joined_width, negate_if, scaled, split
 from .parser import parse
@@ -20,6 +20,7 @@ __all__ = [
     "SHARED",
     "Bundle",
     "Dataflow",
+    "Limits",
     "Literal",
     "Number",
     "Port",

@@ -46,6 +46,9 @@ class Operator:
         """The name of the files with its core and its proof."""
         return self.family or self.name.replace("-", "_")
 
+    def serves(self, model: Arithmetic) -> bool:
+        return model.width in (self.log if isinstance(model, Log) else self.linear)
+
     def rests_on_tables(self, model: Arithmetic) -> bool:
         return isinstance(model, self.tabled)
 
