@@ -4,11 +4,13 @@ from typing import Any
 
 from .._cores import Format, check_conversion, convert, converts_correctly
 from .._formats import StrictLayout, payloads
+from .._running import ConverterModel, Model
 from .._timing import DEFAULT_DEVICE, Pipeline, Timing
+from ._running import Runs
 from ._tag import Tag
 
 
-class Converter(Pipeline):
+class Converter(Runs, Pipeline):
     """Round a number to another format.
 
     ====================== ============================================ =========================
@@ -53,6 +55,9 @@ class Converter(Pipeline):
             lambda layout, a: convert(a, source, target, layout),
             Timing(stages, mhz, device, tag),
         )
+
+    def _model(self) -> Model:
+        return ConverterModel(self._source, self._target)
 
     @property
     def source(self) -> Any:

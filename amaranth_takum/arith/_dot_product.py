@@ -8,16 +8,18 @@ from amaranth.lib.wiring import In, Out
 from .._checks import check_flag
 from .._cores import DOT_PRODUCT_WIDTHS, Quire, check_operator_format
 from .._formats import StrictLayout, TakumFormat, payloads
+from .._running import DotProductModel, Model
 from .._timing import Pipeline, Target, Timing, Wire, cat, named, tagged_layouts
 from ..codec import decode, encode
 from ..model import OPERATOR_WIDTHS, fraction_width
+from ._running import Runs
 from ._tag import Tag
 
 _PLACING_STAGES = 4
 _ROUNDING_STAGES = 4
 
 
-class DotProduct(wiring.Component):
+class DotProduct(Runs, wiring.Component):
     """The sum of the products a * b over a run of terms, rounded once.
 
     It takes a term each cycle within a run, and holds more products of any size than a run can have.
@@ -87,6 +89,9 @@ class DotProduct(wiring.Component):
     @property
     def correctly_rounded(self) -> bool:
         return True
+
+    def _model(self) -> Model:
+        return DotProductModel(self._format, self._result)
 
     def _place(self, target: Target, a: Wire, b: Wire, last: Wire, **tag: Wire) -> Wire:
         x, y = named("a", decode, a, self._format), named("b", decode, b, self._format)

@@ -20,15 +20,17 @@ from .._formula import (
     lower,
     record,
 )
+from .._running import FormulaModel, Model
 from .._sharing import Plan, Search, build_machine
 from .._timing import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz
 from ..model import OPERATOR_WIDTHS
 from ._defaults import WithDefaults
 from ._report import report
+from ._running import Runs
 from ._tag import Tag
 
 
-class Formula(Pipeline, WithDefaults):
+class Formula(Runs, Pipeline, WithDefaults):
     """The hardware for a Python function. `run` is its model, and so is the function on constants.
 
     Each operation rounds as its own unit would, in the order written. But only the inputs are decoded and
@@ -177,6 +179,9 @@ class Formula(Pipeline, WithDefaults):
         """A few tables: the operators and how busy each is, the storage, and the longest chain."""
         timing = {"interval": self.interval, "latency": self.latency, "channels": self._channels}
         return report(self._program, self._plan, **timing, mhz=self.estimate_mhz(), device=self._device)
+
+    def _model(self) -> Model:
+        return FormulaModel(self._program, self._channels)
 
     def elaborate(self, platform: object) -> Module:
         if not self._plan:

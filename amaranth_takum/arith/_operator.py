@@ -5,13 +5,15 @@ from typing import ClassVar
 from .._checks import check_flag
 from .._cores import Site, check_operator_format, core_of, decoder_of
 from .._formats import StrictLayout, TakumFormat, payloads
+from .._running import Model, OperatorModel
 from .._timing import DEFAULT_DEVICE, Pipeline, Target, Timing, Wire, named
 from ..codec import encode
 from ..model import Operator
+from ._running import Runs
 from ._tag import Tag
 
 
-class OperatorUnit(Pipeline):
+class OperatorUnit(Runs, Pipeline):
     o: payloads.Stream[payloads.Result]
 
     _operator: ClassVar[Operator]
@@ -39,6 +41,9 @@ class OperatorUnit(Pipeline):
     def correctly_rounded(self) -> bool:
         """Whether every result is the nearest takum. If not, it is one of the two around the exact result."""
         return self._operator.rounds_correctly(self._format._model)
+
+    def _model(self) -> Model:
+        return OperatorModel(self._operator, self._format)
 
     def _compute(self, target: Target, /, **fields: Wire) -> Wire:
         operator, site = self._operator, Site(self._format, target, self._iterative)

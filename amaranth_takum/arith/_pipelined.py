@@ -6,12 +6,14 @@ from amaranth.hdl import Cat, Fragment, Module, Value
 from amaranth.lib import wiring
 
 from .._formats import StrictLayout
+from .._running import DecoderModel, EncoderModel, Model, SimulatedModel
 from .._timing import DEFAULT_DEVICE, Inspection, Pipeline, Timing, Wire, cat, embed
-from ..codec import function_of
+from ..codec import Decoder, Encoder, function_of
+from ._running import Runs
 from ._tag import Tag
 
 
-class Pipelined(Pipeline):
+class Pipelined(Runs, Pipeline):
     """A combinational component between two streams, with registers.
 
     `Decoder` and `Encoder` are cut inside, unless they are the paper's. Any other component gets its first
@@ -65,9 +67,8 @@ class Pipelined(Pipeline):
         self._built: tuple[Fragment, Inspection] | None = None
         if mhz is not None:
             self._check_estimate()
-        super().__init__(
-            shape(inputs, "i"), shape(outputs, "o"), self._compute, Timing(stages, mhz, device, tag)
-        )
+        self._shapes = shape(inputs, "i"), shape(outputs, "o")
+        super().__init__(*self._shapes, self._compute, Timing(stages, mhz, device, tag))
 
     @property
     def max_stages(self) -> int:
@@ -94,6 +95,13 @@ class Pipelined(Pipeline):
         return embed(
             connect, cat(fields.values()), len(self._outputs), lambda device: self._build()[1].delay(device)
         )
+
+    def _model(self) -> Model:
+        if type(self._component) is Decoder:
+            return DecoderModel(self._component)
+        if type(self._component) is Encoder:
+            return EncoderModel(self._component)
+        return SimulatedModel(self._build()[0], self._inputs, self._outputs, self._shapes)
 
     def _build(self, platform: Any = None) -> tuple[Fragment, Inspection]:
         """An estimate needs the component elaborated. Not all bear that twice, so the result is kept."""
