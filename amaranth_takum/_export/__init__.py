@@ -10,10 +10,21 @@ from .._verilog import check_module_name, clocking_of, ports, to_rtlil, to_veril
 from .axi_stream import bare
 from .bench import write_testbench
 from .header import header
-from .units import UNITS, Design, flag, unit_name
+from .units import UNITS, Design, flag, formula_from_text, parse_format, unit_name
 from .vhdl import vhdl_obstacles
 
-__all__ = ["UNITS", "Design", "bare", "check_module_name", "export", "flag", "testbench", "unit_name"]
+__all__ = [
+    "UNITS",
+    "Design",
+    "bare",
+    "check_module_name",
+    "export",
+    "flag",
+    "formula_from_text",
+    "parse_format",
+    "testbench",
+    "unit_name",
+]
 
 
 def export(

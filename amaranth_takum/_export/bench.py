@@ -1,5 +1,6 @@
 """A self-checking testbench for an exported module."""
 
+import itertools
 import random
 import re
 from collections.abc import Mapping, Sequence
@@ -7,19 +8,21 @@ from typing import Any, NamedTuple
 
 from amaranth.hdl import Value
 
+from .._formula import bits_of
+from .._running import DecoderModel, EncoderModel, Model, Row
 from .._verilog import Port, clocking_of, ports
+from ..codec import Decoder, Encoder
 from ..model import OPERATORS
-from ..soc import OPERATIONS, SWAP_ADDEND
+from ..soc import OPERATIONS, SWAP_ADDEND, Cfu, Peripheral
 from .axi_stream import AxiStream
 from .command import remaking
-from .oracles import Expected, oracle_of
-from .stimuli import near_ties, stimuli
+from .stimuli import bus_transfers, near_ties, stimuli
 from .units import Design
 
 _HANDSHAKE = {
-    "offer": ("i_valid", "s_axis_tvalid", "cmd_valid"),
+    "offer": ("i_valid", "s_axis_tvalid", "cmd_valid", "bus_cyc", "bus_stb"),
     "accepted": ("i_ready", "s_axis_tready", "cmd_ready"),
-    "offered": ("o_valid", "m_axis_tvalid", "rsp_valid"),
+    "offered": ("o_valid", "m_axis_tvalid", "rsp_valid", "bus_ack"),
     "accept": ("o_ready", "m_axis_tready", "rsp_ready"),
 }
 _ROLES = {port: role for role, names in _HANDSHAKE.items() for port in names}
@@ -38,9 +41,9 @@ _TEXT = """\
 /* verilator lint_off TIMESCALEMOD */
 module {name}_tb;
   localparam ITEMS = {items}, RESULTS = {results}, PATIENCE = {patience};
-  // A result must be the `expected` or the `other` one, in the bits that `matter`.
+  // A result must be the `expected` one, in the bits that `matter`.
   reg [{i}:0] items [0:ITEMS-1];
-  reg [{o}:0] expected [0:RESULTS-1], other [0:RESULTS-1], matter [0:RESULTS-1];
+  reg [{o}:0] expected [0:RESULTS-1], matter [0:RESULTS-1];
 
   reg clock = 0, in_reset = 1, offer = 0, accept = 0, was_stalled = 0;
   reg [{i}:0] item = 0;
@@ -69,15 +72,14 @@ module {name}_tb;
         offer <= next < ITEMS && !input_pauses;
         item <= next < ITEMS && !input_pauses ? items[next] : ~item;
       end
-      accept <= !output_pauses;
+      accept <= {accepts};
       was_stalled <= offered && !accept;
       idle <= idle + 1;
       if (^{{accepted, offered}} === 1'bx) $fatal(1, "FAIL: the handshake is unknown in cycle %0d", cycle);
       if (was_stalled && !offered) $fatal(1, "FAIL: result %0d was withdrawn", received);
       if (offered) begin
         if (received == RESULTS) $fatal(1, "FAIL: there is a result too many");
-        if ((result & matter[received]) !== expected[received]
-            && (result & matter[received]) !== other[received])
+        if ((result & matter[received]) !== expected[received])
           $fatal(1, "FAIL: result %0d is %h, not %h", received, result, expected[received]);
         if (accept) begin
           received <= received + 1;
@@ -98,6 +100,8 @@ module {name}_tb;
 endmodule
 /* verilator lint_restore */
 """
+_PLAIN_WIRES = "  assign accepted = accept, offered = offer;\n"
+_BUS_WIRES = "  assign accepted = offered;  // One acknowledge ends a transfer, and cannot be stalled.\n"
 _AXI_WIRES = "  reg was_interrupted = 0;\n"
 _AXI_RESET_CHECKS = """\
     // Both sides are willing during a reset. One more comes while a result waits, and all starts again.
@@ -128,7 +132,7 @@ class _Field(NamedTuple):
 def write_testbench(design: Design, component: Any, name: str, is_clocked: bool) -> str:
     is_axi = isinstance(component, AxiStream)
     unit = component.unit if is_axi else component
-    oracle, rng = oracle_of(design, unit), random.Random(0)
+    rng, is_bus = random.Random(0), isinstance(unit, Peripheral)
     pins = [
         [port for port in ports(component) if port.is_input == side and port.name not in _ROLES]
         for side in (True, False)
@@ -142,14 +146,16 @@ def write_testbench(design: Design, component: Any, name: str, is_clocked: bool)
         items = list(near_ties(rng, OPERATORS[design.unit], unit.fmt._model, items))
     if design.unit == "dot-product":
         items[-1]["last"] = 1
+    if is_bus:
+        items = list(bus_transfers(rng, unit.fmt.width, [OPERATIONS[name].code for name in unit.operations]))
+    answers = _answers(unit, [[bits for key, bits in item.items() if key not in passed] for item in items])
     table, count = [], 0
-    for index, item in enumerate(items):
+    for index, (item, found) in enumerate(zip(items, answers, strict=True)):
         # What pads the fields must not matter.
         padding = rng.getrandbits(max(widths[0], 1)) & ~_pack(inputs, [-1] * len(inputs))
         table.append(
             f"items[{index}] = {max(widths[0], 1)}'h{_pack(inputs, list(item.values())) | padding:x};"
         )
-        found = oracle({key: bits for key, bits in item.items() if key not in passed})
         if found is not None:
             results = iter(found)  # Beyond them there is only a dot product's `tlast`, which is set.
             row = [item[field.name] if field.name in passed else next(results, 1) for field in outputs]
@@ -169,10 +175,26 @@ def write_testbench(design: Design, component: Any, name: str, is_clocked: bool)
         i=max(widths[0], 1) - 1,
         o=widths[1] - 1,
         connections=",\n    ".join(_connections(component, pins, is_clocked)),
-        wires=_AXI_WIRES * is_axi if is_streamed else "  assign accepted = accept, offered = offer;\n",
+        wires=_AXI_WIRES * is_axi + _BUS_WIRES * is_bus + _PLAIN_WIRES * (not is_streamed),
+        accepts="1" if is_bus else "!output_pauses",
         reset_checks=_AXI_RESET_CHECKS * is_axi,
         table="\n".join(f"    {line}" for line in table),
     )
+
+
+def _answers(unit: Any, items: Sequence[Row]) -> Sequence[Sequence[int | None] | None]:
+    """For each item its result, if it has one. None stands for a field that may be anything."""
+    if isinstance(unit, Cfu | Peripheral):
+        return unit._answers(items)
+    model: Model
+    if isinstance(unit, Decoder):
+        model = DecoderModel(unit, has_precision=True)
+    else:
+        model = EncoderModel(unit) if isinstance(unit, Encoder) else unit._model()
+    # A field of no bits has no port.
+    inputs, outputs = ([bits_of(port).width for port in side] for side in (model.inputs, model.outputs))
+    rows = [[next(bits) if width else 0 for width in inputs] for bits in map(iter, items)]
+    return [row and list(itertools.compress(row, outputs)) for row in model.words(rows)]
 
 
 def _width(port: Port) -> int:
@@ -180,12 +202,11 @@ def _width(port: Port) -> int:
 
 
 def _fields(component: Any, pins: Sequence[Port]) -> list[_Field]:
-    """With the names that the oracles know."""
     fields, start = [], 0
     for pin in pins:
         has_lanes = pin.name.endswith("_axis_tdata")
         for port, offset in component.lanes(pin.is_input) if has_lanes else [(pin, 0)]:
-            name = re.sub("^([io]|cmd_payload|[sm]_axis)_", "", port.name)
+            name = re.sub("^([io]|bus|cmd_payload|[sm]_axis)_", "", port.name)
             name = "last" if port.name == "s_axis_tlast" and component.sums else _PASSED.get(port.name, name)
             sign_copies = component.sign_copies(port) if has_lanes else 0
             fields.append(_Field(name, start + offset, _width(port), sign_copies))
@@ -207,11 +228,9 @@ def _pack(fields: Sequence[_Field], values: Sequence[int]) -> int:
     return sum(field.placed(value) for field, value in zip(fields, values, strict=True))
 
 
-def _expectation(fields: Sequence[_Field], row: Sequence[Expected], width: int, index: int) -> str:
-    pairs = [value if isinstance(value, tuple) else (value or 0, value or 0) for value in row]
-    expected, other = (_pack(fields, side) for side in zip(*pairs, strict=True))
+def _expectation(fields: Sequence[_Field], row: Sequence[int | None], width: int, index: int) -> str:
     matter = (1 << width) - 1 ^ _pack(fields, [-(value is None) for value in row])
-    values = {"expected": expected, "other": other, "matter": matter}
+    values = {"expected": _pack(fields, [value or 0 for value in row]), "matter": matter}
     return " ".join(f"{name}[{index}] = {width}'h{value:x};" for name, value in values.items())
 
 

@@ -58,6 +58,7 @@ for _ours, *_others in [
     ("rst", "reset"),
 ]:
     _MEANINGS |= dict.fromkeys(_others, _MEANINGS[_ours])
+_CONDITION = "a condition, set if it holds"
 _ZEROS = "zeros, even if it is negative; --sign-extend makes them copies of its sign"
 
 
@@ -120,7 +121,9 @@ def _meaning(port: Port, design: Design) -> str:
         return f"a {port.field.shape()} word"
     for name, shape in design.ports.items():
         if port.name in (f"i_{name}", f"o_{name}", f"o_result_{name}"):
-            return f"a number in {shape}"
+            return _CONDITION if shape == "bool" else f"a number in {shape}"
+    if design.unit == "formula" and port.name not in _MEANINGS:
+        return _CONDITION
     if port.name in ("i_a", "o_payload", "o_result"):
         return f"a number in {design.formats[not port.is_input]}"
     meaning = _MEANINGS.get(port.name) or _MEANINGS[re.sub("^[io]_(result_)?", "", port.name)]

@@ -5,8 +5,10 @@ import random
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ..model import Arithmetic, Operator, operation_of
+from ..soc import WORDS
 
 EDGE_CASES, RANDOM_CASES = 400, 600
+_COMMANDS = 100
 
 
 def _edges(width: int) -> list[int]:
@@ -62,3 +64,23 @@ def near_ties(
                 first: model.convert(longer, undo(longer, midpoint, *(2 * item[x] for x in others)))
             }
         yield item
+
+
+def bus_transfers(rng: random.Random, width: int, codes: Sequence[int]) -> Iterator[dict[str, int]]:
+    """Commands as a program gives them, with stray transfers among them."""
+
+    def transfer(address: int, data: int | None = None, lanes: int = 0xF) -> dict[str, int]:
+        return {"adr": address, "dat_w": data or 0, "sel": lanes, "we": data is not None}
+
+    for _ in range(_COMMANDS):
+        for name in "ABC":
+            word = (
+                rng.choice(_edges(width))
+                if rng.random() < 0.2
+                else _random(rng, rng.choice((width, width, 32)))
+            )
+            yield transfer(WORDS[f"{name}_LOW"], word & 0xFFFF_FFFF)
+            yield from [transfer(WORDS[f"{name}_HIGH"], word >> 32)] * (width > 32)
+        yield transfer(WORDS["COMMAND"], rng.choice([*codes, *codes, rng.randrange(256)]))
+        yield from (transfer(WORDS[name]) for name in ("RESULT_LOW", "RESULT_HIGH", "STATUS"))
+        yield transfer(rng.randrange(16), rng.choice((None, rng.getrandbits(32))), rng.randrange(16))

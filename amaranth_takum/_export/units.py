@@ -11,8 +11,9 @@ from amaranth.lib import wiring
 
 from .. import arith, fixed, ieee
 from .._checks import brief, check_int
+from .._cores import Format
 from .._formats import TakumFormat
-from .._formula import limits_for, parse
+from .._formula import Limits, Port, limits_for, parse
 from ..codec import Decoder, Encoder
 from ..model import OPERATORS
 from ..soc import Cfu, Peripheral
@@ -23,6 +24,7 @@ _AXI = ("axi_stream", "sign_extend")
 _STREAMED = (*_PIPELINE, *_AXI)
 _FORMULA = ("formula", "ports", "state")
 _MAX_TAG_WIDTH = 4096
+_TRUTHS: Mapping[str, str | bool] = {"true": True, "false": False}
 
 
 class Unit(NamedTuple):
@@ -62,12 +64,25 @@ def _for_a_cpu(kind: Callable[..., wiring.Component]) -> Callable[..., wiring.Co
 def _formula(
     fmt: TakumFormat, formula: str = "", ports: str = "", state: str = "", **timing: Any
 ) -> arith.Formula:
+    function, shapes, initial = formula_from_text(
+        formula, ports, state, fmt, limits_for(timing.get("interval"))
+    )
+    return arith.Formula(function, fmt, ports=shapes, state=initial, **timing)
+
+
+def formula_from_text(
+    formula: str, ports: str, state: str, fmt: TakumFormat | None, limits: Limits
+) -> tuple[Callable[..., object], dict[str, Port], dict[str, str | bool]]:
+    """The function, the ports and the state that the options spell."""
     if not formula.strip():
         raise ValueError('A formula needs its text, such as --formula "y = a*x + b"')
-    shapes = {name: _converter_format(text) for name, text in _pairs("--ports", ports, "x=sq1.15").items()}
-    initial = _pairs("--state", state, "total=0")
-    function = parse(formula, fmt, [*shapes, *initial], limits_for(timing.get("interval")))
-    return arith.Formula(function, fmt, ports=shapes, state=initial, **timing)
+    shapes: dict[str, Port] = {
+        name: bool if text == "bool" else parse_format(text)
+        for name, text in _pairs("--ports", ports, "x=sq1.15").items()
+    }
+    initial = {name: _TRUTHS.get(text, text) for name, text in _pairs("--state", state, "total=0").items()}
+    conditions = [name for name, x in (*shapes.items(), *initial.items()) if x is bool or isinstance(x, bool)]
+    return parse(formula, fmt, [*shapes, *initial], limits, conditions), shapes, initial
 
 
 def _pairs(option: str, text: str, example: str) -> dict[str, str]:
@@ -124,7 +139,8 @@ def _format_name(text: str) -> str:
     return _IEEE.get(name, name)
 
 
-def _converter_format(name: str) -> Any:
+def parse_format(text: str) -> Format:
+    name = _format_name(text)
     if name in ieee.__all__:
         return getattr(ieee, name)
     if match := re.fullmatch(r"(u?)int([1-9][0-9]{0,8})", name):
@@ -170,21 +186,13 @@ class Design:
             return AxiStream(functools.partial(build, **options), options.get("tag", 0), sums, extends_signs)
         return build(**options)
 
-    def shapes(self) -> list[Any]:
-        return list(map(_converter_format if self.unit == "converter" else TakumFormat.parse, self.formats))
+    def shapes(self) -> list[Format]:
+        return list(map(parse_format if self.unit == "converter" else TakumFormat.parse, self.formats))
 
     @property
     def ports(self) -> dict[str, str]:
         """The formats that a formula's ports have in place of its own."""
         return _pairs("--ports", self.options.get("ports", ""), "x=sq1.15")
-
-    @property
-    def port_shapes(self) -> dict[str, Any]:
-        return {name: _converter_format(text) for name, text in self.ports.items()}
-
-    @property
-    def state(self) -> dict[str, str]:
-        return _pairs("--state", self.options.get("state", ""), "total=0")
 
     @property
     def name(self) -> str:

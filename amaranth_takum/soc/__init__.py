@@ -5,5 +5,6 @@ from ._peripheral import Peripheral
 from ._registers import OPERATIONS as OPERATIONS
 from ._registers import REGISTERS as REGISTERS
 from ._registers import SWAP_ADDEND as SWAP_ADDEND
+from ._registers import WORDS as WORDS
 
 __all__ = ["Cfu", "Peripheral"]

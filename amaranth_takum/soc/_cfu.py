@@ -1,7 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """Custom instructions: the engine behind the ports of VexRiscv's custom function unit."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from amaranth.hdl import Cat, Module, Signal
 from amaranth.lib import wiring
@@ -9,9 +9,11 @@ from amaranth.lib.wiring import In, Out
 
 from .._cores import check_operator_format
 from .._formats import TakumFormat
+from .._running import Row
 from .._verilog import Clocking
 from ._cfu_header import cfu_header
 from ._engine import Engine
+from ._models import cfu_answers
 from ._registers import OPERATIONS, SWAP_ADDEND, choose_operations
 
 _WIDTHS = range(2, 33)
@@ -73,6 +75,9 @@ class Cfu(wiring.Component):
     def c_header(self, name: str = "takum_cfu") -> str:
         """A C header of inline functions, in which every identifier starts with `name`."""
         return cfu_header(self._format, self._operations, name)
+
+    def _answers(self, commands: Sequence[Row]) -> Sequence[Row]:
+        return cfu_answers(self._format, self._operations, commands)
 
     def elaborate(self, platform: object) -> Module:
         m, function, result = Module(), self.cmd_payload_function_id, self.rsp_payload_outputs_0

@@ -1,7 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """The peripheral: registers on a Wishbone bus, in front of the engine."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
@@ -10,9 +10,19 @@ from amaranth.lib.wiring import In, Out
 
 from .._cores import check_operator_format
 from .._formats import LogTakum, TakumFormat
+from .._running import Row
 from ._c_header import c_header
 from ._engine import Engine
-from ._registers import ADDRESS_WIDTH, OPERATIONS, REGISTERS, WIDTHS, choose_operations, operations_word
+from ._models import peripheral_answers
+from ._registers import (
+    ADDRESS_WIDTH,
+    OPERATIONS,
+    REGISTERS,
+    WIDTHS,
+    WORDS,
+    choose_operations,
+    operations_word,
+)
 
 _BUS = wiring.Signature(
     {
@@ -26,7 +36,6 @@ _BUS = wiring.Signature(
         "ack": In(1),
     }
 )
-_WORDS = {register.name: register.offset // 4 for register in REGISTERS}
 
 
 class Peripheral(wiring.Component):
@@ -90,6 +99,10 @@ class Peripheral(wiring.Component):
         interface.memory_map = memory_map
         return wiring.flipped(interface)
 
+    def _answers(self, transfers: Sequence[Row]) -> Sequence[Sequence[int | None]]:
+        widths = [len(register) for register in (self._engine.a, self._engine.b, self._engine.c)]
+        return peripheral_answers(self._format, self._operations, widths, transfers)
+
     def elaborate(self, platform: object) -> Module:
         m, bus = Module(), self.bus
         m.submodules.engine = engine = self._engine
@@ -98,7 +111,7 @@ class Peripheral(wiring.Component):
         wide = {"A": engine.a, "B": engine.b, "C": engine.c, "RESULT": result}
 
         requested, acknowledging = bus.cyc & bus.stb, Signal()
-        waits = busy & (bus.we | bus.adr.matches(_WORDS["RESULT_LOW"], _WORDS["RESULT_HIGH"]))
+        waits = busy & (bus.we | bus.adr.matches(WORDS["RESULT_LOW"], WORDS["RESULT_HIGH"]))
         m.d.sync += acknowledging.eq(requested & ~acknowledging & ~waits)
         m.d.comb += bus.ack.eq(acknowledging & requested)
 
@@ -107,7 +120,7 @@ class Peripheral(wiring.Component):
         contents["OPERATIONS"] = Const(operations_word(self._operations), 32)
         for name, signal in wide.items():
             contents |= {f"{name}_LOW": signal[:32], f"{name}_HIGH": signal[32:]}
-        by_word = {_WORDS[name]: value for name, value in contents.items() if len(value)}
+        by_word = {WORDS[name]: value for name, value in contents.items() if len(value)}
         words = Cat((by_word.get(word, 0) | Const(0, 32))[:32] for word in range(1 << ADDRESS_WIDTH))
         m.d.sync += bus.dat_r.eq(words.word_select(bus.adr, 32))
 
@@ -117,7 +130,7 @@ class Peripheral(wiring.Component):
 
         for name in "ABC":
             for byte, start in enumerate(range(0, len(wide[name]), 8)):
-                with m.If(writes(_WORDS[f"{name}_LOW"] + byte // 4, byte % 4)):
+                with m.If(writes(WORDS[f"{name}_LOW"] + byte // 4, byte % 4)):
                     m.d.sync += wide[name][start : start + 8].eq(bus.dat_w.word_select(byte % 4, 8))
 
         m.d.sync += engine.start.eq(0)
@@ -125,7 +138,7 @@ class Peripheral(wiring.Component):
             m.d.sync += self._cycles_left.eq(self._cycles_left - 1)
         with m.If(engine.done):
             m.d.sync += [result.eq(engine.result), valid.eq(1)]
-        with m.If(writes(_WORDS["COMMAND"], 0)):
+        with m.If(writes(WORDS["COMMAND"], 0)):
             chosen = Signal(len(self._operations))
             m.d.comb += chosen.eq(Cat(bus.dat_w[:8] == OPERATIONS[name].code for name in self._operations))
             wait: Any = 0

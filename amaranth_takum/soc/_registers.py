@@ -68,6 +68,7 @@ REGISTERS = [
     *_pair("C", 0x20, "read, write", "Third operand"),
     *_pair("RESULT", 0x28, "read", "The result"),
 ]
+WORDS = {register.name: register.offset // 4 for register in REGISTERS}
 
 
 class Operation(NamedTuple):

@@ -21,6 +21,8 @@ QUICK = [
     "dot linear8 --result linear12 --eager --axi-stream --tag-width 3",
     f"{FORMULA} --stages 3 --axi-stream",
     f"{FORMULA} --interval 30 --channels 2 --mhz 60",
+    "peripheral linear9 --operations add,fma,compare,to_int32,from_binary32,dot_term,dot_last",
+    'formula linear8 --formula "up = x>1 | up & x>0 & ~clear; y = up" --state up=false --ports clear=bool',
     "cfu linear12 --operations add,mul,fma,div,compare,to_int32,from_binary32,dot_term,dot_last",
 ]
 OTHERS = [
@@ -49,6 +51,9 @@ OTHERS = [
         for pair in ("log19 linear19", "linear12 log12", "linear16 int13", "log9 log7")
     ),
     f"{FORMULA} --interval 9 --channels 40 --mhz 20 --device ice40-up --axi-stream --tag-width 3",
+    "peripheral linear40",
+    "peripheral log19 --operations add,multiply,compare,to_linear",
+    'formula log19 --formula "y = a + b * s; s = y" --state s=1 --ports b=linear20',
     "cfu linear32",
     "cfu linear8 --operations sqrt,from_log,to_log",
     "cfu log19 --operations add,subtract,multiply,from_linear,to_linear",
@@ -108,7 +113,6 @@ def test_no_file_changes_unless_both_can(tmp_path, capsys, monkeypatch):
         ("sqrt log8 -o missing/unit.v --testbench bench.v", "Cannot write 'missing/unit.v'"),
         ("sqrt log8 -o unit.v --testbench missing/bench.v", "Cannot write 'missing/bench.v'"),
         ("sqrt log8 -o unit.v --testbench ./unit.v", "cannot both go to"),
-        ("peripheral log8 -o unit.v --testbench bench.v", "The peripheral has no --testbench"),
         ("cfu log8 -o unit.v --axi-stream", "The cfu has no --axi-stream"),
     ]:
         assert main(["generate", *options.split()]) == 2
