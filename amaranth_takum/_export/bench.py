@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from amaranth.hdl import Value
 
 from .._formula import bits_of
-from .._running import DecoderModel, EncoderModel, Model, Row
+from .._models import DecoderModel, EncoderModel, Model, Row
 from .._verilog import Port, clocking_of, ports
 from ..codec import Decoder, Encoder
 from ..model import OPERATORS

@@ -4,7 +4,7 @@ from typing import Any
 
 from .._cores import Format, check_conversion, convert, converts_correctly
 from .._formats import StrictLayout, payloads
-from .._running import ConverterModel, Model
+from .._models import ConverterModel, Model
 from .._timing import DEFAULT_DEVICE, Pipeline, Timing
 from ._running import Runs
 from ._tag import Tag

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 from .._checks import check_flag
 from .._cores import DOT_PRODUCT_WIDTHS, Quire, check_operator_format
 from .._formats import StrictLayout, TakumFormat, payloads
-from .._running import DotProductModel, Model
+from .._models import DotProductModel, Model
 from .._timing import Pipeline, Target, Timing, Wire, cat, named, tagged_layouts
 from ..codec import decode, encode
 from ..model import OPERATOR_WIDTHS, fraction_width

@@ -20,7 +20,7 @@ from .._formula import (
     lower,
     record,
 )
-from .._running import FormulaModel, Model
+from .._models import FormulaModel, Model
 from .._sharing import Plan, Search, build_machine
 from .._timing import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz
 from ..model import OPERATOR_WIDTHS

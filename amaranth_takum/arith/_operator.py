@@ -5,7 +5,7 @@ from typing import ClassVar
 from .._checks import check_flag
 from .._cores import Site, check_operator_format, core_of, decoder_of
 from .._formats import StrictLayout, TakumFormat, payloads
-from .._running import Model, OperatorModel
+from .._models import Model, OperatorModel
 from .._timing import DEFAULT_DEVICE, Pipeline, Target, Timing, Wire, named
 from ..codec import encode
 from ..model import Operator

@@ -6,7 +6,7 @@ from amaranth.hdl import Cat, Fragment, Module, Value
 from amaranth.lib import wiring
 
 from .._formats import StrictLayout
-from .._running import DecoderModel, EncoderModel, Model, SimulatedModel
+from .._models import DecoderModel, EncoderModel, Model, SimulatedModel
 from .._timing import DEFAULT_DEVICE, Inspection, Pipeline, Timing, Wire, cat, embed
 from ..codec import Decoder, Encoder, function_of
 from ._running import Runs

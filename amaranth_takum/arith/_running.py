@@ -4,8 +4,8 @@ from typing import Any
 
 from amaranth.lib import data
 
-from .._formats import payloads
-from .._running import Model, load_batches
+from .._formats import load_arrays, payloads
+from .._models import Model
 
 
 class Runs:
@@ -22,6 +22,9 @@ class Runs:
         never words, and are rounded to their ports. The result is what `o.payload` has, as an array or a dict
         of them: takums as a `TakumArray`, conditions as booleans, integers as such, and all else as doubles.
         """
+        load_arrays()  # which says how to get NumPy
+        from .._batches import run_model
+
         operands = self.i.payload.shape()
         fields = operands.members if isinstance(operands, data.StructLayout) else {"i": operands}
-        return load_batches().run_model(self._model(), fields, self.o.payload.shape(), inputs)
+        return run_model(self._model(), fields, self.o.payload.shape(), inputs)

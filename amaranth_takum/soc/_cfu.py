@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from .._cores import check_operator_format
 from .._formats import TakumFormat
-from .._running import Row
+from .._models import Row
 from .._verilog import Clocking
 from ._cfu_header import cfu_header
 from ._engine import Engine

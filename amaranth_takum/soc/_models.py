@@ -7,7 +7,7 @@ from amaranth.hdl import signed
 from .. import model
 from .._cores import Format
 from .._formats import LinearTakum, LogTakum, TakumFormat
-from .._running import Row, conversion, on_words, summing
+from .._models import Row, conversion, on_words, summing
 from ..ieee import binary32
 from ._registers import OPERATIONS, REGISTERS, SWAP_ADDEND, WORDS, operations_word
 

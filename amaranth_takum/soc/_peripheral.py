@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from .._cores import check_operator_format
 from .._formats import LogTakum, TakumFormat
-from .._running import Row
+from .._models import Row
 from ._c_header import c_header
 from ._engine import Engine
 from ._models import peripheral_answers

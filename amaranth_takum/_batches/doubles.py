@@ -7,7 +7,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 
-from ..._formula import Literal, Term
+from .._formula import Literal, Term
 
 Step = Callable[..., float]
 _HALF_PLACES = 3.0 * 2**52  # in a shifter

@@ -1,8 +1,8 @@
-"""Models on arrays of values, in any system of numbers. Only this folder imports NumPy."""
+"""Models on arrays of values, in any system of numbers."""
 
 from .payloads import count_of, run_model, select
 from .runner import BLOCK, Runner, block_of
-from .system import Column, Flags, Values
+from .system import Column, Flags, System, Values, exactly
 from .systems import converted, storage_of, system_of
 
 __all__ = [
@@ -10,10 +10,12 @@ __all__ = [
     "Column",
     "Flags",
     "Runner",
+    "System",
     "Values",
     "block_of",
     "converted",
     "count_of",
+    "exactly",
     "run_model",
     "select",
     "storage_of",

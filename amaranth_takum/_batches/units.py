@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._arrays import MAX_WIDTH, TakumArray
-from ..._formula import Term
-from ...model import OPERATIONS
-from ..models import ConverterModel, DotProductModel, FormulaModel, Model, OperatorModel
+from .._arrays import MAX_WIDTH, TakumArray
+from .._formula import Term
+from .._models import ConverterModel, DotProductModel, FormulaModel, Model, OperatorModel
+from ..model import OPERATIONS
 from .runner import BLOCK, Runner, block_of
 from .system import Column
 from .systems import converted, storage_of, system_of

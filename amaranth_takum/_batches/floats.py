@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import doubles, plain
-from ..._formula import Term
-from ...ieee import _IEEEFormat
-from ...model import OPERATIONS
+from .._arrays import doubles, plain
+from .._formula import Term
+from ..ieee import _IEEEFormat
+from ..model import OPERATIONS
 from .doubles import Doubles, Step
 from .system import DOUBLE_BITS, Column, Flags, System, Values, each, exactly
 

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import MAX_WIDTH, TakumArray, word_type
-from ..._formats import LinearTakum, TakumFormat
-from ..._formula import Term
-from ...model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, OPERATIONS, Linear
-from ..logic import MACHINE_BITS, Integers, Logic
-from ..words import Words, is_faithful, logic_of
+from .._arrays import MAX_WIDTH, TakumArray, word_type
+from .._formats import LinearTakum, TakumFormat
+from .._formula import Term
+from .._models import MACHINE_BITS, Integers, Logic, Words, is_faithful, logic_of
+from ..model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, OPERATIONS, Linear
 from .doubles import Doubles, Step
 from .system import Column, Flags, System, Values, each
 

@@ -6,11 +6,11 @@ from typing import Any, cast
 import numpy as np
 from amaranth.hdl import ShapeLike
 
-from ..._arrays import TakumArray, as_numpy
-from ..._checks import brief
-from ..._formats import Complex, Leaf, leaves
-from ..._formula import Port, bits_of, explained
-from ..models import Model
+from .._arrays import TakumArray, as_numpy
+from .._checks import brief
+from .._formats import Complex, Leaf, leaves
+from .._formula import Port, bits_of, explained
+from .._models import Model
 from .fixed_point import FixedPoint
 from .system import Column, Values, exactly
 from .systems import storage_of
@@ -61,8 +61,8 @@ def count_of(counts: Mapping[str, int]) -> int:
     return max(counts.values(), default=1)
 
 
-def select(value: Any, path: Sequence[str], dims: tuple[int, ...]) -> Values:
-    """A field of what a user gave, which ends in these dimensions. Any axis before them is the items."""
+def select(value: Any, path: Sequence[str], dims: tuple[int, ...] | None) -> Values:
+    """A field of what a user gave. It ends in `dims`, if those are known, and may have the items before."""
     for key in path:
         if isinstance(value, Mapping) and key in value:
             value = value[key]
@@ -71,6 +71,8 @@ def select(value: Any, path: Sequence[str], dims: tuple[int, ...]) -> Values:
         else:
             raise TypeError(f"It must be a dict with the field {key!r}, not {brief(value)}")
     array = value if isinstance(value, TakumArray) else as_numpy(value)
+    if dims is None:
+        return array
     if not array.ndim:
         return np.broadcast_to(array, dims)
     if array.shape not in (dims, (len(array), *dims)):

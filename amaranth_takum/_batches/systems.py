@@ -2,12 +2,12 @@
 
 import functools
 
-from ..._cores import Format, converts_correctly
-from ..._formats import TakumFormat
-from ..._formula import Port
-from ...ieee import _IEEEFormat
-from ...model import TABLE_WIDTHS
-from ..words import logic_of_conversion
+from .._cores import Format, converts_correctly
+from .._formats import TakumFormat
+from .._formula import Port
+from .._models import logic_of_conversion
+from ..ieee import _IEEEFormat
+from ..model import TABLE_WIDTHS
 from .fixed_point import FixedPoint
 from .floats import Floats
 from .system import Column, Storage, System, Truths

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from amaranth.hdl import Shape
 
-from ..._formula import Literal, Term
-from ...fixed import _FixedFormat
-from ...model import OPERATIONS
+from .._formula import Literal, Term
+from ..fixed import _FixedFormat
+from ..model import OPERATIONS
 from .system import DOUBLE_BITS, Column, Flags, System, Values, each, exactly
 
 _WIDEST_STORED, _WIDEST_MULTIPLIED = 62, 30  # in 64 bits

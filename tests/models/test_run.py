@@ -13,8 +13,9 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from amaranth_takum import Decoder, Encoder, LinearTakum, LogTakum, ieee
+from amaranth_takum import _batches as batches
 from amaranth_takum._formula import convert_exactly
-from amaranth_takum._running import batches, on_words
+from amaranth_takum._models import on_words
 from amaranth_takum.arith import Adder, Converter, DotProduct, Formula, Multiplier, Pipelined
 from amaranth_takum.fixed import SQ, UQ
 from amaranth_takum.model import OPERATIONS

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arrays import TakumArray
-from ..._checks import brief
-from ..._formats import LinearTakum, TakumConst
-from ..._formula import Literal, Term
-from ...model import to_rational
-from ..stepping import Scalars
+from .._arrays import TakumArray
+from .._checks import brief
+from .._formats import LinearTakum, TakumConst
+from .._formula import Literal, Term
+from .._models import Scalars
+from ..model import to_rational
 
 Column = NDArray[Any]  # numbers as their system holds them, one for each item or one for all
 Flags = NDArray[np.bool_]

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._formula import Dataflow, Literal, Term
-from ..stepping import KNOWN, Loop
+from .._formula import Dataflow, Literal, Term
+from .._models import KNOWN, Loop
 from .system import Column, System
 
 BLOCK = 1 << 15  # items, so that what is in hand stays small
@@ -95,6 +95,6 @@ class Runner:
         return column.tolist() if term.is_condition else self._system.to_scalars(column)
 
 
-def block_of(column: Column, start: int) -> Column:
+def block_of(column: Any, start: int) -> Any:
     """A column of one number serves every block."""
     return column if len(column) == 1 else column[start : start + BLOCK]
