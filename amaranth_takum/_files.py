@@ -9,32 +9,33 @@ from pathlib import Path
 from typing import BinaryIO
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, text: str | bytes) -> None:
     """Replace the file in one step, so that a failure leaves what was there."""
     with drafted(path, text):
         pass
 
 
 @contextlib.contextmanager
-def drafted(path: Path, text: str) -> Iterator[None]:
+def drafted(path: Path, text: str | bytes) -> Iterator[None]:
     """Write the text aside. It replaces the file if the block ends well."""
-    with _naming(path):
+    content = text.encode() if isinstance(text, str) else text
+    with naming(path):
         is_special = path.exists() and not path.is_file()
         if is_special:  # a device or a pipe; a folder fails here
-            path.write_text(text, encoding="utf-8")
+            path.write_bytes(content)
     if is_special:
         yield
         return
     target = path.resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.takum-draft")
     try:
-        with _naming(path):
-            draft.write_text(text, encoding="utf-8", newline="\n")
+        with naming(path):
+            draft.write_bytes(content)
             if target.exists():
                 target.open("a").close()  # A rename would pass over a file that is read-only.
                 shutil.copymode(target, draft)
         yield
-        with _naming(path):
+        with naming(path):
             draft.replace(target)
     finally:
         with contextlib.suppress(OSError):
@@ -42,7 +43,7 @@ def drafted(path: Path, text: str) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _naming(path: Path, verb: str = "write") -> Iterator[None]:
+def naming(path: Path, verb: str = "write") -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -50,7 +51,7 @@ def _naming(path: Path, verb: str = "write") -> Iterator[None]:
 
 
 def read_text(path: Path, most_bytes: int) -> str:
-    with _naming(path, "read"), path.open("rb") as file:
+    with naming(path, "read"), path.open("rb") as file:
         return read_stream(file, str(path), most_bytes)
 
 
@@ -59,9 +60,12 @@ def read_stream(file: BinaryIO, name: str, most_bytes: int) -> str:
     raw = file.read(most_bytes + 1)
     if len(raw) > most_bytes:
         raise ValueError(f"{name} is larger than {most_bytes >> 20} MiB, which is the limit")
-    encoding = "utf-8-sig"
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in raw[:2]:  # UTF-16 with no mark, as the first character is ASCII.
-        encoding = "utf-16-le" if raw[0] else "utf-16-be"
-    return raw.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+    return raw.decode(encoding_of(raw), errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def encoding_of(start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if 0 in start[:2]:  # UTF-16 with no mark, as the first character is ASCII.
+        return "utf-16-le" if start[0] else "utf-16-be"
+    return "utf-8-sig"
