@@ -1,4 +1,4 @@
-"""What long work is at, for whoever asks to see it: the command line does, and a Python program does not."""
+"""What long work is at, for whoever asks to see it: the command line and `compare` do."""
 
 import contextlib
 import sys
@@ -53,6 +53,9 @@ def counted(label: str, items: Collection[T]) -> Iterator[T]:
 @contextlib.contextmanager
 def shown() -> Iterator[None]:
     """Report the steps within on stderr: on a terminal in one line that is wiped, else line by line."""
+    if _steps.get() is not None:  # A caller does so already.
+        yield
+        return
     steps: list[_Step] = []
     token, finished = _steps.set(steps), threading.Event()
     reporter = threading.Thread(target=_report, args=(steps, finished), daemon=True)

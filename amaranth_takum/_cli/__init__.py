@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from importlib import metadata
 from typing import Any
 
-from . import generate, measure, prove, words
+from . import compare, generate, measure, prove, words
 from .design import add_operations
 from .parser import AddUp, Parser, check_seconds
 from .table import print_table
@@ -17,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(prog="amaranth-takum", description="Takum arithmetic hardware, and its numbers.")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for module in (generate, measure, words, prove):
+    for module in (compare, generate, measure, words, prove):
         module.add_commands(commands.add_parser)
     return parser.run(lambda arguments: arguments.command(arguments), argv)
 

@@ -51,6 +51,17 @@ def add_design_arguments(parser: argparse.ArgumentParser, *, device: str) -> Non
         "--sign-extend", action="store_const", const=True, help="pad signed results in tdata with their sign"
     )
     add_operations(parser)
+    add_formula_arguments(parser)
+    parser.add_argument(
+        "--interval",
+        type=int,
+        metavar="CYCLES",
+        help="of a formula: that an item may take, to share operators",
+    )
+    parser.add_argument("--report", action="store_true", help="of a formula: show its operators and storage")
+
+
+def add_formula_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--formula",
         action=AddUpFormulas,
@@ -64,15 +75,8 @@ def add_design_arguments(parser: argparse.ArgumentParser, *, device: str) -> Non
         "--state", action=AddUp, metavar="NAME=NUMBER,...", help="of a formula: what it keeps, as at reset"
     )
     parser.add_argument(
-        "--interval",
-        type=int,
-        metavar="CYCLES",
-        help="of a formula: that an item may take, to share operators",
-    )
-    parser.add_argument(
         "--channels", type=int, metavar="N", help="of a formula: that take turns, each with its state"
     )
-    parser.add_argument("--report", action="store_true", help="of a formula: show its operators and storage")
 
 
 def add_timing_arguments(parser: argparse.ArgumentParser, *, device: str) -> None:

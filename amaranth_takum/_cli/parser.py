@@ -87,7 +87,7 @@ class Parser(argparse.ArgumentParser):
                     return command(self.parse_args(argv)) or 0
             except BrokenPipeError:  # The reader, such as `head`, has seen enough.
                 return 1
-            except (ValueError, OSError, RuntimeError, MemoryError) as error:
+            except (ValueError, OSError, RuntimeError, MemoryError, ImportError) as error:
                 sys.stderr.write(self._line(str(error) or type(error).__name__))
                 return 2
             except KeyboardInterrupt:

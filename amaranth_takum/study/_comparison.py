@@ -1,0 +1,76 @@
+"""`compare`, and what it finds."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+
+from .._checks import brief
+from .._cores import Format
+from .._progress import shown
+from .._tables import table_text
+from ._plot import plot
+from ._score import Score, name_of
+from ._trial import Trial
+
+
+class Comparison(Mapping[Format, Score]):
+    """The `Score` of each format. As text it is a table, with each result apart."""
+
+    def __init__(self, trial: Trial, formats: Iterable[Format]) -> None:
+        self._count, self._scores = trial.count, {fmt: trial.score(fmt) for fmt in formats}
+
+    def __getitem__(self, fmt: Format) -> Score:
+        return self._scores[fmt]
+
+    def __iter__(self) -> Iterator[Format]:
+        return iter(self._scores)
+
+    def __len__(self) -> int:
+        return len(self._scores)
+
+    def __repr__(self) -> str:
+        rows = [
+            [
+                name_of(fmt),
+                name or "result",
+                f"{x.snr_db:.1f}",
+                f"{x.max_error:.3g}",
+                f"{x.saturated} of {self._count}",
+            ]
+            for fmt, score in self.items()
+            for name, x in (*score.results.items(), *[("(all)", score)] * (len(score.results) > 1))
+        ]
+        return table_text(["format", "result", "SNR (dB)", "largest error", "saturated"], rows).rstrip()
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """The error over time and against the width, as SVG, PNG or PDF. Needs the `plot` extra."""
+        plot(self, self._count, Path(path))
+
+
+def compare(
+    function: Callable[..., object],
+    inputs: Mapping[str, object],
+    formats: Iterable[Format],
+    *,
+    ports: Mapping[str, object] | None = None,
+    state: Mapping[str, object] | None = None,
+    channels: int = 1,
+) -> Comparison:
+    """Run a function in several formats, which round after every operation, and hold each against doubles.
+
+    Parameters
+    ----------
+    function, ports, state, channels
+        As for `Formula`. An input that `ports` leaves out has the shape of its data.
+    inputs : dict
+        For each input an array whose first axis is the items, or one number for them all.
+    formats : list
+        Takum formats, and those of `amaranth_takum.ieee` and `amaranth_takum.fixed`.
+    """
+    chosen = list(formats) if isinstance(formats, Iterable) and not isinstance(formats, str) else []
+    if not chosen or not all(isinstance(fmt, Format) for fmt in chosen):
+        raise TypeError(
+            f"formats must be a list such as [LinearTakum(16), ieee.binary16, SQ(2, 14)], not {brief(formats)}"
+        )
+    with shown():
+        return Comparison(Trial(function, inputs, ports, state, channels), chosen)

@@ -1,0 +1,218 @@
+"""One function on one set of data, in any format that is asked for."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from .. import ieee
+from .._arrays import TakumArray
+from .._batches import (
+    BLOCK,
+    Column,
+    Flags,
+    Runner,
+    Values,
+    block_of,
+    converted,
+    count_of,
+    select,
+    storage_of,
+    system_of,
+)
+from .._checks import brief, check_int
+from .._cores import Format
+from .._formats import Complex
+from .._formula import (
+    MAX_CHANNELS,
+    SHARED,
+    Bundle,
+    Dataflow,
+    Literal,
+    Port,
+    Term,
+    by_name,
+    explained,
+    ports_of,
+    reached,
+    record,
+    rewritten,
+)
+from .._progress import counted
+from ..fixed import _FixedFormat
+from ._score import Doubles, Score, Tally, name_of
+
+Flow = Dataflow[Literal | bool]
+# Hears where a term, or the output of this name, has saturated or is no number.
+_Alarm = Callable[[Term | str, Flags], None]
+
+
+class Trial:
+    def __init__(
+        self, function: Callable[..., object], inputs: object, ports: object, state: object, channels: int
+    ) -> None:
+        self._channels = check_int("channels", channels, 1, MAX_CHANNELS)
+        given = by_name("inputs", inputs)
+        takes = inspect.signature(function).parameters if callable(function) else given
+        for name in given.keys() - takes.keys():
+            raise TypeError(f"compare() has data for {name!r}, which the function does not take")
+        implied = [_bundle_of(name, value) for name, value in given.items()]
+        self._recording = recording = record(function, None, ports, state, SHARED, implied)
+        for bundle in (*recording.inputs, *recording.outputs):
+            for port in bundle.parts.values():
+                if not (port in (None, bool) or isinstance(port, Format)):
+                    raise TypeError(f"The port {bundle.name!r} must be a format or bool, not {brief(port)}")
+        self._data, self.count = _elements(recording.inputs, given, recording.defaults)
+        self.peak = 0.0  # the largest size of any finite value, in doubles
+        self.score = functools.cache(self._score)
+
+    @functools.cached_property
+    def reference(self) -> dict[str, Doubles]:
+        """The function in doubles, with no rounding at its ports."""
+
+        def watch(term: Term, operands: Sequence[Column], result: Column) -> None:
+            shift = _shift(term) if operands else None
+            for column in (*([operands[shift[0]]] if shift else operands), result):
+                self.peak = max(self.peak, float(np.abs(column[np.isfinite(column)]).max(initial=0)))
+
+        doubles, blocks = system_of(ieee.binary64), []
+        runner = Runner(self._recording, doubles, self._channels, watch)
+        for start, count in self._blocks("doubles"):
+            inputs = {
+                name: storage_of(bool if bundle.is_condition else ieee.binary64).round(
+                    self._block(name, start)
+                )
+                for bundle in self._recording.inputs
+                for name in bundle.ports
+            }
+            blocks.append(runner.run(inputs, count))
+            for name, column in blocks[-1].items():
+                watch(self._recording.results[name], (), column)
+        return {name: np.concatenate([block[name] for block in blocks], dtype=float) for name in blocks[0]}
+
+    def _blocks(self, label: str) -> Iterator[tuple[int, int]]:
+        starts = counted(f"Running in {label}", range(0, self.count, BLOCK))
+        return ((start, min(self.count - start, BLOCK)) for start in starts)
+
+    def _block(self, name: str, start: int) -> Values:
+        return block_of(self._data[name], start)
+
+    def _score(self, fmt: Format) -> Score:
+        reference, bundles = self.reference, self._recording.outputs
+        flow = _with_shifts(self._recording) if isinstance(fmt, _FixedFormat) else self._recording
+        behind = {
+            bundle.name: {*bundle.ports, *reached(map(flow.results.__getitem__, bundle.ports), flow.sources)}
+            for bundle in bundles
+        }
+        troubled = {name: np.zeros(BLOCK, bool) for name in behind}
+
+        def alarm(place: Term | str, flags: Flags) -> None:
+            for name in (name for name in behind if place in behind[name]) if flags.any() else ():
+                troubled[name][: len(flags) if len(flags) > 1 else BLOCK] |= flags
+
+        whole, tallies = Tally(self.count), {name: Tally(self.count) for name in behind}
+        for start, count, found in self._run(flow, fmt, alarm):
+            whole.saturated += int(np.any(list(troubled.values()), axis=0)[:count].sum())
+            for bundle in bundles:
+                tallies[bundle.name].saturated += int(troubled[bundle.name][:count].sum())
+                troubled[bundle.name][:] = False
+                for name in bundle.ports:
+                    for tally in (whole, tallies[bundle.name]):
+                        tally.add(start, reference[name][start : start + count], found[name])
+        return whole.score({name: tally.score({}) for name, tally in tallies.items()})
+
+    def _run(self, flow: Flow, fmt: Format, alarm: _Alarm) -> Iterator[tuple[int, int, dict[str, Doubles]]]:
+        """Each block's first item, its length and its outputs."""
+        system = system_of(fmt)
+        runner = Runner(
+            flow, system, self._channels, lambda term, *step: alarm(term, system.troubles(term, *step))
+        )
+        inputs, outputs = (ports_of(side, fmt) for side in (self._recording.inputs, self._recording.outputs))
+        read = [term for term in flow.terms if term.operation == "parameter" and not flow.is_state(term)]
+        constants = [
+            term for term in flow.terms if term.operation == "constant" and not isinstance(term.value, float)
+        ]
+        spoiled = [
+            x for x in constants if system.spoils(np.array([x.value], object), system.constant(x.value)).any()
+        ]
+
+        def crossing(place: Term | str, column: Column, source: Port, target: Port) -> Column:
+            crossed = converted(column, source, target)
+            if source != target and bool not in (source, target):
+                alarm(place, storage_of(target).spoils(storage_of(source).exact(column), crossed))
+            return crossed
+
+        for start, count in self._blocks(name_of(fmt)):
+            for term in spoiled:
+                alarm(term, np.ones(1, bool))
+            columns = {}
+            for term in read:
+                port, values = inputs[term.name], self._block(term.name, start)
+                alarm(term, storage_of(port).spoils(values, column := storage_of(port).round(values)))
+                columns[term.name] = crossing(term, column, port, fmt)
+            found = runner.run(columns, count)
+            yield (
+                start,
+                count,
+                {
+                    name: storage_of(port).result(crossing(name, found[name], fmt, port)).astype(float)
+                    for name, port in outputs.items()
+                },
+            )
+
+
+def _bundle_of(name: str, value: object) -> Bundle:
+    """What the data says of an input. Its first axis is the items."""
+    with explained(f"The input {name!r}"):
+        is_pair = isinstance(value, Complex | Mapping)
+        array = select(value, ["real"] * is_pair, None)
+        kind = "f" if isinstance(array, TakumArray) else np.asarray(array if is_pair else value).dtype.kind
+        parts = ("real", "imag") if is_pair or kind == "c" else ("",)
+        return Bundle(name, array.shape[1:], dict.fromkeys(parts, bool if kind == "b" else None))
+
+
+def _elements(
+    bundles: Sequence[Bundle], given: Mapping[str, object], defaults: Mapping[str, object]
+) -> tuple[dict[str, Values], int]:
+    """The values of each element of the inputs, and how many items there are."""
+    data, counts = dict[str, Values](), {}
+    for bundle in bundles:
+        if bundle.name not in given:
+            if not bundle.ports.keys() <= defaults.keys():
+                raise TypeError(f"compare() needs data for the input {bundle.name!r}")
+            data |= {name: np.array([defaults[name]], object) for name in bundle.ports}
+            continue
+        with explained(f"The input {bundle.name!r}"):
+            parts = [select(given[bundle.name], [part] * bool(part), bundle.dims) for part in bundle.parts]
+        if parts[0].ndim > len(bundle.dims):
+            counts[bundle.name] = len(parts[0])
+        rows = [part.reshape(-1, len(bundle.ports) // len(parts)).T for part in parts]
+        data |= zip(
+            bundle.ports, (column for element in zip(*rows, strict=True) for column in element), strict=True
+        )
+    if not (count := count_of(counts)):
+        raise ValueError("The inputs have no items")
+    return data, count
+
+
+def _shift(term: Term) -> tuple[int, Fraction] | None:
+    """If all that a term does is to multiply an operand by a power of two: its place, and that power."""
+    for place in {"mul": (0, 1), "div": (0,)}.get(term.operation, ()):
+        value = term.operands[1 - place].value
+        if isinstance(value, Fraction) and abs(value.numerator * value.denominator).bit_count() == 1:
+            return place, value if term.operation == "mul" else 1 / value
+    return None
+
+
+def _with_shifts(flow: Flow) -> Flow:
+    """In fixed point a power of two is a shift, and need not fit the format."""
+
+    def remake(term: Term, operands: list[Term]) -> Term:
+        if shift := _shift(term):
+            return replace(term, operation="shift", operands=(operands[shift[0]],), value=shift[1])
+        return replace(term, operands=tuple(operands))
+
+    return Dataflow(flow.initial, rewritten(flow.results, remake))
