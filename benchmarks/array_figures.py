@@ -17,10 +17,10 @@ _COUNT = 1_000_000
 _SIDE = 256
 
 
-def _seconds(work: Callable[[], object]) -> float:
-    """The best of five, in CPU time of all threads."""
+def best_seconds(work: Callable[[], object], runs: int = 5) -> float:
+    """In CPU time of all threads."""
     times = []
-    for _ in range(5):
+    for _ in range(runs):
         start = time.process_time()
         work()
         times.append(time.process_time() - start)
@@ -68,7 +68,7 @@ def _hard_products() -> dict[str, tuple[Any, Any]]:
 
 
 def _product_seconds(fmt: TakumFormat, a: Any, b: Any) -> float:
-    return _seconds(functools.partial(operator.matmul, fmt.array(a), fmt.array(b)))
+    return best_seconds(functools.partial(operator.matmul, fmt.array(a), fmt.array(b)))
 
 
 def _usual_seconds(fmt: TakumFormat, a: Any, b: Any) -> float:
@@ -110,13 +110,13 @@ def blocks() -> dict[str, str]:
     rows = []
     for name, convert in converters.items():
         jobs = _jobs(convert, _COUNT)
-        rows.append([name, *(f"{_COUNT / _seconds(job) / 1e6:.0f}" for job in jobs.values())])
+        rows.append([name, *(f"{_COUNT / best_seconds(job) / 1e6:.0f}" for job in jobs.values())])
 
     large = [job for fmt in (LinearTakum(32), LogTakum(16)) for job in _jobs(fmt.array, 10 * _COUNT).values()]
     others = [
         [
             f"A {_SIDE} by {_SIDE} matrix product in linear16",
-            f"{_seconds(_matrix_product(_SIDE, LinearTakum(16))):.3f} s",
+            f"{best_seconds(_matrix_product(_SIDE, LinearTakum(16))):.3f} s",
         ],
         [
             f"Working memory of one of {10 * _SIDE} by {10 * _SIDE}",

@@ -12,6 +12,7 @@ from . import (
     formula_figures,
     operator_figures,
     pipelined_figures,
+    run_figures,
     shared_figures,
     soc_figures,
     software_figures,
@@ -38,6 +39,7 @@ def regenerate(runner: Runner, liberty: Path, names: Sequence[str]) -> None:
         "cycles": soc_figures.cycle_blocks,
         "software": software_figures.timing_blocks,
         "speed": speed_figures.blocks,
+        "run": run_figures.blocks,
         "arrays": array_figures.blocks,
     }
     for name in [check_choice("A part of the docs", name, parts) for name in names or parts]:
