@@ -69,8 +69,7 @@ def compare(
     """
     chosen = list(formats) if isinstance(formats, Iterable) and not isinstance(formats, str) else []
     if not chosen or not all(isinstance(fmt, Format) for fmt in chosen):
-        raise TypeError(
-            f"formats must be a list such as [LinearTakum(16), ieee.binary16, SQ(2, 14)], not {brief(formats)}"
-        )
+        example = "[LinearTakum(16), ieee.binary16, SQ(2, 14)]"
+        raise TypeError(f"formats must be a list such as {example}, not {brief(formats)}")
     with shown():
         return Comparison(Trial(function, inputs, ports, state, channels), chosen)
