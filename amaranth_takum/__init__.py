@@ -2,7 +2,20 @@
 
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from ._formats import LinearTakum, LogTakum, TakumConst, TakumFormat, TakumView, fma, maximum, minimum, where
+from ._formats import (
+    LinearTakum,
+    LogTakum,
+    TakumConst,
+    TakumFormat,
+    TakumView,
+    cospi,
+    fma,
+    maximum,
+    minimum,
+    sinpi,
+    tabulate,
+    where,
+)
 from ._formats import load_arrays as _load_arrays
 from .codec import Decoder, Encoder
 
@@ -25,8 +38,11 @@ __all__ = [
     "TakumConst",
     "TakumFormat",
     "TakumView",
+    "cospi",
     "fma",
     "maximum",
     "minimum",
+    "sinpi",
+    "tabulate",
     "where",
 ]

@@ -1,6 +1,5 @@
 """The array that users hold."""
 
-import functools
 import math
 import operator
 from collections.abc import Callable, Iterator
@@ -14,7 +13,7 @@ from .._checks import brief
 from .._formats import Numeric, TakumConst, TakumFormat, TakumLike
 from ..model import Operation, check_unmasked, is_plus_infinity
 from . import intake, products, words
-from .blocks import elementwise, kernel_of
+from .blocks import operate
 from .dispatch import call_function, call_ufunc
 from .masks import unmasked_array
 from .words import Flags, Words
@@ -132,11 +131,7 @@ class TakumArray(Numeric):
         return intake.round_numbers(self._format, value, self._format._operand)
 
     def _compute(self, operation: Operation, *operands: object) -> "TakumArray":
-        quick = functools.partial(kernel_of(self._format).operate, operation.name)
-        exact = functools.partial(operation.exact, self._format._model)
-        return TakumArray(
-            self._format, elementwise(quick, exact, list(map(self._operand, operands)), self._words.dtype)
-        )
+        return TakumArray(self._format, operate(operation, self._format, list(map(self._operand, operands))))
 
     def __pos__(self) -> "TakumArray":
         return TakumArray(self._format, self.as_bits())

@@ -9,8 +9,12 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from .._formats import LinearTakum, TakumFormat
+from .._progress import counted
+from ..model import Elementary, Operation, Tabulated
+from .elementary import estimated
 from .linear import LinearKernel
 from .log import LogKernel
+from .words import Words
 
 _BLOCK = 8192
 linear_kernel = functools.cache(LinearKernel)
@@ -19,6 +23,27 @@ linear_kernel = functools.cache(LinearKernel)
 @functools.cache
 def kernel_of(fmt: TakumFormat) -> LinearKernel | LogKernel:
     return (linear_kernel if isinstance(fmt, LinearTakum) else LogKernel)(fmt.width)
+
+
+def operate(operation: Operation, fmt: TakumFormat, operands: Sequence[Words]) -> Words:
+    function, exact = operation.function, functools.partial(operation.exact, fmt._model)
+    if isinstance(function, Tabulated):
+        exact(fmt._model.nar)  # which refuses a format that is too wide
+        return _by_table(exact, *operands)
+    if isinstance(function, Elementary):
+        quick = functools.partial(estimated, function, kernel_of(fmt))
+    else:
+        quick = functools.partial(kernel_of(fmt).operate, operation.name)
+    return elementwise(quick, exact, operands, operands[0].dtype)
+
+
+def _by_table(exact: Callable[[int], int], words: Words) -> Words:
+    """Each word that occurs is worked out once."""
+    table = np.zeros(1 << 8 * words.itemsize, words.dtype)
+    table[words] = 1
+    present = np.flatnonzero(table).tolist()
+    table[present] = list(map(exact, counted("Working out a table", present)))
+    return table[words]
 
 
 def in_blocks(function: Callable[..., Sequence[Any]], *operands: NDArray[Any]) -> list[NDArray[Any]]:

@@ -1,10 +1,12 @@
-"""`where`, `minimum`, `maximum` and `fma` with no takum among their arguments."""
+"""Our own functions, such as `where` and `fma`, with no takum among their arguments."""
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..model import fused_floats
+from ..model import Operation, Tabulated, fused_floats
 from . import doubles
 
 minimum, maximum = np.minimum, np.maximum
@@ -27,6 +29,27 @@ def _unrounded(x: object, y: object) -> tuple[Any, Any]:
     if any(held != given == given for held, given in zip(pair.tolist(), (x, y), strict=True)):
         pair = np.array([x, y], dtype=object)
     return pair[0, ...], pair[1, ...]
+
+
+def function_of(operation: Operation) -> Callable[..., Any]:
+    """On floats, for any operation but `fma`."""
+    if operation.ufunc:
+        return getattr(np, operation.ufunc)
+    function = operation.function
+    assert function
+    in_doubles = functools.partial(function.in_doubles, np)
+    if isinstance(function, Tabulated):
+        in_doubles = np.vectorize(functools.cache(in_doubles), [np.float64])  # type: ignore[assignment]
+
+    def on_floats(x: Any) -> Any:
+        given = np.asanyarray(x)
+        if given.dtype.kind in "cSU":
+            raise TypeError(f"{operation.operator.name} takes real numbers, not {given.dtype}")
+        with np.errstate(all="ignore"):
+            found = np.asanyarray(in_doubles(given.astype(np.float64)))
+            return found.astype(np.float64 if given.dtype.kind in "biu" else given.dtype)[()]
+
+    return on_floats
 
 
 def fma(a: Any, b: Any, c: Any) -> Any:

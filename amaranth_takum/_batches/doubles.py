@@ -60,7 +60,8 @@ class Doubles:
         plain: Mapping[str, Callable[..., object]],
         slow: Callable[[Term], Step],
     ) -> None:
-        self.constant, self._slow, self._steps = constant, slow, dict(plain)
+        self.constant, self._slow = constant, slow
+        self._steps: dict[object, Callable[..., object]] = dict(plain.items())
         # Adding a shifter drops the bits below the last place, with ties to even.
         self._shifters = (
             None
@@ -70,12 +71,11 @@ class Doubles:
         )
 
     def step(self, term: Term) -> Callable[..., object]:
-        if term.operation not in self._steps:
+        key = term.declared or term.operation
+        if key not in self._steps:
             slow = functools.lru_cache(1 << 16)(self._slow(term))
-            self._steps[term.operation] = (
-                self._quick(term.operation, slow) if term.operation in _QUICK else slow
-            )
-        return self._steps[term.operation]
+            self._steps[key] = self._quick(term.operation, slow) if term.operation in _QUICK else slow
+        return self._steps[key]
 
     def _quick(self, name: str, slow: Step) -> Step:
         (nearest, is_exact), shifters, frexp = _QUICK[name], self._shifters, math.frexp

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from amaranth.hdl import Shape
 
+from .._arrays import plain
 from .._formula import Literal, Term
 from ..fixed import _FixedFormat
-from ..model import OPERATIONS
 from .system import DOUBLE_BITS, Column, Flags, System, Values, each, exactly
 
 _WIDEST_STORED, _WIDEST_MULTIPLIED = 62, 30  # in 64 bits
@@ -133,9 +133,10 @@ class FixedPoint(System):
 
     def _function(self, term: Term, *operands: int) -> int:
         """By way of doubles."""
+        assert term.declared
         with np.errstate(all="ignore"):
             values = np.ldexp(np.array(operands, float), -self._point)
-            found = np.ldexp(getattr(np, OPERATIONS[term.operation].ufunc or "")(*values), self._point)
+            found = np.ldexp(plain.function_of(term.declared)(*values), self._point)
         return round(float(found)) if np.isfinite(found) else self._beyond if found > 0 else self._lowest - 1
 
 

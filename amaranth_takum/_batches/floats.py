@@ -11,7 +11,6 @@ import numpy as np
 from .._arrays import doubles, plain
 from .._formula import Term
 from ..ieee import _IEEEFormat
-from ..model import OPERATIONS
 from .doubles import Doubles, Step
 from .system import DOUBLE_BITS, Column, Flags, System, Values, each, exactly
 
@@ -87,12 +86,12 @@ class Floats(System):
         return np.array(scalars, float)
 
     def step(self, term: Term) -> Callable[..., Column]:
-        if term.operation in _PLAIN:
+        if not term.declared:
             return _PLAIN[term.operation]
         if term.operation == "fma":
             function = plain.fma if self._is_double else lambda a, b, c: doubles.add(a * b, c)
         else:
-            function = getattr(np, OPERATIONS[term.operation].ufunc or "")
+            function = plain.function_of(term.declared)
 
         def step(*columns: Column) -> Column:
             with np.errstate(all="ignore"):

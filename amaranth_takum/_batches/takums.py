@@ -12,7 +12,7 @@ from .._arrays import MAX_WIDTH, TakumArray, word_type
 from .._formats import LinearTakum, TakumFormat
 from .._formula import Term
 from .._models import MACHINE_BITS, Integers, Logic, Words, is_faithful, logic_of
-from ..model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, OPERATIONS, Linear
+from ..model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Linear, Operation
 from .doubles import Doubles, Step
 from .system import Column, Flags, System, Values, each
 
@@ -108,16 +108,19 @@ class Takums(WideTakums):
         return self.round(np.array(scalars, float)) if self._in_doubles else self.from_bits(scalars)
 
     def step(self, term: Term) -> Callable[..., Column]:
-        return self._step(term.operation)
+        return self._step(term.declared or term.operation)
 
-    def _make(self, name: str) -> Callable[..., Column]:
-        operation = OPERATIONS.get(name)
-        if operation and is_faithful(operation, self._format):
+    def _make(self, operation: Operation | str) -> Callable[..., Column]:
+        if isinstance(operation, Operation) and is_faithful(operation, self._format):
             return on_columns(logic_of(operation, self._format), self._format.width)
 
         def step(*columns: Column) -> Column:
             arrays = list(map(self.result, columns))
-            found = arrays[0]._compute(operation, *arrays) if operation else _ON_ARRAYS[name](*arrays)
+            found = (
+                _ON_ARRAYS[operation](*arrays)
+                if isinstance(operation, str)
+                else arrays[0]._compute(operation, *arrays)
+            )
             return found._words if isinstance(found, TakumArray) else found
 
         return step

@@ -8,7 +8,6 @@ import numpy as np
 from .._arrays import MAX_WIDTH, TakumArray
 from .._formula import Term
 from .._models import ConverterModel, DotProductModel, FormulaModel, Model, OperatorModel
-from ..model import OPERATIONS
 from .runner import BLOCK, Runner, block_of
 from .system import Column
 from .systems import converted, storage_of, system_of
@@ -39,11 +38,11 @@ def _operator(model: OperatorModel, columns: Sequence[Column], count: int) -> Ou
         dict(zip(operator.flags, columns[len(operands) :], strict=True)),
         np.empty_like(operands[0]),
     )
-    for operation in (each for each in OPERATIONS.values() if each.operator is operator):
+    for operation in operator.operations:
         is_meant = functools.reduce(
             np.logical_and, (x == (name in operation.flags) for name, x in flags.items()), np.True_
         )
-        step = system.step(Term(operation.name, (), 0, ""))
+        step = system.step(Term.of(operation))
         if is_meant.all():
             return [np.broadcast_to(step(*operands), count)], None
         if is_meant.any():

@@ -5,9 +5,10 @@ Most take unpacked numbers as the decoder gives them, and return one that is exa
 
 from .change_of_base import change_base
 from .conversions import from_foreign, to_foreign
-from .converter import Format, check_conversion, convert, converts_correctly
+from .converter import Format, check_conversion, convert, converts_correctly, levels_saved
+from .exponents import narrowed
 from .linear_size_sum import add_sizes
-from .operators import core_of, decoder_of
+from .operators import core_of, from_words, looked_up
 from .quire import Quire
 from .site import Site
 from .widths import DOT_PRODUCT_WIDTHS, check_operator_format
@@ -24,7 +25,10 @@ __all__ = [
     "convert",
     "converts_correctly",
     "core_of",
-    "decoder_of",
     "from_foreign",
+    "from_words",
+    "levels_saved",
+    "looked_up",
+    "narrowed",
     "to_foreign",
 ]

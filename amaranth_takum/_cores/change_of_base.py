@@ -2,15 +2,16 @@
 
 import functools
 import itertools
-import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from .._formats import LinearTakum, TakumFormat
-from .._timing import Target, Wire, const
+from .._timing import UNCLOCKED, Target, Wire, const
 from ..codec import Unpacked, decode, encode
-from ..model import CORRECTLY_ROUNDED_WIDTH, fraction_width
+from ..model import CORRECTLY_ROUNDED_WIDTH, DOUBLE_ERROR, fraction_width
+from .functions import word_table
 from .polynomial import exact, fit
 from .products import product
 
@@ -29,7 +30,9 @@ class _ChangeOfBase:
         self.x_width = self.fraction_bits - _SEGMENT_BITS
         function = (lambda u: exact.power(2, u) - 1) if self.to_linear else (lambda f: 2 * exact.log1p(f))
         segments = [partial(_on_segment, function, index) for index in range(1 << _SEGMENT_BITS)]
-        self.polynomials = fit(segments, self.x_width, accuracy + 1)
+        self.polynomials = fit(
+            segments, self.x_width, accuracy + 1, short=not is_correctly_rounded(source, target)
+        )
         self.point = self.polynomials.point
         self.constant_point = max(accuracy + 2 + _INTEGER_BITS, self.point)
         constant = 1 / (2 * exact.ln2) if self.to_linear else 2 * exact.ln2
@@ -73,7 +76,7 @@ def _design(source: TakumFormat, target: TakumFormat) -> _ChangeOfBase:
     if not is_correctly_rounded(source, target):
         return _ChangeOfBase(source, target, accuracy)
     words = range(1, source._model.nar)
-    cases = [(source._model.barred(word), _nearest(source, target, word)) for word in words]
+    cases = [(source._model.barred(word), _Nearest(source, target)(word)) for word in words]
     designs = (_ChangeOfBase(source, target, bits) for bits in itertools.count(accuracy))
     rounded = partial(target._model.round_barred, 0)
     return next(
@@ -81,21 +84,29 @@ def _design(source: TakumFormat, target: TakumFormat) -> _ChangeOfBase:
     )
 
 
-def _nearest(source: TakumFormat, target: TakumFormat, word: int) -> int:
+@dataclass(frozen=True)
+class _Nearest:
     """The model's conversion. Doubles settle all but the nearest of ties, many times faster."""
-    barred = source._model.barred(word) / (1 << source._model.fraction_width)
-    if isinstance(target, LinearTakum):
-        whole, part = divmod(barred / (2 * math.log(2)), 1)
-        estimate = whole + 2**part - 1
-    else:
-        whole, part = divmod(barred, 1)
-        estimate = 2 * (whole * math.log(2) + math.log1p(part))
-    low, high = (target._model.round_barred(0, int(estimate * 2**40) + margin, 40) for margin in (-64, 64))
-    return low if low == high else target._model.convert(source._model, word)
+
+    source: TakumFormat
+    target: TakumFormat
+
+    def __call__(self, word: int) -> int:
+        source, target = self.source._model, self.target._model
+        value = 0.0 if source.is_special(word) else source.estimate(word)
+        found = target.round_between(value * (1 - DOUBLE_ERROR), value * (1 + DOUBLE_ERROR))
+        return found or target.convert(source, word)
 
 
 def change_base(word: Wire, source: TakumFormat, result: TakumFormat, target: Target) -> Wire:
-    """From word to word, by way of the magnitude."""
+    """From word to word. A table has the same results, and is smaller wherever it can be block RAM."""
+    if target != UNCLOCKED and is_correctly_rounded(source, result):
+        return word_table(_Nearest(source, result), word, result.width, target)
+    return by_polynomials(word, source, result, target)
+
+
+def by_polynomials(word: Wire, source: TakumFormat, result: TakumFormat, target: Target) -> Wire:
+    """By way of the magnitude."""
     design, negative = _design(source, result), word[-1]
     size = decode(word.negate_if(negative), source)
     whole, rest = design.split(

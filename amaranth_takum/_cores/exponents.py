@@ -6,8 +6,8 @@ those steps with its own small corrections.
 
 from typing import NamedTuple
 
-from .._timing import Wire, cat, const, tabulate
-from ..codec import SteppedExponent
+from .._timing import Wire, cat, const, mux, tabulate
+from ..codec import SteppedExponent, Unpacked
 
 
 class Small(NamedTuple):
@@ -32,6 +32,17 @@ class Small(NamedTuple):
             return const(self.constant)
         width = 1 + max(abs(value(bits)) for bits in range(1 << len(self.weighted))).bit_length()
         return tabulate(value, cat(bit for _, bit in self.weighted), width).as_signed()
+
+
+def narrowed(number: Unpacked, exponent_width: int, point: int) -> Unpacked:
+    """A core's result in fields of fixed widths, with which it rounds alike. Far exponents stay far."""
+    exponent, fraction = number.exponent, number.fraction.jam(point + 2)
+    sign, beyond = exponent[-1], exponent[exponent_width - 2 : -1]
+    if len(beyond) > 1:
+        exponent = cat(
+            exponent[: exponent_width - 2], mux(sign, beyond.all(), beyond.any()), sign
+        ).as_signed()
+    return number._replace(exponent=exponent.resize(exponent_width), fraction=fraction)
 
 
 def split(exponent: Wire) -> tuple[Wire, Small]:

@@ -45,7 +45,7 @@ class GaussianTable:
 
         segments = [partial(self._on_span, *span) for span in self._spans]
         if width > CORRECTLY_ROUNDED_WIDTH:
-            self.polynomials = fit(segments, self.x_width, self.point + 2)
+            self.polynomials = fit(segments, self.x_width, self.point + 2, short=True)
             return
         floors = [self._floors(*span) for span in self._spans]
         attempts = (

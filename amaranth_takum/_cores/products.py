@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from .._timing import Target, Wire, cat, landmark
 
+_TILE = 17  # bits of a factor, beside its sign
+
 
 class _Term(NamedTuple):
     """`value * 2 ** place`."""
@@ -18,6 +20,38 @@ def product(x: Wire, y: Wire, target: Target) -> Wire:
     partial = [_Term(i + j, left * right) for i, left in _limbs(x, target) for j, right in _limbs(y, target)]
     total = _gather(partial).resize(len(x) + len(y))
     return total.as_signed() if x.signed or y.signed else total
+
+
+def short_product(x: Wire, y: Wire, dropped: int, target: Target, width: int | None = None) -> Wire:
+    """`x * y >> dropped`, too low by less than 2. With a `width`, only so many low bits of that.
+
+    It leaves out what lies far below the cut, in a way that does not depend on the target.
+    """
+    full = len(x) + len(y) - dropped
+    tiles = [
+        _Term(i + j, product(left, right, target))
+        for i, left in _tiles(x)
+        for j, right in _tiles(y)
+        if i + j < dropped + (width or full) and i + j + len(left) + len(right) > dropped - _guard(x, y)
+    ]
+    cut = max(dropped - _guard(x, y), 0)
+    total = _gather(_Term(max(at - cut, 0), value.shift_right(max(cut - at, 0))) for at, value in tiles)
+    kept = total.shift_right(dropped - cut).resize(width or full)
+    return kept.as_signed() if x.signed or y.signed else kept
+
+
+def _guard(x: Wire, y: Wire) -> int:
+    """Each tile loses less than one unit at so many bits below the cut."""
+    return (len(list(_tiles(x))) * len(list(_tiles(y))) - 1).bit_length()
+
+
+def _tiles(factor: Wire) -> Iterator[_Term]:
+    """From the top, so that the short one is the least."""
+    place = max(len(factor) - _TILE - factor.signed, 0)
+    yield _Term(place, factor.shift_right(place))
+    while place:
+        yield _Term(start := max(place - _TILE, 0), factor[start:place])
+        place = start
 
 
 def _limbs(factor: Wire, target: Target) -> Iterator[_Term]:

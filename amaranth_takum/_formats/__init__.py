@@ -6,6 +6,7 @@ from .choice import fma, maximum, minimum, sign, where
 from .complexes import Complex, is_complex
 from .const import TakumConst
 from .elements import Element
+from .functions import TabulatedFunction, cospi, sinpi, tabulate
 from .guards import Chooser, TakumLike, as_layout, check_condition
 from .layouts import EXPONENT_WIDTH, StrictLayout, unpacked_layout, unpacked_widths
 from .leaves import Leaf, leaves
@@ -24,6 +25,7 @@ __all__ = [
     "Numeric",
     "Scalar",
     "StrictLayout",
+    "TabulatedFunction",
     "TakumConst",
     "TakumFormat",
     "TakumLike",
@@ -31,6 +33,7 @@ __all__ = [
     "as_layout",
     "check_condition",
     "check_format",
+    "cospi",
     "fma",
     "is_array",
     "is_complex",
@@ -40,6 +43,8 @@ __all__ = [
     "maximum",
     "minimum",
     "sign",
+    "sinpi",
+    "tabulate",
     "unpacked_layout",
     "unpacked_widths",
     "where",

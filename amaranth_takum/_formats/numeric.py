@@ -24,7 +24,9 @@ class Numeric(TakumLike):
         return powers.power(self, exponent, lambda: self._rounded(1))
 
     def __rpow__(self, base: object) -> Self:
-        raise powers.refusal(base, self)
+        if powers.plain_value(base) != 2:
+            raise powers.refusal(base, self)
+        return self.exp2()
 
     @property
     def real(self) -> Self:

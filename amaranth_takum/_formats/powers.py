@@ -31,5 +31,5 @@ def plain_value(value: Any) -> Any:
 def refusal(base: object, exponent: object) -> TypeError:
     return TypeError(
         f"The power (**) of {brief(base)} to {brief(exponent)} is not defined for takums; "
-        f"the exponent must be a plain integer, or 0.5 for a real number"
+        f"the exponent must be a plain integer, or 0.5 for a real number, or the base a plain 2"
     )

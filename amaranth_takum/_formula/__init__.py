@@ -8,7 +8,7 @@ from .limits import MAX_CHANNELS, MAX_STATE_COPIES, PIPELINED, SHARED, Limits, l
 from .lowering import lower
 from .number import Number, choose, is_equal, is_less, joined_width, negate_if, scaled, split
 from .parser import parse
-from .program import Program, check_ports
+from .program import Program, check_ports, in_table_order
 from .recording import LONE_RESULT, Recording, by_name, record
 from .tape import Literal, Term
 
@@ -34,6 +34,7 @@ __all__ = [
     "convert_exactly",
     "depth_first",
     "explained",
+    "in_table_order",
     "is_equal",
     "is_less",
     "joined_width",

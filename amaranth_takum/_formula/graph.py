@@ -2,18 +2,15 @@
 
 import operator
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 from .._formats import LinearTakum, TakumConst, TakumFormat
-from ..model import OPERATIONS
+from ..model import OPERATIONS, TABULATED
 from .tape import Term
 
-# What rounds. "scale" is a product by a positive power of two, which needs no multiplier.
-ARITHMETIC = OPERATIONS | {"scale": replace(OPERATIONS["mul"], name="scale", commutes=False)}
 _SIGNS: dict[str, Callable[[TakumConst], TakumConst]] = {"neg": operator.neg, "abs": abs}
 # In their first two operands.
-_COMMUTATIVE = {"equal", "and", "or", "xor", *(name for name, each in ARITHMETIC.items() if each.commutes)}
+_COMMUTATIVE = {"equal", "and", "or", "xor", *(name for name, each in OPERATIONS.items() if each.commutes)}
 
 
 def _is_size(operation: str, operands: tuple[Term, ...], value: Any) -> bool:
@@ -23,10 +20,10 @@ def _is_size(operation: str, operands: tuple[Term, ...], value: Any) -> bool:
         operands = operands[1:]
     elif operation in ("mul", "fma") and operands[0] is operands[1]:
         operands = operands[2:]
-    elif operation not in ARITHMETIC:
+    elif operation in OPERATIONS and OPERATIONS[operation].negative != "only if an operand is":
+        return OPERATIONS[operation].negative == "never"
+    elif operation not in (*OPERATIONS, "scale"):
         return operation == "abs"
-    elif ARITHMETIC[operation].negative != "only if an operand is":
-        return ARITHMETIC[operation].negative == "never"
     return all(operand.is_size for operand in operands)
 
 
@@ -48,6 +45,8 @@ class Graph:
                 return self._term(("truth", written.value), "truth", value=written.value)
             case "is_nar":
                 return self._make("equal", *operands, self.constant(self.fmt.nar))
+        if written.operation == TABULATED:
+            return self._term((written.value, *operands), TABULATED, *operands, value=written.value)
         return self._make(written.operation, *operands)
 
     def as_sign(self, truth: bool) -> TakumConst:
@@ -59,8 +58,7 @@ class Graph:
         return self._term(word, "constant", value=self.fmt.from_bits(word))
 
     def rounds_correctly(self, term: Term) -> bool:
-        declared = OPERATIONS.get(term.operation)
-        return declared is None or declared.operator.rounds_correctly(self.fmt._model)
+        return term.declared is None or term.declared.operator.rounds_correctly(self.fmt._model)
 
     def _term(self, key: object, operation: str, *operands: Term, name: str = "", value: Any = None) -> Term:
         if key not in self._terms:
@@ -78,8 +76,11 @@ class Graph:
     def _make(self, operation: str, *operands: Term) -> Term:
         if all(operand.operation == "constant" for operand in operands):
             values = [operand.value for operand in operands]
-            if operation in ARITHMETIC:
-                return self.constant(values[0]._operate(ARITHMETIC[operation], *values))
+            declared = OPERATIONS.get("mul" if operation == "scale" else operation)
+            if declared and declared.operator.rounds_correctly(
+                self.fmt._model
+            ):  # or else its unit may differ
+                return self.constant(values[0]._operate(declared, *values))
             if operation in _SIGNS:
                 return self.constant(_SIGNS[operation](*values))
         if operation in _COMMUTATIVE:  # A constant comes second.

@@ -8,7 +8,6 @@ from .. import _cores as cores
 from .._timing import Device, Target, Wire, cat, const, embed, keep, named
 from ..codec import Unpacked
 from .bundles import bits_of
-from .graph import ARITHMETIC
 from .number import Number, choose, is_equal, is_less, joined_width, negate_if, scaled, split
 from .program import Program
 from .tape import Term
@@ -74,7 +73,7 @@ class _Lowering:
             "_".join(term.name for term in states[:4]),
             step,
             cat(map(initial, states)),
-            divisible=any(term.operation in ARITHMETIC for term in group),
+            divisible=any(term.rounds for term in group),
         )
 
     def _reading(self, device: Device) -> float:
@@ -84,6 +83,12 @@ class _Lowering:
 
     def _build(self, term: Term) -> None:
         fmt, name = self._format, term.name
+        if term.declared and term.declared.operator.is_word_table(fmt._model):
+            site, word = cores.Site(fmt, self._target), self._numbers[term.operands[0]].word
+            self._numbers[term] = Number.of_word(
+                fmt, name, named(name, cores.looked_up, term.declared.operator, site, word)
+            )
+            return
         operands: list[Any] = list(map(self._wires, term.operands))
         match term.operation:
             case "parameter" if term.is_condition:
@@ -95,7 +100,7 @@ class _Lowering:
                 self._numbers[term] = Number.of_constant(term.value)
             case "truth":
                 self._conditions[term] = const(term.value)
-            case operation if operation in ARITHMETIC:
+            case _ if term.rounds:
                 self._numbers[term] = Number.nearest(fmt, name, named(name, self._exact, term, *operands))
             case "neg" | "abs" | "where" as operation:
                 self._numbers[term] = Number.of_unpacked(
@@ -106,11 +111,10 @@ class _Lowering:
 
     def _exact(self, term: Term, a: Unpacked, *rest: Unpacked) -> Unpacked:
         site = cores.Site(self._format, self._target)
-        if term.operation == "scale":
+        if not (operation := term.declared):
             return scaled(a, rest[0])
         if term.operation == "add" and term.is_size and site.is_linear:
             return cores.add_sizes(a, rest[0])
-        operation = ARITHMETIC[term.operation]
         flags = (const(flag in operation.flags) for flag in operation.operator.flags)
         return cores.core_of(operation.operator)(site, a, *rest, *flags)
 

@@ -238,14 +238,17 @@ class _Parser:
         return kind
 
     def _power(self, depth: int) -> str:
-        kind = self._operand(depth)
+        first, kind = len(self._steps), self._operand(depth)
         if not (token := self._accept("**")):
             return kind
-        start = len(self._steps)
-        self._signed(depth + 1)
-        exponent, self._steps[start:] = _plain(self._steps[start:]), []
+        start, exponent_kind = len(self._steps), self._signed(depth + 1)
+        exponent = _plain(self._steps[start:])
         if exponent is None or (exponent % 1 and exponent != 0.5):
-            self._fail(token, "an exponent must be a plain integer, or 0.5")
+            if _plain(self._steps[first:start]) != 2:
+                self._fail(token, "an exponent must be a plain integer, or 0.5, unless the base is 2")
+            del self._steps[first:start]
+            return self._apply(token, _NAMED["exp2"], exponent_kind)
+        del self._steps[start:]
         return self._apply(token, _Operation(lambda x: x**exponent, (_NUMBER,)), kind)
 
     def _operand(self, depth: int) -> str:

@@ -7,12 +7,12 @@ from typing import cast
 
 from .._cores import Format, check_conversion, converts_correctly
 from .._formats import TakumConst, TakumFormat
-from ..model import OPERATIONS, OPERATORS
+from ..model import OPERATORS
 from .blame import explained
 from .bundles import Port, bits_of, ports_of
 from .conversion import convert_exactly
 from .dataflow import Dataflow, rewritten
-from .graph import ARITHMETIC, Graph
+from .graph import Graph
 from .limits import Limits
 from .recording import Recording
 
@@ -56,7 +56,7 @@ class Program(Dataflow[TakumConst]):
 
     @property
     def roundings(self) -> int:
-        return sum(term.operation in ARITHMETIC for term in self.terms)
+        return sum(term.rounds for term in self.terms)
 
     def fits(self, limits: Limits) -> bool:
         return self.recording.operations <= limits.operations and len(self.initial) <= limits.states
@@ -67,20 +67,24 @@ class Program(Dataflow[TakumConst]):
     @property
     def operators(self) -> dict[str, int]:
         """How many of each it takes to share none, as the command line names them."""
-        counts = Counter(
-            OPERATIONS[x.operation].operator.name for x in self.terms if x.operation in OPERATIONS
-        )
+        counts = Counter(x.declared.operator.name for x in self.terms if x.declared)
         read = [
             self.inputs[x.name] for x in self.terms if x.operation == "parameter" and not self.is_state(x)
         ]
         counts["converter"] = sum(map(self.converts, (*read, *self.outputs.values())))
-        return {name: counts[name] for name in (*OPERATORS, "converter") if counts[name]}
+        return in_table_order(counts)
 
     @property
     def correctly_rounded(self) -> bool:
         ports = map(bits_of, (*self.inputs.values(), *self.outputs.values()))
         converts = all(converts_correctly(port, self.graph.fmt) for port in ports)
         return converts and all(map(self.graph.rounds_correctly, self.terms))
+
+
+def in_table_order(counts: Counter[str]) -> dict[str, int]:
+    """Tabulated functions come after the table's operators, and converters last."""
+    names = (*OPERATORS, *sorted(counts.keys() - {*OPERATORS, "converter"}), "converter")
+    return {name: counts[name] for name in names if counts[name]}
 
 
 def check_ports(recording: Recording, fmt: TakumFormat) -> None:

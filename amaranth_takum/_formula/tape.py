@@ -9,7 +9,7 @@ from weakref import WeakValueDictionary
 from .._cores import check_operator_format
 from .._formats import TakumConst, TakumFormat
 from .._timing import source_name
-from ..model import OPERATIONS, is_plus_infinity, to_rational
+from ..model import OPERATIONS, TABULATED, Operation, is_plus_infinity, to_rational
 from .limits import Limits
 
 # A number as the function gave it. A float is infinite or NaN.
@@ -22,19 +22,37 @@ _TESTS = ("less", "equal", "is_nar", "and", "or", "xor", "truth")
 class Term:
     """A number or a condition. Its operands have lower indices.
 
-    `operation` is one of the table's, one of `_TESTS`, or "parameter", "constant", "neg", "abs" or "where".
+    `operation` is one of the table's, one of `_TESTS`, or `TABULATED`; or else "parameter", "constant",
+    "neg", "abs" or "where".
     """
 
     operation: str
     operands: tuple["Term", ...]
     index: int
     name: str  # of a parameter; or else for the wires
-    value: Any = None  # of a constant or a truth; `bool` for a parameter that is a condition
+    value: Any = (
+        None  # of a constant or a truth; `bool` for a parameter that is a condition; a table's operation
+    )
     is_size: bool = False  # whether it is sure not to be negative; it may still be NaR
 
     @property
     def is_condition(self) -> bool:
         return self.operation in _TESTS or self.value is bool
+
+    @property
+    def declared(self) -> Operation | None:
+        """If it takes an operator."""
+        return self.value if self.operation == TABULATED else OPERATIONS.get(self.operation)
+
+    @property
+    def rounds(self) -> bool:
+        """A graph also has "scale": a product by a positive power of two, which needs no multiplier."""
+        return self.declared is not None or self.operation == "scale"
+
+    @classmethod
+    def of(cls, operation: Operation) -> "Term":
+        """One that stands for the operation alone."""
+        return cls(operation.name, (), 0, "", operation)
 
 
 class Tape:
@@ -56,14 +74,15 @@ class Tape:
     def truth(self, value: bool) -> Term:
         return self._truths[value]
 
-    def apply(self, operation: str, *operands: Term) -> Term:
+    def apply(self, operation: str, *operands: Term, value: object = None) -> Term:
         self.operations += 1
         if self.operations > self._limits.operations:
             raise ValueError(f"A {self._limits.refusal('operations')}")
-        if self.fmt and (declared := OPERATIONS.get(operation)):
+        term = self._add(operation, *operands, name=source_name(_OURS), value=value)
+        if self.fmt and (declared := term.declared):
             unit = declared.operator
             check_operator_format(declared.noun or operation, self.fmt, linear=unit.linear, log=unit.log)
-        return self._add(operation, *operands, name=source_name(_OURS))
+        return term
 
     def choose(self, condition: Term, x: Term, y: Term) -> Term:
         """`where`, between two conditions."""

@@ -68,7 +68,7 @@ class Traced(_Recorder, Scalar):
         return terms
 
     def _compute(self, operation: Operation, *operands: object) -> "Traced":
-        return Traced(self._tape, self._tape.apply(operation.name, *self._terms(*operands)))
+        return Traced(self._tape, self._tape.apply(operation.name, *self._terms(*operands), value=operation))
 
     def _rounded(self, value: object) -> "Traced":
         return Traced(self._tape, number(self._tape, value))

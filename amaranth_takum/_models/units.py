@@ -12,7 +12,7 @@ from .._cores import Format
 from .._formats import LinearTakum, TakumFormat, leaves
 from .._formula import Port, Program, bits_of
 from ..codec import Decoder, Encoder
-from ..model import OPERATIONS, Operator, operation_of
+from ..model import Operator, operation_of
 from .stepping import Loop
 from .words import Words, conversion, on_words
 
@@ -39,7 +39,7 @@ class OperatorModel(Model):
 
     def words(self, items: Sequence[Row]) -> list[Row]:
         operator, count = self.operator, len(self.operator.operands)
-        steps = {each: on_words(each, self.fmt) for each in OPERATIONS.values() if each.operator is operator}
+        steps = {each: on_words(each, self.fmt) for each in operator.operations}
         return [
             [
                 steps[operation_of(operator, dict(zip(operator.flags, item[count:], strict=True)))](

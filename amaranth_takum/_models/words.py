@@ -5,12 +5,11 @@ import math
 import operator
 from collections.abc import Callable
 
-from .._cores import Format, Site, convert, converts_correctly, core_of
+from .._cores import Format, Site, convert, converts_correctly, from_words
 from .._formats import TakumFormat
 from .._formula import Literal, Term, convert_exactly
 from .._timing import UNCLOCKED, Wire, const
-from ..codec import decode, encode
-from ..model import OPERATIONS, TABLE_WIDTHS, Log, Operation
+from ..model import TABLE_WIDTHS, Log, Operation
 from .logic import PYTHON_INTEGERS, Logic
 
 Step = Callable[..., int]
@@ -27,8 +26,7 @@ def is_faithful(operation: Operation, fmt: TakumFormat) -> bool:
 def logic_of(operation: Operation, fmt: TakumFormat) -> Logic:
     def function(*words: Wire) -> Wire:
         flags = (const(flag in operation.flags) for flag in operation.operator.flags)
-        operands = (decode(word, fmt) for word in words)
-        return encode(core_of(operation.operator)(Site(fmt, UNCLOCKED), *operands, *flags), fmt)
+        return from_words(operation.operator, Site(fmt, UNCLOCKED), *words, *flags)
 
     return Logic(function, [fmt.width] * len(operation.operator.operands))
 
@@ -80,11 +78,11 @@ class Words:
         return self._format.const(value).as_bits()
 
     def step(self, term: Term) -> Step:
-        return self._step(term.operation)
+        return self._step(term.declared or term.operation)
 
-    def _make(self, name: str) -> Step:
-        if name in OPERATIONS:
-            return on_words(OPERATIONS[name], self._format)
+    def _make(self, name: Operation | str) -> Step:
+        if isinstance(name, Operation):
+            return on_words(name, self._format)
         nar, negate = self._model.nar, self._model.negate
         steps: dict[str, Step] = {
             "neg": negate,

@@ -10,10 +10,9 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._formula import Port, Program
+from .._formula import Port, Program, in_table_order
 from .._timing import FreeRunning
-from ..model import OPERATORS
-from .operators import DUTIES, Catalogue, Kind
+from .operators import Catalogue, Kind, duty_of
 from .tasks import Task
 
 _ByShape = defaultdict[Port, list[Task]]
@@ -52,25 +51,25 @@ def crews_for(
 
     Those named iterate, if that takes no more.
     """
-    operating, loads, stores = defaultdict[str, list[Task]](list), _ByShape(list), _ByShape(list)
+    operating, loads, stores = defaultdict[object, list[Task]](list), _ByShape(list), _ByShape(list)
     for task in tasks:
         if task.operation == "load":
             loads[program.inputs[task.name]].append(task)
         elif task.operation == "store":
             stores[program.outputs[task.name]].append(task)
         else:
-            operating[DUTIES[task.operation][0]].append(task)
+            operating[duty_of(task, catalogue.fmt).doer].append(task)
 
     def crew(kind: Kind, tasks: Sequence[Task]) -> Crew:
         return Crew(kind, math.ceil(len(tasks) / cycles), tuple(tasks))
 
-    def operators(name: str, tasks: Sequence[Task]) -> Crew:
-        operations = frozenset(task.operation for task in tasks)
-        if name in iterating:
-            slow = crew(catalogue.operator(name, operations, True), tasks)
+    def operators(tasks: Sequence[Task]) -> Crew:
+        duties = frozenset(duty_of(task, catalogue.fmt) for task in tasks)
+        if any(duty.name in iterating for duty in duties):
+            slow = crew(catalogue.operator(duties, True), tasks)
             if slow.turns * slow.kind.circuit.occupancy <= cycles:
                 return slow
-        return crew(catalogue.operator(name, operations, False), tasks)
+        return crew(catalogue.operator(duties, False), tasks)
 
     def loaders(shape: Port, tasks: Sequence[Task]) -> Iterator[Crew]:
         """Each has its own inputs, or it would need a multiplexer for them all."""
@@ -78,19 +77,23 @@ def crews_for(
         return (crew(catalogue.loader(shape, len(own := tasks[at::count])), own) for at in range(count))
 
     return (
-        *(operators(name, each) for name, each in operating.items()),
+        *map(operators, operating.values()),
         *(loader for shape, each in loads.items() for loader in loaders(shape, each)),
         *(crew(catalogue.storer(shape), each) for shape, each in stores.items()),
     )
 
 
 def count_operators(crews: Sequence[Crew]) -> dict[str, int]:
-    """As the command line names them. Light units are left out, as they are for a pipeline."""
+    """As the command line names them. Light units are left out, as they are for a pipeline.
+
+    A unit that does a sine and a cosine counts as one of each.
+    """
     counts = Counter[str]()
-    for kind, size, _ in crews:
-        if kind.name in OPERATORS or kind.converts:
-            counts["converter" if kind.converts else kind.name] += size
-    return {name: counts[name] for name in (*OPERATORS, "converter") if name in counts}
+    for kind, size, tasks in crews:
+        counts["converter"] += size * kind.converts
+        for name, count in Counter(task.declared.operator.name for task in tasks if task.declared).items():
+            counts[name] += min(size, count)
+    return in_table_order(counts)
 
 
 def pack(crews: Sequence[Crew], cycles: int | None) -> Packing:

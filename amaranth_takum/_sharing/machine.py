@@ -9,7 +9,7 @@ from .._formula import bits_of, joined_width
 from .._timing import Link, register
 from .lanes import Unit
 from .operands import Operands, any_of
-from .operators import DUTIES, PORTS
+from .operators import PORTS, duty_of
 from .plan import Plan
 from .results import queue_results
 from .sequencer import Sequencer
@@ -85,7 +85,10 @@ class _Datapath:
             for port, bits in zip(PORTS, found, strict=True)
         }
         for flag in unit.kind.flags:
-            bits = {start: flag in DUTIES[task.operation][1] for task, start in starts.items()}
+            bits = {
+                start: flag in duty_of(task, self._plan.program.graph.fmt).flags
+                for task, start in starts.items()
+            }
             inputs[flag] = field(f"{unit.name}_{flag}", bits)
         return inputs
 

@@ -7,8 +7,9 @@ of its lane does the rest.
 import functools
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from .._cores import Site, core_of, from_foreign
+from .._cores import Site, core_of, from_foreign, narrowed
 from .._formats import TakumFormat
 from .._formula import (
     Number,
@@ -25,14 +26,15 @@ from .._formula import (
 )
 from .._timing import Device, FreeRunning, Target, Wire, cat, const, embed, mux, named, select
 from ..codec import Unpacked, round_in_place
-from ..model import OPERATIONS, OPERATORS, fraction_width
+from ..model import OPERATORS, Operator, fraction_width
+from .tasks import Task
 
 PORTS = "abc"
 _EXPONENT_WIDTH = 10  # of an exact result; all beyond it saturates alike
 
-# For each operation, the operator that does it and the flags that are set for it.
-DUTIES: dict[str, tuple[str, tuple[str, ...]]] = {
-    **{name: (operation.operator.name, operation.flags) for name, operation in OPERATIONS.items()},
+_TWIN = "as_twin"
+# For each operation that is not the table's: the light operator that does it, and the flags that are set.
+_LIGHT_DUTIES: dict[str, tuple[str, tuple[str, ...]]] = {
     "scale": ("scaler", ()),
     "neg": ("negator", ("always",)),
     "abs": ("negator", ()),
@@ -46,6 +48,26 @@ DUTIES: dict[str, tuple[str, tuple[str, ...]]] = {
     "xor": ("chooser", ("tests", "if_one")),
     "or": ("chooser", ("tests", "if_both", "if_one")),
 }
+
+
+class Duty(NamedTuple):
+    """What does a task, and the flags that are set for it."""
+
+    doer: Operator | str
+    flags: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.doer if isinstance(self.doer, str) else self.doer.name
+
+
+def duty_of(task: Task, fmt: TakumFormat) -> Duty:
+    if not task.declared:
+        return Duty(*_LIGHT_DUTIES[task.operation])
+    operator = task.declared.operator
+    if operator.twin and not operator.is_word_table(fmt._model):
+        return Duty(OPERATORS[operator.twin], (_TWIN,))
+    return Duty(operator, task.declared.flags)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,12 +106,13 @@ class Catalogue:
     def _staged(self, function: Callable[..., Wire], widths: Mapping[str, int]) -> FreeRunning:
         return FreeRunning(function, widths, self._device, self._mhz)
 
-    def _operator(self, name: str, operations: Collection[str], iterative: bool) -> Kind:
-        """With only the logic that these operations need."""
-        settings = [DUTIES[operation][1] for operation in operations]
+    def _operator(self, duties: Collection[Duty], iterative: bool) -> Kind:
+        """With only the logic that these duties need. They have one doer."""
+        doer, name = next((duty.doer, duty.name) for duty in duties)
+        settings = [duty.flags for duty in duties]
         fixed = {flag: const(all(flag in each for each in settings)) for each in settings for flag in each}
         flags = tuple(sorted(flag for flag, bit in fixed.items() if not bit.constant))
-        operator = OPERATORS.get(name)
+        operator = doer if isinstance(doer, Operator) else None
 
         def function(target: Target, **wires: Wire) -> Wire:
             site = Site(self.fmt, target, iterative)
@@ -100,7 +123,8 @@ class Catalogue:
 
             if operator:
                 operands = (a, b, c)[: len(operator.operands)]
-                return self._exact(core_of(operator)(site, *operands, *map(flag, operator.flags)))
+                options = {_TWIN: flag(_TWIN)} if _TWIN in fixed else {}
+                return self._exact(core_of(operator)(site, *operands, *map(flag, operator.flags), **options))
             if name == "chooser":
                 return self._exact(_chooser(self.fmt, a, b, c.sign, flag))
             return self._exact(
@@ -163,13 +187,7 @@ class Catalogue:
         return self._staged(function, {"exact": _EXPONENT_WIDTH + self._point + 5})
 
     def _exact(self, number: Unpacked) -> Wire:
-        exponent, fraction = number.exponent, number.fraction.jam(self._point + 2)
-        sign, beyond = exponent[-1], exponent[_EXPONENT_WIDTH - 2 : -1]
-        if len(beyond) > 1:
-            exponent = cat(
-                exponent[: _EXPONENT_WIDTH - 2], mux(sign, beyond.all(), beyond.any()), sign
-            ).as_signed()
-        return cat(number._replace(exponent=exponent.resize(_EXPONENT_WIDTH), fraction=fraction))
+        return cat(narrowed(number, _EXPONENT_WIDTH, self._point))
 
 
 def _gathered(bits: Wire) -> Wire:

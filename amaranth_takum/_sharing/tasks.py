@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from .._formats import TakumConst
 from .._formula import Program, Term
+from ..model import OPERATIONS, Operation
 
 
 @dataclass(eq=False, repr=False)
@@ -18,6 +19,7 @@ class Task:
     name: str  # For a load or a store, that of its port.
     operation: str
     rank: float  # The tasks whose results it needs from the same item have lower ones.
+    declared: Operation | None = None
     operands: list["Read"] = field(default_factory=list)
 
 
@@ -62,7 +64,9 @@ class _Translation:
             self._trace_back(term)
         elif term not in self._reads:
             operation, *operands = self._simplest(term)
-            self._reads[term] = Read(self._add(term.name, operation, term.index, *operands), 0, fmt.const(0))
+            task = self._add(term.name, operation, term.index, *operands)
+            task.declared = term.declared or OPERATIONS.get(operation)
+            self._reads[term] = Read(task, 0, fmt.const(0))
         return self._reads[term]
 
     def _simplest(self, term: Term) -> tuple[str, *tuple[Term, ...]]:

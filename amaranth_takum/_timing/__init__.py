@@ -6,7 +6,7 @@ from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, Delays, Device, Target
 from .emit import instantiate
 from .free_running import FreeRunning
 from .handshake import Link
-from .landmarks import Call, landmark
+from .landmarks import Call, landmark, once
 from .levels import Level
 from .names import named, named_afresh, source_name
 from .netlist import Inspection
@@ -49,6 +49,7 @@ __all__ = [
     "mux",
     "named",
     "named_afresh",
+    "once",
     "read_only",
     "register",
     "repeat",

@@ -1,10 +1,12 @@
-"""Calls that a circuit remembers, so that a proof can take it apart there. They change no hardware."""
+"""Calls that a circuit remembers: so that a proof can take it apart there, or so that none is made twice."""
 
 import contextlib
 import functools
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Any, NamedTuple, ParamSpec, TypeVar
+
+from .wire import Wire
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -28,6 +30,26 @@ def landmark(function: Callable[P, T]) -> Callable[P, T]:
         return result
 
     return remembered
+
+
+def once(function: Callable[P, T]) -> Callable[P, T]:
+    """A landmark whose logic is shared by all its calls on the same wires."""
+    fresh = landmark(function)
+
+    @functools.wraps(function)
+    def shared(*arguments: P.args, **keywords: P.kwargs) -> T:
+        wanted = _bits((*arguments, *keywords.values()))
+        earlier = (call for call in _calls.get() or () if call.name == function.__name__)
+        found = next((call for call in earlier if _bits(call.arguments) == wanted), None)
+        return found.result if found else fresh(*arguments, **keywords)
+
+    return shared
+
+
+def _bits(value: object) -> object:
+    if isinstance(value, Wire):
+        return value.bits, value.signed
+    return tuple(map(_bits, value)) if isinstance(value, tuple) else value
 
 
 @contextlib.contextmanager

@@ -49,6 +49,7 @@ class Pipeline(wiring.Component):
     i: payloads.Stream[Any]
     o: payloads.Stream[Any]
     _parts = 1  # how many operators the function has
+    _levels_saved = 0  # by tuning since a release, which `max_stages` has to make up for
     _channels = 1  # how many copies its state has, which the items take in turn
 
     def __init__(self, operands: Any, result: Any, function: Callable[..., Wire], timing: Timing) -> None:
@@ -72,7 +73,9 @@ class Pipeline(wiring.Component):
     @functools.cached_property
     def _max_stages(self) -> int:
         device = DEVICES[DEFAULT_DEVICE]
-        return max(useful_stages(self._circuit(device.target), device) + 2, _FEWEST_MAX_STAGES)
+        return max(
+            useful_stages(self._circuit(device.target), device) + 2 + self._levels_saved, _FEWEST_MAX_STAGES
+        )
 
     @property
     def max_stages(self) -> int:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from amaranth.hdl import Const, Module, Signal, Value
 from amaranth.lib.memory import Memory
 
-# No row is read in the cycle that writes it, which spares block RAM the logic that would settle such a clash.
+# What a clocked port reads in the cycle that writes its row is never used. That spares block RAM some logic.
 _NEVER_CLASHES: Any = {"no_rw_check": 1}
 
 
@@ -37,7 +37,9 @@ def stored(m: Module, name: str, depth: int, write: Write, row: Value, *, clocke
         with m.If(write.enable):
             m.d.sync += only.eq(write.data)
         return only
-    memory: Any = Memory(shape=len(write.data), depth=max(depth, 2), init=[], attrs=_NEVER_CLASHES)
+    memory: Any = Memory(
+        shape=len(write.data), depth=max(depth, 2), init=[], attrs=_NEVER_CLASHES if clocked else {}
+    )
     port = memory.write_port()
     m.d.comb += [port.en.eq(write.enable), port.addr.eq(write.row), port.data.eq(write.data)]
     return _read(m, name, memory, row, clocked)

@@ -3,6 +3,7 @@
 from ._converter import Converter
 from ._dot_product import DotProduct
 from ._formula import Formula
+from ._function import Function
 from ._operator import OperatorUnit as OperatorUnit
 from ._operator import unit_class as unit_class
 from ._operators import Adder, Divider, FusedMultiplyAdder, Multiplier, SquareRoot
@@ -14,6 +15,7 @@ __all__ = [
     "Divider",
     "DotProduct",
     "Formula",
+    "Function",
     "FusedMultiplyAdder",
     "Multiplier",
     "Pipelined",

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._cores import Format, check_conversion, convert, converts_correctly
+from .._cores import Format, check_conversion, convert, converts_correctly, levels_saved
 from .._formats import StrictLayout, payloads
 from .._models import ConverterModel, Model
 from .._timing import DEFAULT_DEVICE, Pipeline, Timing
@@ -48,7 +48,7 @@ class Converter(Runs, Pipeline):
         tag: Tag = None,
     ) -> None:
         check_conversion(source, target)
-        self._source, self._target = source, target
+        self._source, self._target, self._levels_saved = source, target, levels_saved(source, target)
         super().__init__(
             StrictLayout({"a": source}),
             target,

@@ -7,7 +7,7 @@ from typing import cast
 from amaranth.hdl import Module, Shape, ShapeCastable, Value
 
 from .._checks import brief, check_choice, check_int
-from .._cores import check_operator_format
+from .._cores import check_operator_format, levels_saved
 from .._formats import StrictLayout, TakumFormat
 from .._formula import (
     LONE_RESULT,
@@ -16,6 +16,7 @@ from .._formula import (
     PIPELINED,
     Bundle,
     Program,
+    bits_of,
     limits_for,
     lower,
     record,
@@ -95,6 +96,8 @@ class Formula(Runs, Pipeline, WithDefaults):
                 f"not {len(program.initial)} in each of {channels}"
             )
         self._parts, self._defaults = max(program.roundings, 1), _defaults(program)
+        for side in (program.inputs, program.outputs):
+            self._levels_saved += max((levels_saved(bits_of(port), fmt) for port in side.values()), default=0)
         inputs, outputs = (
             {bundle.name: _layout(bundle, (ports or {}).get(bundle.name), fmt) for bundle in side}
             for side in (program.recording.inputs, program.recording.outputs)

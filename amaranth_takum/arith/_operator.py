@@ -1,13 +1,10 @@
 """The unit for any operator of the table: decoders, its core, and the encoder."""
 
-from typing import ClassVar
-
 from .._checks import check_flag
-from .._cores import Site, check_operator_format, core_of, decoder_of
+from .._cores import Site, check_operator_format, from_words
 from .._formats import StrictLayout, TakumFormat, payloads
 from .._models import Model, OperatorModel
-from .._timing import DEFAULT_DEVICE, Pipeline, Target, Timing, Wire, named
-from ..codec import encode
+from .._timing import DEFAULT_DEVICE, Pipeline, Target, Timing, Wire
 from ..model import Operator
 from ._running import Runs
 from ._tag import Tag
@@ -16,7 +13,7 @@ from ._tag import Tag
 class OperatorUnit(Runs, Pipeline):
     o: payloads.Stream[payloads.Result]
 
-    _operator: ClassVar[Operator]
+    _operator: Operator
     _iterative = False
 
     def __init__(
@@ -29,9 +26,13 @@ class OperatorUnit(Runs, Pipeline):
         tag: Tag = None,
     ) -> None:
         operator = self._operator
-        self._format = check_operator_format(operator.title, fmt, linear=operator.linear, log=operator.log)
+        self._format = check_operator_format(self._title, fmt, linear=operator.linear, log=operator.log)
         layout = StrictLayout(dict.fromkeys(operator.operands, fmt) | dict.fromkeys(operator.flags, 1))
         super().__init__(layout, fmt, self._compute, Timing(stages, mhz, device, tag))
+
+    @property
+    def _title(self) -> str:
+        return self._operator.title
 
     @property
     def fmt(self) -> TakumFormat:
@@ -47,14 +48,7 @@ class OperatorUnit(Runs, Pipeline):
 
     def _compute(self, target: Target, /, **fields: Wire) -> Wire:
         operator, site = self._operator, Site(self._format, target, self._iterative)
-
-        def operand(name: str) -> object:
-            return named(name, decoder_of(operator), fields[name], site.fmt)
-
-        return encode(
-            core_of(operator)(site, *map(operand, operator.operands), *map(fields.get, operator.flags)),
-            site.fmt,
-        )
+        return from_words(operator, site, *(fields[name] for name in (*operator.operands, *operator.flags)))
 
 
 class IteratingUnit(OperatorUnit):

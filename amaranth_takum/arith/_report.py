@@ -7,7 +7,6 @@ from typing import TypeVar
 from .._formula import Program, Term, bits_of, joined_width
 from .._sharing import Plan
 from .._tables import table_text
-from ..model import OPERATIONS
 
 T = TypeVar("T")
 
@@ -51,11 +50,12 @@ def _shared_work(plan: Plan) -> list[tuple[str, int, int, int]]:
     """For each kind: its units, its tasks for an item, and the cycles that those keep it busy."""
     units, tasks, cycles = Counter[str](), Counter[str](), Counter[str]()
     for kind, size, own in plan.lanes.crews:
-        name = "converter" if kind.converts else kind.name
+        served = dict.fromkeys(task.declared.operator.name for task in own if task.declared)
+        name = " and ".join(served) or ("converter" if kind.converts else kind.name)
         units[name] += size
         tasks[name] += len(own)
         cycles[name] += len(own) * kind.circuit.occupancy
-    names = dict.fromkeys([*plan.operators, *units])
+    names = dict.fromkeys([*(name for name in plan.operators if name in units), *units])
     return [(name, units[name], tasks[name], cycles[name]) for name in names]
 
 
@@ -88,7 +88,7 @@ def _shared_chain(plan: Plan) -> str:
 
 def _pipelined_chain(program: Program) -> str:
     def rounds(term: Term) -> bool:
-        return term.operation in OPERATIONS
+        return term.declared is not None
 
     chain = _longest(program.terms, lambda term: term.operands, rounds)
     return f"Longest chain: {_listed([term.operation for term in chain if rounds(term)]) or 'no operator'}."

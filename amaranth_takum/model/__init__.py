@@ -8,6 +8,16 @@ from .arithmetic import Arithmetic
 from .bounds import exp_bounds
 from .conversions import from_ieee, to_ieee, to_integer
 from .encoding import FULL_WIDTH, MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Encoding, fraction_width
+from .functions import (
+    ARGUMENT_ERROR,
+    DOUBLE_ERROR,
+    FAR,
+    FUNCTIONS,
+    SCALARS,
+    SLOW_TURNS,
+    WIDEST_IN_DOUBLES,
+    Elementary,
+)
 from .linear import Linear
 from .log import Log
 from .numbers import check_unmasked, decimal_text, fused_floats, is_plus_infinity, to_decimal, to_rational
@@ -17,28 +27,41 @@ from .operations import (
     OPERATOR_WIDTHS,
     OPERATORS,
     TABLE_WIDTHS,
+    TABULATED,
     WIDEST,
     Operation,
     Operator,
     operation_of,
+    tabulated_operation,
 )
+from .tabulated import Tabulated
 
 __all__ = [
+    "ARGUMENT_ERROR",
     "CORRECTLY_ROUNDED_WIDTH",
+    "DOUBLE_ERROR",
+    "FAR",
     "FULL_WIDTH",
+    "FUNCTIONS",
     "MAX_CHARACTERISTIC",
     "MIN_CHARACTERISTIC",
     "OPERATIONS",
     "OPERATORS",
     "OPERATOR_WIDTHS",
+    "SCALARS",
+    "SLOW_TURNS",
     "TABLE_WIDTHS",
+    "TABULATED",
     "WIDEST",
+    "WIDEST_IN_DOUBLES",
     "Arithmetic",
+    "Elementary",
     "Encoding",
     "Linear",
     "Log",
     "Operation",
     "Operator",
+    "Tabulated",
     "check_unmasked",
     "decimal_text",
     "exp_bounds",
@@ -47,6 +70,7 @@ __all__ = [
     "fused_floats",
     "is_plus_infinity",
     "operation_of",
+    "tabulated_operation",
     "to_decimal",
     "to_ieee",
     "to_integer",

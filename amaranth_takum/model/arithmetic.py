@@ -25,6 +25,18 @@ class Arithmetic(Encoding, ABC):
         """The word for a number."""
 
     @abstractmethod
+    def round_scaled(self, significand: int, scale: int) -> int:
+        """The word for `significand * 2 ** scale`."""
+
+    @abstractmethod
+    def round_between(self, low: float, high: float) -> int | None:
+        """The word for all numbers between two finite doubles, if it is plain that they have but one."""
+
+    @abstractmethod
+    def estimate(self, word: int) -> float:
+        """The value of a word other than NaR, to a few units in a double's last place."""
+
+    @abstractmethod
     def bounds(self, word: int, bits: int) -> Bounds:
         """Enclose the value of a word other than NaR, to a relative `2 ** -bits`."""
 

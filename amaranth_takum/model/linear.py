@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from math import isqrt
+from math import frexp, isqrt, ldexp
 
 from .arithmetic import Arithmetic, jam
 from .bounds import Bounds
@@ -18,13 +18,22 @@ class Linear(Arithmetic):
         return fraction + (1 << point), characteristic - point
 
     def round_scaled(self, significand: int, scale: int) -> int:
-        """The word for `significand * 2 ** scale`."""
         if significand == 0:
             return 0
         magnitude = abs(significand)
         point = magnitude.bit_length() - 1
         word = self.round_barred(0, (scale + point - 1 << point) + magnitude, point)
         return word if significand > 0 else self.negate(word)
+
+    def round_between(self, low: float, high: float) -> int | None:
+        first, last = (
+            self.round_scaled(int(ldexp(x, 53)), scale - 53) for x, scale in map(frexp, (low, high))
+        )
+        return first if first == last else None
+
+    def estimate(self, word: int) -> float:
+        significand, scale = self.scaled(word) if word else (0, 0)
+        return ldexp(significand / (1 << self.fraction_width), scale + self.fraction_width)
 
     def from_rational(self, value: Fraction) -> int:
         return self._round_ratio(value.numerator, value.denominator, 0)

@@ -1,11 +1,16 @@
 """Logarithmic takums: every value is a signed power of sqrt(e)."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
 
 from .arithmetic import Arithmetic, jam
 from .bounds import Bounds, exp_bounds, log_bounds, settle
+
+_DOUBLE_POINT = (
+    40  # Twice a library's logarithm of a takum is trusted to one unit of this many fraction bits.
+)
 
 
 class Log(Arithmetic):
@@ -19,12 +24,34 @@ class Log(Arithmetic):
         return self.negate(word) if negative else word
 
     def from_rational(self, value: Fraction) -> int:
+        return self._round_logarithm_of(value, self.width + 16)
+
+    def round_scaled(self, significand: int, scale: int) -> int:
+        length = significand.bit_length()
+        near = math.ldexp(significand / (1 << length), scale + length)
+        word = self.round_between(near, near)
+        # What a double leaves in doubt is likely to be as near to a tie as its bits allow.
+        bits = max(self.width, length) + 16
+        return self._round_logarithm_of(significand * Fraction(2) ** scale, bits) if word is None else word
+
+    def round_between(self, low: float, high: float) -> int | None:
+        if low <= 0 <= high:
+            return None if low or high else 0
+        ends = sorted(round(math.ldexp(math.log(abs(end)), _DOUBLE_POINT + 1)) for end in (low, high))
+        first, last = (self.round_logarithm(low < 0, x, _DOUBLE_POINT) for x in (ends[0] - 2, ends[1] + 2))
+        return first if first == last else None
+
+    def estimate(self, word: int) -> float:
+        size = math.exp(self.logarithm(word) / (2 << self.fraction_width)) if word else 0.0
+        return -size if word & self.nar else size
+
+    def _round_logarithm_of(self, value: Fraction, bits: int) -> int:
         if value == 0:
             return 0
         return settle(
             lambda bits: log_bounds(abs(value), bits),
             lambda natural: self._round_natural(value < 0, natural),
-            self.width + 16,
+            bits,
         )
 
     def bounds(self, word: int, bits: int) -> Bounds:

@@ -6,18 +6,26 @@ an operator's core and its proof know it too, each in a file of its name. See do
 
 import functools
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
 from .arithmetic import Arithmetic
+from .functions import FUNCTIONS, Elementary
+from .linear import Linear
 from .log import Log
+from .tabulated import WIDEST_TABULATED, Tabulated
 
 WIDEST = 128
 OPERATOR_WIDTHS = range(2, WIDEST + 1)
 TABLE_WIDTHS = range(2, 33)
 CORRECTLY_ROUNDED_WIDTH = 16  # of the hardware that rests on tables
+TABULATED = "table"  # the name of every operation that `tabulate` makes
+_WORD_TABLE_WIDTHS = range(2, WIDEST_TABULATED + 1)
+_LIGHT_OPERATORS = ("converter", "loader", "storer", "chooser", "scaler", "negator")  # in a formula's report
+Negative = Literal["maybe", "only if an operand is", "never"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +40,11 @@ class Operator:
     log: range = OPERATOR_WIDTHS
     tabled: tuple[type[Arithmetic], ...] = ()  # the formats in which it rests on tables
     iterates: bool = False  # whether, for linear takums, it also comes as a small and slow unit
-    family: str | None = (
-        None  # names the files that it shares with others, whose functions get its name first
-    )
+    # Names the files that it shares with others, whose functions then get its name first.
+    family: str | None = None
+    nearest_up_to: int = CORRECTLY_ROUNDED_WIDTH  # the width, where it rests on tables
+    twin: str | None = None  # an operator whose core does this one too, for little more, when told `as_twin`
+    operations: list["Operation"] = field(default_factory=list, repr=False)  # Each enters itself.
 
     @property
     def title(self) -> str:
@@ -54,7 +64,11 @@ class Operator:
 
     def rounds_correctly(self, model: Arithmetic) -> bool:
         """If not, each result is one of the two takums around the exact one."""
-        return not self.rests_on_tables(model) or model.width <= CORRECTLY_ROUNDED_WIDTH
+        return not self.rests_on_tables(model) or model.width <= self.nearest_up_to
+
+    def is_word_table(self, model: Arithmetic) -> bool:
+        """Whether its hardware is a table of all its results, with no codec."""
+        return len(self.operands) == 1 and self.rests_on_tables(model) and self.rounds_correctly(model)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +83,39 @@ class Operation:
     flags: tuple[str, ...] = ()  # those of the operator that are set for it
     noun: str | None = None  # for messages, in place of the name
     commutes: bool = False  # in its first two operands
-    negative: Literal["maybe", "only if an operand is", "never"] = "maybe"
+    negative: Negative = "maybe"
     # From a result and the other operands to about the first operand, by which testbenches aim at ties.
     undo: Callable[..., int] | None = None
+
+    def __post_init__(self) -> None:
+        self.operator.operations.append(self)
+
+    @property
+    def function(self) -> Elementary | Tabulated | None:
+        """The real function that it rounds, unless it is arithmetic."""
+        return self.exact if isinstance(self.exact, Elementary | Tabulated) else None
+
+
+def _function(name: str, negative: Negative = "maybe", twin: str | None = None) -> Operation:
+    operator = Operator(
+        name,
+        "a",
+        linear=TABLE_WIDTHS,
+        log=_WORD_TABLE_WIDTHS,
+        tabled=(Linear, Log),
+        family="function",
+        twin=twin,
+    )
+    ufunc = None if FUNCTIONS[name].spelled else name
+    return Operation(name, operator, FUNCTIONS[name], ufunc=ufunc, negative=negative)
+
+
+def tabulated_operation(name: str, function: Tabulated) -> Operation:
+    """Of a user's function. Its operator has the function's name, if that is plain and no other's."""
+    is_free = re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,39}", name) and name not in {*OPERATORS, *_LIGHT_OPERATORS}
+    widths = _WORD_TABLE_WIDTHS
+    operator = Operator(name if is_free else TABULATED, "a", linear=widths, log=widths, tabled=(Linear, Log))
+    return Operation(TABULATED, operator, function, noun="A tabulated function")
 
 
 _TO_WHOLE: Mapping[str, Callable[[Fraction], int]] = {
@@ -155,6 +199,30 @@ _TABLE = [
         )
         for name, rounding in _TO_WHOLE.items()
     ),
+    _function("exp", negative="never"),
+    _function("exp2", negative="never"),
+    _function("log"),
+    _function("log2"),
+    _function("tanh", negative="only if an operand is"),
+    _function("sin"),
+    _function("cos", twin="sin"),
+    _function("sinpi"),
+    _function("cospi", twin="sinpi"),
+    Operation(
+        "arctan2",
+        Operator(
+            "arctan2",
+            "ab",
+            spellings=("atan2",),
+            linear=TABLE_WIDTHS,
+            log=range(0),
+            tabled=(Linear,),
+            family="function",
+            nearest_up_to=0,
+        ),
+        FUNCTIONS["arctan2"],
+        ufunc="arctan2",
+    ),
 ]
 OPERATIONS = {operation.name: operation for operation in _TABLE}
 OPERATORS = {operation.operator.name: operation.operator for operation in _TABLE}
@@ -163,4 +231,4 @@ OPERATORS = {operation.operator.name: operation.operator for operation in _TABLE
 def operation_of(operator: Operator, flags: Mapping[str, int]) -> Operation:
     """What an operator does with these bits on its flags."""
     chosen = {name for name in operator.flags if flags[name]}
-    return next(each for each in _TABLE if each.operator is operator and set(each.flags) == chosen)
+    return next(each for each in operator.operations if set(each.flags) == chosen)

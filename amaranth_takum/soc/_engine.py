@@ -16,7 +16,7 @@ from .._timing import Pipeline, Target, Timing, Wire, cat, const, instantiate, m
 from ..arith import DotProduct
 from ..codec import Unpacked, decode, encode
 from ..ieee import binary32
-from ..model import OPERATORS, fraction_width
+from ..model import FUNCTIONS, OPERATORS, fraction_width
 from ._registers import OPERATIONS
 
 _TIMING = Timing(mhz=70)  # on the default device; about what a small soft core reaches there
@@ -64,6 +64,13 @@ def _fused(x: _Operands) -> Unpacked:
     return x.run("fused-multiply-adder", factor, x.b, addend)
 
 
+def _function(name: str, x: _Operands) -> Unpacked | Wire:
+    operator = OPERATORS[name]
+    if operator.is_word_table(x.fmt._model):
+        return cores.looked_up(operator, cores.Site(x.fmt, x.target), x.word)
+    return x.run(name, *(x.a, x.b)[: len(operator.operands)])
+
+
 def _compare(x: _Operands) -> Wire:
     difference = x.word.as_signed() - x.raw_b[: x.fmt.width].as_signed()
     return cat(difference.any(), difference[-1].replicate(31))
@@ -84,6 +91,7 @@ _CORES: dict[tuple[str, ...], Callable[[_Operands], Unpacked | Wire]] = {
     ("to_int32",): lambda x: cores.to_foreign(x.a, signed(32)),
     ("from_log", "from_linear"): lambda x: cores.change_base(x.word, x.other_kind, x.fmt, x.target),
     ("to_log", "to_linear"): lambda x: cores.change_base(x.word, x.fmt, x.other_kind, x.target),
+    **{(name,): functools.partial(_function, name) for name in FUNCTIONS},
 }
 
 
@@ -159,15 +167,11 @@ class Engine(wiring.Component):
             result = core(_Operands(self._format, target, self._eager, a, b, c, **fields))
             if isinstance(result, Wire):
                 return result
-            exponent, fraction = (
-                result.exponent.resize(_EXACT_EXPONENT_WIDTH),
-                result.fraction.jam(self._point + 2),
-            )
-            return cat(result._replace(exponent=exponent, fraction=fraction))
+            return cat(cores.narrowed(result, _EXACT_EXPONENT_WIDTH, self._point))
 
-        rounds = OPERATIONS[operations[0]].result == "takum" and OPERATIONS[operations[0]].operands != (
-            "other",
-        )
+        first = OPERATIONS[name := operations[0]]
+        is_table = name in FUNCTIONS and OPERATORS[name].is_word_table(self._format._model)
+        rounds = first.result == "takum" and first.operands != ("other",) and not is_table
         width = self._exact_width if rounds else len(self.result)
         return _Unit(Pipeline(self._operands, width, function, _TIMING), operations, rounds)
 

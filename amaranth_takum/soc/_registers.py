@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .._cores import DOT_PRODUCT_WIDTHS
 from .._formats import LinearTakum, TakumFormat
-from ..model import TABLE_WIDTHS
+from ..model import OPERATORS, TABLE_WIDTHS
 
 ADDRESS_WIDTH = 4  # of 32-bit words
 WIDTHS = range(2, 65)
@@ -87,6 +87,18 @@ class Operation(NamedTuple):
 
 _ONE, _TWO = ("takum",), ("takum", "takum")
 _NONE = range(0)
+_FUNCTIONS = {
+    "exp": (17, "e to the power of a"),
+    "exp2": (18, "2 to the power of a"),
+    "log": (19, "the natural logarithm of a"),
+    "log2": (20, "the binary logarithm of a"),
+    "tanh": (21, "the hyperbolic tangent of a"),
+    "sin": (22, "the sine of a, in radians"),
+    "cos": (23, "the cosine of a, in radians"),
+    "sinpi": (24, "the sine of pi * a"),
+    "cospi": (25, "the cosine of pi * a"),
+    "arctan2": (26, "the angle of the point (b, a), in radians"),
+}
 OPERATIONS = {
     "add": Operation(0, "a + b", _TWO, "takum", log=TABLE_WIDTHS),
     "subtract": Operation(1, "a - b", _TWO, "takum", log=TABLE_WIDTHS),
@@ -109,6 +121,11 @@ OPERATIONS = {
         15, "the linear takum a as a logarithmic one", ("other",), "takum", _NONE, TABLE_WIDTHS
     ),
     "to_linear": Operation(16, "a as a linear takum", _ONE, "other", _NONE, TABLE_WIDTHS),
+    **{
+        name: Operation(code, meaning, _ONE * len(unit.operands), "takum", unit.linear, unit.log)
+        for name, (code, meaning) in _FUNCTIONS.items()
+        for unit in [OPERATORS[name]]
+    },
 }
 # The one function of the CFU that is no operation. It lies beyond all that COMMAND could ever take.
 SWAP_ADDEND = 256
