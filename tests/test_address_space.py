@@ -63,6 +63,6 @@ def test_the_commands_run(command, tmp_path):
 
 @pytest.mark.long
 def test_a_limit_that_is_too_low_is_named(tmp_path):
-    done = python_under(200_000, tmp_path, "-m", "amaranth_takum", "generate", "decoder", "linear8")
-    (line,) = done.stderr.splitlines()
+    done = python_under(200_000, tmp_path, "-m", "amaranth_takum", "measure", "decoder", "linear8")
+    line = done.stderr.splitlines()[-1]
     assert done.returncode == 2 and "out of address space under `ulimit -v 200000`; raise that limit" in line

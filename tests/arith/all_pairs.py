@@ -1,12 +1,11 @@
 """Exported Verilog as gates in C++, joined to the sweep and the oracle of all_pairs.cc."""
 
 import ctypes
-import json
 import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
-from amaranth_takum.toolchain import Flow, packaged_tool
+from tests.gates import in_order, synthesise
 
 _SWEEP = Path(__file__).with_suffix(".cc")
 _GATES = {
@@ -29,7 +28,7 @@ class AllPairs:
     """The module `top` has the ports `i_a`, `i_b` and `o_payload`. Without it there is only the oracle."""
 
     def __init__(self, folder, width, operator, verilog=None, top=None):
-        body = "" if verilog is None else "\n".join(_statements(_synthesise(folder, verilog, top)))
+        body = "" if verilog is None else "\n".join(_statements(synthesise(folder, verilog, top)))
         ports = "const Slice *i_a, const Slice *i_b, Slice *o_payload"
         (folder / "circuit.h").write_text(f"static void circuit({ports}) {{\n{body}\n}}\n")
         flags = f"-std=c++17 -O1 -march=native -shared -fPIC -I. -DWIDTH={width} -DOPERATOR={operator}"
@@ -46,35 +45,12 @@ class AllPairs:
         return Report(right, wrong, tuple(first) if wrong else None)
 
 
-def _synthesise(folder, verilog, top):
-    (folder / "dut.v").write_text(verilog, encoding="utf-8")
-    Flow(folder, top, packaged_tool).yosys(
-        f"read_verilog -sv dut.v; synth -flatten -noabc -top {top}; dffunmap; "
-        "delete t:$scopeinfo; write_json gates.json"
-    )
-    return json.loads((folder / "gates.json").read_bytes())["modules"][top]
-
-
 def _statements(module):
-    """Each gate just after those that it reads, which keeps few values alive."""
     ports, names = module["ports"], {"0": "ZERO", "1": "ONE"}
     for port in ("i_a", "i_b"):
         names |= {net: f"{port}[{place}]" for place, net in enumerate(ports[port]["bits"])}
-    drivers = {
-        cell["connections"]["Q" if "DFF" in cell["type"] else "Y"][0]: cell
-        for cell in module["cells"].values()
-    }
-    statements = []
-
-    def name(net):
-        if net not in names:
-            cell = drivers.pop(net)  # This fails on a loop, an undefined bit or any other input.
-            gate = _GATES[cell["type"]]
-            pins = {pin: name(nets[0]) for pin, nets in cell["connections"].items() if f"{{{pin}}}" in gate}
-            names[net] = f"n{net}"
-            statements.append(f"Slice n{net} = {gate.format_map(pins)};")
-        return names[net]
-
+    for net, kind, pins in in_order(module, names):
+        names[net] = f"n{net}"
+        yield f"Slice n{net} = {_GATES[kind].format_map({pin: names[x] for pin, x in pins.items()})};"
     for place, net in enumerate(ports["o_payload"]["bits"]):
-        statements.append(f"o_payload[{place}] = {name(net)};")
-    return statements
+        yield f"o_payload[{place}] = {names[net]};"

@@ -180,7 +180,7 @@ def test_numpy_works_on_the_values(text):
 
 
 REFUSED = """
-np.exp(x); np.median(x); np.cumsum(x); np.add.reduce(x); np.add(x, x, out=x); np.linalg.det(x); np.round(x)
+np.tan(x); np.median(x); np.cumsum(x); np.add.reduce(x); np.add(x, x, out=x); np.linalg.det(x); np.round(x)
 np.asarray(x); np.array([x, x]); np.asarray(x, int); np.ones_like(x); np.pad(x, 1); np.bitwise_and(x, 1)
 x // 2; x**x; ~x; np.sum(x, dtype=float); np.stack([x, x], dtype=float); x & 1
 np.concatenate([x, x], 0, np.zeros((4, 3)))

@@ -26,6 +26,12 @@ QUICK = [
     "cfu linear12 --operations add,mul,fma,div,compare,to_int32,from_binary32,dot_term,dot_last",
 ]
 OTHERS = [
+    "tanh log16 --mhz 120",
+    "exp linear32 --mhz 120 --axi-stream",
+    "atan2 linear16 --stages 6",
+    'formula linear24 --formula "y = sin(x) * cos(x) + log2(x)" --mhz 100 --interval 30',
+    "cfu linear20 --operations add,exp,sin,cospi,arctan2",
+    "peripheral log12 --operations exp2,log,tanh",
     *(f"{unit} {fmt}" for unit in ("decoder", "encoder", "mul") for fmt in ("linear4", "linear19", "log64")),
     "decoder linear12 --axi-stream",
     "decoder linear16 --architecture paper --stages 2 --tag-width 2",

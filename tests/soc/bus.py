@@ -6,6 +6,7 @@ CODES = [
     *("add", "subtract", "multiply", "fma", "divide", "sqrt", "compare"),
     *("from_binary32", "to_binary32", "from_int32", "to_int32", "dot_term", "dot_last"),
     *("from_log", "to_log", "from_linear", "to_linear"),
+    *("exp", "exp2", "log", "log2", "tanh", "sin", "cos", "sinpi", "cospi", "arctan2"),
 ]
 
 

@@ -70,7 +70,7 @@ def test_the_module_has_the_ports_that_litex_wants(capsys):
 
 @needs("riscv64-unknown-elf-gcc")
 def test_both_headers_share_a_file(tmp_path):
-    names = [name for name, operation in OPERATIONS.items() if operation.serves(FMT) and "log" not in name]
+    names = [name for name, operation in OPERATIONS.items() if operation.code <= 12]
     text = Cfu(FMT, operations=names).c_header() + Peripheral(FMT, operations=["add"]).c_header()
     text += "takum_t f(takum_t a) { takum_cfu_enable(); "
     text += "return takum_cfu_fma(a, TAKUM_CFU_CONST(1.5), TAKUM_CONST(2)); }"
