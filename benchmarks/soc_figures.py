@@ -1,6 +1,7 @@
 """The manual's tables for the peripheral and the custom instructions."""
 
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from amaranth_takum import TakumFormat
@@ -12,7 +13,7 @@ from .markdown import table
 from .runner import Runner, circuit_of
 
 
-def register_blocks() -> dict[str, str]:
+def register_blocks(names: Iterable[str] = OPERATIONS) -> dict[str, str]:
     registers = []
     for register in REGISTERS:
         parts = [register.meaning]
@@ -35,8 +36,13 @@ def register_blocks() -> dict[str, str]:
         ).cycles(name)
 
     operations = [
-        [operation.code, f"`{name}`", operation.meaning, *(cycles(name, fmt) for fmt in formats)]
-        for name, operation in OPERATIONS.items()
+        [
+            OPERATIONS[name].code,
+            f"`{name}`",
+            OPERATIONS[name].meaning,
+            *(cycles(name, fmt) for fmt in formats),
+        ]
+        for name in names
     ]
     return {
         "registers": table(["Offset", "Name", "Access", "Meaning"], registers),
