@@ -21,7 +21,7 @@ from .samples import designs, with_timing
 
 FITTED = ROOT / "amaranth_takum/_timing/delays.json"
 WIDTHS = (7, 10, 14, 18, 22, 28, 36, 52)  # The clock grid has none of these.
-_SAMPLES = {"ecp5-8": 63, "ecp5-6": 21, "ice40-hx": 42, "ice40-up": 42}
+_SAMPLES = {"ecp5-8": 63, "ecp5-6": 21, "ice40-hx": 42, "ice40-up": 42, "gw1n": 42}
 # How hard each delay is held to its last value. Those that few critical paths meet would wander.
 _RELUCTANCE = 0.15
 _SAFE_SHARE = 0.9  # of designs, which should reach their estimate
@@ -29,7 +29,7 @@ _SAFE_SHARE = 0.9  # of designs, which should reach their estimate
 
 def fit(runner: Runner, devices: Sequence[str]) -> None:
     """The samples are scheduled by the model as it stands, so a second run refines the first."""
-    for name in [check_choice("A device", name, DEVICES) for name in devices or DEVICES]:
+    for name in [check_choice("A device", name, _SAMPLES) for name in devices or _SAMPLES]:
         samples = _samples(name)
         circuits = [circuit_of(design, subtract=True) for design in samples]
         results = runner.measure(circuits, device_methods(name, seeds=1, area=False))

@@ -42,7 +42,7 @@ def check_tool_versions() -> None:
 
 def device_methods(device: str, seeds: int = 3, *, area: bool = True) -> list[Method]:
     """With `area`: `luts`, `ffs`, `dsps` and `brams`. With any `seeds`: `ns` and `mhz`."""
-    return [_area(DEVICES[device].family)] * area + [_clock(device, seeds)] * bool(seeds)
+    return [_area(DEVICES[device].flow)] * area + [_clock(device, seeds)] * bool(seeds)
 
 
 def fpga_methods(families: Sequence[str] = tuple(FAMILIES), seeds: int = 5) -> list[Method]:

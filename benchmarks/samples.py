@@ -16,7 +16,14 @@ _KINDS = [
     *("adder linear{}", "multiplier linear{}", "converter linear{0} log{0}", "sqrt log{}"),
 ]
 # Roughly in LUTs. Larger units take minutes each to route, or do not fit.
-_LARGEST = {"ecp5-8": 3500, "ecp5-6": 3500, "ice40-hx": 2500, "ice40-up": 2000}
+_LARGEST = {
+    "ecp5-8": 3500,
+    "ecp5-6": 3500,
+    "ice40-hx": 2500,
+    "ice40-up": 2000,
+    "ice40-up-dsp": 2000,
+    "gw1n": 2000,
+}
 
 
 def designs(rng: random.Random, device: str, widths: Sequence[int], first: int = 0) -> Iterator[Design]:

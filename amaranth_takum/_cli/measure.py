@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 
 from .._checks import check_int
-from .._export import export
+from .._export import export, unit_name
 from .._progress import shown
 from .._timing import DEFAULT_DEVICE
 from ..toolchain import DEFAULT_SEEDS, MAX_SEEDS, measure_verilog
@@ -26,8 +26,9 @@ def add_commands(add: Callable[..., argparse.ArgumentParser]) -> None:
 
 def measure(arguments: argparse.Namespace) -> None:
     device = arguments.device or DEFAULT_DEVICE
-    # Every unit can be measured on a device, but only with a clock does the device shape the unit.
-    design = design_of(arguments, device=None if arguments.mhz is None else arguments.device)
+    # Every unit can be measured on a device, but only one with stages is shaped by it.
+    is_shaped = arguments.mhz is not None or arguments.stages or unit_name(arguments.unit) == "dot-product"
+    design = design_of(arguments, device=arguments.device if is_shaped else None)
     seeds = check_int("--seeds", arguments.seeds, 1, MAX_SEEDS)
 
     def write() -> str:
@@ -38,5 +39,5 @@ def measure(arguments: argparse.Namespace) -> None:
         return module
 
     cost = measure_verilog(write, arguments.name or design.name, device, seeds)
-    figures = (cost.luts, cost.ffs, cost.dsps, cost.brams, cost.mhz)
+    figures = (cost.luts, cost.ffs, cost.dsps, cost.brams, cost.mhz or "-")
     print_table(["device", "LUTs", "FFs", "DSPs", "block RAMs", "MHz"], [[device, *map(str, figures)]])

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from .._timing import Target, Wire, cat, landmark
+from .._timing import Target, Wire, cat, held, landmark
 
 _TILE = 17  # bits of a factor, beside its sign
+_MOST_IN_LOGIC = 50  # products of single bits
 
 
 class _Term(NamedTuple):
@@ -17,7 +18,12 @@ class _Term(NamedTuple):
 
 @landmark
 def product(x: Wire, y: Wire, target: Target) -> Wire:
-    partial = [_Term(i + j, left * right) for i, left in _limbs(x, target) for j, right in _limbs(y, target)]
+    cuts = ((target.wide_limb or target.limb, target.limb), (target.limb, target.wide_limb or target.limb))
+    layouts = (
+        [(i + j, left, right) for i, left in _limbs(x, a, target) for j, right in _limbs(y, b, target)]
+        for a, b in cuts
+    )
+    partial = [term for piece in min(layouts, key=len) for term in _partial(*piece, target)]
     total = _gather(partial).resize(len(x) + len(y))
     return total.as_signed() if x.signed or y.signed else total
 
@@ -54,12 +60,24 @@ def _tiles(factor: Wire) -> Iterator[_Term]:
         place = start
 
 
-def _limbs(factor: Wire, target: Target) -> Iterator[_Term]:
+def _partial(place: int, x: Wire, y: Wire, target: Target) -> Iterator[_Term]:
+    if not target.holds_factors:
+        yield _Term(place, x * y)
+    elif len(x) * len(y) > _MOST_IN_LOGIC:
+        yield _Term(place, held(x) * held(y))
+    else:  # Such blocks are few. Synthesis would take one for any `*`, so this has rows of gates.
+        short, long = sorted((x, y), key=len)
+        for at, bit in enumerate(short):
+            row = long.clear_if(~bit)
+            yield _Term(place + at, 0 - row if short.signed and at == len(short) - 1 else row)
+
+
+def _limbs(factor: Wire, limb: int | None, target: Target) -> Iterator[_Term]:
     """Unsigned pieces, and a top one that keeps the sign."""
     place = 0
-    while target.limb and len(factor) - place > target.limb + (factor.signed and target.has_dsp):
-        yield _Term(place, factor[place : place + target.limb])
-        place += target.limb
+    while limb and len(factor) - place > limb + (factor.signed and target.has_dsp):
+        yield _Term(place, factor[place : place + limb])
+        place += limb
     yield _Term(place, factor.shift_right(place))
 
 

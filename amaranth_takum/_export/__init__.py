@@ -9,6 +9,7 @@ from .._progress import step
 from .._verilog import check_module_name, clocking_of, ports, to_rtlil, to_verilog
 from .axi_stream import bare
 from .bench import write_testbench
+from .command import command_in
 from .header import header
 from .units import UNITS, Design, flag, formula_from_text, parse_format, unit_name
 from .vhdl import vhdl_obstacles
@@ -18,6 +19,7 @@ __all__ = [
     "Design",
     "bare",
     "check_module_name",
+    "command_in",
     "export",
     "flag",
     "formula_from_text",

@@ -1,5 +1,6 @@
 """The command that makes a file again, as the lines of a comment."""
 
+import itertools
 import re
 import shlex
 from collections.abc import Iterator
@@ -19,6 +20,14 @@ def remaking(design: Design, *options: str) -> list[str]:
     command = shlex.join(words)
     lines = [_INDENT + command] if len(command) <= _LONGEST_UNBROKEN else _broken(words)
     return ["Do not edit. To make this file again:", *lines]
+
+
+def command_in(text: str) -> list[str] | None:
+    """The words after `amaranth-takum generate` in the comment at the top of a file. Nothing is run."""
+    comment = itertools.takewhile(lambda line: not line.strip() or line.startswith("//"), text.splitlines())
+    lines = "\n".join(line[2:].removeprefix(" ") for line in comment).replace("\\\n", "")
+    found = re.search(r"(?m)^\s*amaranth-takum generate (.*)", lines)
+    return found and shlex.split(found[1])
 
 
 def _broken(words: list[str]) -> Iterator[str]:

@@ -6,7 +6,7 @@ from typing import Any
 from amaranth.hdl import Value
 
 from .._formats import TakumFormat, TakumView
-from .._timing import DEFAULT_DEVICE
+from .._timing import DEFAULT_DEVICE, device_named
 from .._verilog import Port, clocking_of, ports
 from ..model import OPERATORS, fraction_width
 from .axi_stream import bare, signed_padding
@@ -91,7 +91,8 @@ def _estimate(design: Design, component: Any) -> list[str]:
     if not hasattr(component, "estimate_mhz"):
         return []
     device = design.options.get("device", DEFAULT_DEVICE)
-    return [f"Estimated clock between registers, on {device}: {component.estimate_mhz(device):.0f} MHz."]
+    mhz = component.estimate_mhz(device)
+    return [f"Estimated clock between registers, on {device_named(device)}: {mhz:.0f} MHz."]
 
 
 def _rows(port: Port, component: Any, design: Design) -> list[tuple[str, str]]:

@@ -1,16 +1,16 @@
 """When a value is ready, where the registers go, and the one handshake. See docs/architecture.md."""
 
-from .blocks import embed, look_up, repeat, tabulate
+from .blocks import embed, held, look_up, repeat, tabulate
 from .circuit import Circuit, trace
-from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, Delays, Device, Target
+from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, UP5K_DSP_MHZ, Delays, Device, Target, device_named
 from .emit import instantiate
 from .free_running import FreeRunning
 from .handshake import Link
-from .landmarks import Call, landmark, once
+from .landmarks import Call, landmark, once, recording
 from .levels import Level
 from .names import named, named_afresh, source_name
 from .netlist import Inspection
-from .pipeline import Pipeline, Timing, check_mhz, circuit_of, tagged_layouts
+from .pipeline import Pipeline, Timing, check_mhz, circuit_of, out_of_reach, tagged_layouts
 from .schedule import Schedule
 from .state import keep
 from .storage import Write, count, read_only, register, stored
@@ -20,6 +20,7 @@ __all__ = [
     "DEFAULT_DEVICE",
     "DEVICES",
     "UNCLOCKED",
+    "UP5K_DSP_MHZ",
     "Call",
     "Circuit",
     "Delays",
@@ -41,7 +42,9 @@ __all__ = [
     "circuit_of",
     "const",
     "count",
+    "device_named",
     "embed",
+    "held",
     "instantiate",
     "keep",
     "landmark",
@@ -50,7 +53,9 @@ __all__ = [
     "named",
     "named_afresh",
     "once",
+    "out_of_reach",
     "read_only",
+    "recording",
     "register",
     "repeat",
     "select",

@@ -45,6 +45,13 @@ def embed(
     ).wire()
 
 
+def held(value: Wire) -> Wire:
+    """The same value. In a pipeline a register follows it, which a DSP block can take for its own."""
+    if value.constant is not None:
+        return value
+    return Node("held", (value,), Shape(len(value), value.signed), lambda m, values: values[0]).wire()
+
+
 class Loop(NamedTuple):
     """`body` maps the loop's operands to the next values of those that it `updates`, which come first."""
 

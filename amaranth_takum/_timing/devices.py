@@ -9,7 +9,6 @@ from typing import NamedTuple
 from .wire import Node
 
 DEFAULT_DEVICE = "ecp5-8"
-_DSP_BITS = 18
 _SHALLOW_LEVELS = 6
 _BLOCK_RAM_ROWS = 64  # Yosys builds a shorter table from LUTs.
 
@@ -21,6 +20,8 @@ class Target(NamedTuple):
     has_dsp: bool
     rows_in_logic: int = 32  # A deeper memory belongs in block RAM.
     joins_luts: bool = False  # into wider ones, which synthesis spends on the longest paths
+    wide_limb: int | None = None  # for one of the two factors, if a DSP block takes more of it
+    holds_factors: bool = False  # Each DSP block lies between its own registers, since no tool times it.
 
 
 UNCLOCKED = Target(limb=None, has_dsp=False)
@@ -49,6 +50,7 @@ class Device(NamedTuple):
     target: Target
     delays: Delays
     margin: float  # An estimate of the period is this many times what the delays add up to.
+    is_checked: bool = True  # whether the delays have been held against place and route
 
     def delay(self, node: Node, live_width: int) -> float:
         delays = self.delays
@@ -80,12 +82,17 @@ class Device(NamedTuple):
         return self.delays.carry + self.delays.carry_bit * bits
 
     def product(self, left: int, right: int, rows: int) -> float:
+        if self.target.holds_factors:  # With no registers around it, the block takes its whole cycle.
+            return 1000 / UP5K_DSP_MHZ
         if not self.target.has_dsp:
             tree = self.delays.multiplier * math.log2(max(rows, 2))
             return tree + self.delays.carry + self.delays.factor_bit * (left + right)
-        blocks = math.ceil(left / _DSP_BITS) * math.ceil(right / _DSP_BITS)
-        gathering = self.delays.level * math.log2(blocks) + self.chain(left + right - _DSP_BITS)
-        pins = self.delays.factor_bit * (min(left, _DSP_BITS) + min(right, _DSP_BITS))
+        narrow = 1 + (self.target.limb or 0)
+        wide = 1 + (self.target.wide_limb or narrow - 1)
+        short, long = sorted((left, right))
+        blocks = math.ceil(short / narrow) * math.ceil(long / wide)
+        gathering = self.delays.level * math.log2(blocks) + self.chain(left + right - narrow)
+        pins = self.delays.factor_bit * (min(short, narrow) + min(long, wide))
         return self.delays.multiplier + pins + (gathering if blocks > 1 else 0)
 
     def table(self, rows: int) -> float:
@@ -100,6 +107,11 @@ class Device(NamedTuple):
     def shallow_mhz(self) -> float:
         """The clock of stages that are about as short as a carry chain, so that wide LUTs gain nothing."""
         return 1000 / (self.period(_SHALLOW_LEVELS * self.delays.level, size=0) * self.margin)
+
+    def clock(self, period: float, has_products: bool) -> float:
+        """The clock that a circuit of this expected period should reach."""
+        mhz = 1000 / (period * self.margin)
+        return min(mhz, UP5K_DSP_MHZ) if has_products and self.target.holds_factors else mhz
 
     def period(self, slowest: float, size: int) -> float:
         """The expected period of a circuit of about `size` LUTs, whose slowest path takes so long."""
@@ -127,17 +139,41 @@ def _fanout(node: Node, live_width: int) -> int:
     return 1 if len(set(bits)) == len(bits) else max(Counter(bits).values())
 
 
-# An ECP5's DSP block takes 17 bits without a sign. On an iCE40 products are LUTs: small pieces let the
-# registers fall inside them, but an UltraPlus has 16-bit DSP blocks for those who ask synthesis for them.
-# It has no LUT RAM either.
+def has_own_register(node: Node, device: Device) -> bool:
+    """Whether, given the stages, it ends one."""
+    return (
+        is_block_ram(node)
+        or node.kind == "held"
+        or (node.kind == "multiplier" and device.target.holds_factors)
+    )
+
+
+def device_named(name: str) -> str:
+    """As it is shown beside an estimate."""
+    return name if DEVICES[name].is_checked else f"{name} (unchecked: never placed and routed)"
+
+
+# A limb is what a DSP block takes without a sign. With no DSP blocks products are LUTs, and small pieces let
+# the registers fall inside them. An iCE40 has no LUT RAM.
 _TARGETS = {
     "ecp5-8": Target(17, has_dsp=True, joins_luts=True),
     "ecp5-6": Target(17, has_dsp=True, joins_luts=True),
     "ice40-hx": Target(8, has_dsp=False, rows_in_logic=4),
     "ice40-up": Target(16, has_dsp=False, rows_in_logic=4),
+    "ice40-up-dsp": Target(15, has_dsp=True, rows_in_logic=4, holds_factors=True),
+    "gw1n": Target(17, has_dsp=True, joins_luts=True),
+    "xc7": Target(17, has_dsp=True, rows_in_logic=64, wide_limb=24),
+    "xcup": Target(17, has_dsp=True, rows_in_logic=64, wide_limb=26),
 }
+UP5K_DSP_MHZ = 50  # the data sheet's limit for a block between its input and its output registers
 _FITTED = json.loads(resources.files(__package__).joinpath("delays.json").read_text(encoding="utf-8"))
-DEVICES = {
-    name: Device(target, Delays(**_FITTED[name]["delays"]), _FITTED[name]["margin"])
-    for name, target in _TARGETS.items()
-}
+
+
+def _device(name: str) -> Device:
+    figures = _FITTED[name.removesuffix("-dsp")]  # The blocks change nothing else of the chip.
+    return Device(
+        _TARGETS[name], Delays(**figures["delays"]), figures["margin"], figures.get("is_checked", True)
+    )
+
+
+DEVICES = {name: _device(name) for name in _TARGETS}

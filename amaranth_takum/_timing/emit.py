@@ -11,6 +11,7 @@ from .._progress import counted
 from .channels import Turns, by_channel
 from .circuit import Circuit, trace
 from .handshake import Control
+from .landmarks import landmark
 from .levels import Level, add_level
 from .wire import Node, Wire
 
@@ -133,19 +134,22 @@ class _Emitter:
                 m.d.sync += turn[0].eq(turn[1])
         return result
 
-    def _keep(self, state: Node) -> None:
+    @landmark
+    def _keep(self, state: Node) -> Value:
+        """Returns the state's signal."""
         m, control, (held, *_) = self._m, self._control, self._copies[state]
         stage = self._stage(store := state.detail.store)
         following = self._read(store.operands[0], stage)
         if control.channels == 1:
             with m.If(control.departures[stage]):
                 m.d.sync += held.eq(following)
-            return
+            return held
         for each in {self._stage(state), stage} - self._turns.keys():
             self._turns[each] = Turns(m, f"s{each}", control.departures[each], control.channels)
         assert isinstance(held, Signal)
         reader, writer = self._turns[self._stage(state)], self._turns[stage]
         by_channel(m, held, following, reader, writer, clocked=control.has_block_ram)
+        return held
 
     def _build(self, node: Node) -> Value:
         stage = self._stage(node)

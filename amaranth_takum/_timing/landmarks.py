@@ -16,6 +16,7 @@ class Call(NamedTuple):
     name: str
     arguments: tuple[Any, ...]  # in the order given, with or without a keyword
     result: Any
+    inner: int  # how many calls it made itself, which stand just before it
 
 
 _calls: ContextVar[list[Call] | None] = ContextVar("calls", default=None)
@@ -24,9 +25,12 @@ _calls: ContextVar[list[Call] | None] = ContextVar("calls", default=None)
 def landmark(function: Callable[P, T]) -> Callable[P, T]:
     @functools.wraps(function)
     def remembered(*arguments: P.args, **keywords: P.kwargs) -> T:
+        before = len(_calls.get() or ())
         result = function(*arguments, **keywords)
         if (calls := _calls.get()) is not None:
-            calls.append(Call(function.__name__, (*arguments, *keywords.values()), result))
+            calls.append(
+                Call(function.__name__, (*arguments, *keywords.values()), result, len(calls) - before)
+            )
         return result
 
     return remembered

@@ -18,7 +18,7 @@ from .._collector import few_collections
 from .._formats import StrictLayout, payloads
 from .._progress import step
 from .circuit import Circuit, trace
-from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, Target
+from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, Target, device_named
 from .emit import emit
 from .handshake import Link, handshake, interval_of
 from .schedule import Schedule, useful_stages
@@ -48,6 +48,7 @@ class Pipeline(wiring.Component):
 
     i: payloads.Stream[Any]
     o: payloads.Stream[Any]
+    _title = ""  # for messages, in place of the class's name
     _parts = 1  # how many operators the function has
     _levels_saved = 0  # by tuning since a release, which `max_stages` has to make up for
     _channels = 1  # how many copies its state has, which the items take in turn
@@ -122,7 +123,7 @@ class Pipeline(wiring.Component):
     @few_collections()
     @step("Choosing the stages")
     def _choose_stages(self, stages: int | None, mhz: float | None) -> int:
-        unit = type(self).__name__
+        unit = self._title or type(self).__name__
         if mhz is None:
             is_plain = stages is None or (type(stages) is int and stages == 0)  # No need to trace anything.
             return 0 if is_plain else check_int(f"stages for this {unit}", stages, 0, self.max_stages)
@@ -138,10 +139,7 @@ class Pipeline(wiring.Component):
             return 0
         if not self._scheduled(self.max_stages).reaches(mhz):
             best = max(self._scheduled(stages).mhz(device) for stages in (0, self.max_stages))
-            raise ValueError(
-                f"This {unit} cannot reach {brief(mhz)} MHz on {self._device}; "
-                f"the best estimate is {math.floor(10 * best) / 10} MHz"
-            )
+            raise out_of_reach(unit, mhz, self._device, best)
         return bisect.bisect_left(
             range(self.max_stages), True, 1, key=lambda k: self._scheduled(k).reaches(mhz)
         )
@@ -162,6 +160,11 @@ class Pipeline(wiring.Component):
         result = emit(m, schedule.circuit, inputs, schedule.stage_of, control)
         m.d.comb += Value.cast(self.o.payload).eq(result)
         return m
+
+
+def out_of_reach(unit: str, mhz: float, device: str, best: float) -> ValueError:
+    advice = f"the best estimate is {math.floor(10 * best) / 10} MHz"
+    return ValueError(f"This {unit} cannot reach {brief(mhz)} MHz on {device_named(device)}; {advice}")
 
 
 def check_mhz(mhz: object) -> None:

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 from .._collector import few_collections
 from .circuit import Circuit
-from .devices import Device, is_block_ram
+from .devices import Device, has_own_register
 from .paths import Paths
 from .placement import narrowest_cuts
 from .wire import Node
@@ -32,7 +32,9 @@ class Schedule:
         self.circuit, self.rows = circuit, stages + (circuit.loop is not None)
         self._device, self._parts, self._enough = device, parts, mhz
         self._paths = _paths(circuit, device, block_ram=True)
-        if self._paths.fewest_cuts > self.rows:
+        self._has_products = any(node.kind == "multiplier" for node in circuit.nodes)
+        self._lacks_rows = self._paths.fewest_cuts > self.rows
+        if self._lacks_rows:
             self._paths = _paths(circuit, device, block_ram=False)
 
     @property
@@ -120,24 +122,22 @@ class Schedule:
 
     def mhz(self, device: Device) -> float:
         """The clock that it should reach."""
-        return _clock(device, self.period(device))
+        return device.clock(self.period(device), self._has_products)
 
     def reaches(self, mhz: float) -> bool:
         """Whether it should reach a clock on its own device. Unlike `mhz`, this takes no search."""
         paths, most = self._paths, self._most_skids
 
         def is_enough(limit: int, skids: int) -> bool:
-            return _clock(self._device, self._period(self._device, paths, limit, skids)) >= mhz
+            return (
+                self._device.clock(self._period(self._device, paths, limit, skids), self._has_products) >= mhz
+            )
 
         skids = bisect.bisect_left(range(most + 1), True, key=lambda skids: is_enough(0, skids))
-        if skids > most:
+        if skids > most or (self._lacks_rows and self._has_products and self._device.target.holds_factors):
             return False
         too_long = bisect.bisect_left(range(paths.whole + 1), True, key=lambda x: not is_enough(x, skids))
         return not paths.needs_at_least(too_long, self.rows - skids)
-
-
-def _clock(device: Device, period: float) -> float:
-    return 1000 / (period * device.margin)
 
 
 def useful_stages(circuit: Circuit, device: Device) -> int:
@@ -149,7 +149,9 @@ def _paths(circuit: Circuit, device: Device, block_ram: bool) -> Paths:
     known = _known_paths.setdefault(circuit, {})
     if (device, block_ram) not in known:
         clocked = {
-            node for node in circuit.nodes if node.kind == "loop" or (block_ram and is_block_ram(node))
+            node
+            for node in circuit.nodes
+            if node.kind == "loop" or (block_ram and has_own_register(node, device))
         }
         known[device, block_ram] = Paths(circuit, device, clocked)
     return known[device, block_ram]

@@ -54,7 +54,11 @@ def _read(m: Module, name: str, memory: Any, row: Value, clocked: bool) -> Value
 
 def count(m: Module, name: str, most: int, up: Value, down: Value) -> tuple[Value, Value]:
     """Whether a count is above zero, and whether it is at its most, each straight from a register."""
-    held, has_any, is_full = Signal(range(most + 1), name=name), Signal(name=f"has_{name}"), Signal()
+    held, has_any, is_full = (
+        Signal(range(most + 1), name=name),
+        Signal(name=f"has_{name}"),
+        Signal(name=f"is_full_{name}"),
+    )
     with m.If(up & ~down):
         m.d.sync += [held.eq(held + 1), has_any.eq(1), is_full.eq(held == most - 1)]
     with m.Elif(down & ~up):

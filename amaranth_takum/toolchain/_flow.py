@@ -10,43 +10,78 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._process import last_error, run_checked, warm_up
+from .._timing import UP5K_DSP_MHZ
 from ._find import find_tool
 from ._router import place_and_route
 
 
 class Device(NamedTuple):
+    """`flow` names its synthesis and its cells. With no `router` there is no place and route for it here."""
+
     title: str
-    family: str
-    options: str
+    flow: str
+    router: str | None = None
+    options: str = ""
 
 
+_UP5K = "--up5k --package sg48"
 DEVICES = {
-    "ecp5-8": Device("ECP5 45F", "ecp5", "--45k --package CABGA381 --speed 8"),
-    "ecp5-6": Device("ECP5 45F", "ecp5", "--45k --package CABGA381 --speed 6"),
-    "ice40-hx": Device("iCE40 HX8K", "ice40", "--hx8k --package ct256"),
-    # Synthesised without its DSP blocks, through which nextpnr times no path.
-    "ice40-up": Device("iCE40 UP5K", "ice40", "--up5k --package sg48"),
+    "ecp5-8": Device("ECP5 45F", "ecp5", "nextpnr-ecp5", "--45k --package CABGA381 --speed 8"),
+    "ecp5-6": Device("ECP5 45F", "ecp5", "nextpnr-ecp5", "--45k --package CABGA381 --speed 6"),
+    "ice40-hx": Device("iCE40 HX8K", "ice40", "nextpnr-ice40", "--hx8k --package ct256"),
+    "ice40-up": Device("iCE40 UP5K", "ice40", "nextpnr-ice40", _UP5K),
+    "ice40-up-dsp": Device("iCE40 UP5K", "ice40-dsp", "nextpnr-ice40", _UP5K),
+    "gw1n": Device(
+        "Gowin GW1NR-9C",
+        "gowin",
+        "nextpnr-himbaechel",
+        "--device GW1NR-LV9QN88PC6/I5 --vopt family=GW1N-9C --vopt cst=pins.cst",
+    ),
+    "xc7": Device("Artix-7", "xc7"),
+    "xcup": Device("UltraScale+", "xcup-dsp"),
 }
+_GOWIN_PINS = 'IO_LOC "clk" 52;\nIO_LOC "serial" 18;\n'
+_AMD = "synth_xilinx -flatten -abc9 -noiopad -noclkbuf -family"
 _SYNTHESIS = {
     "ecp5": "synth_ecp5",
     "ice40": "synth_ice40",
-    "xcup": "synth_xilinx -family xcup -flatten -abc9 -noiopad -noclkbuf -nodsp -nowidelut",
+    "ice40-dsp": "synth_ice40 -dsp",
+    "gowin": "synth_gowin -family gw1n",
+    "xc7": f"{_AMD} xc7",
+    "xcup-dsp": f"{_AMD} xcup",
+    "xcup": f"{_AMD} xcup -nodsp -nowidelut",  # as the paper's codec is compared
 }
 _NO_CHECKS = "delete t:$check t:$print"  # They are for simulation, and nextpnr cannot place them.
 # For each figure, the types of cell that count, and for how much.
-_CELLS = {
+_ICE40_CELLS = {
+    "luts": {"SB_LUT4": 1},
+    "ffs": {"SB_DFF.*": 1},
+    "dsps": {"SB_MAC16": 1},
+    "brams": {"SB_RAM40_4K.*": 1},
+}
+_AMD_CELLS = {
+    "luts": {"LUT[1-6]|INV|SRL.*": 1, "RAM(32|64)M": 4, "RAM(32M16|64M8)": 8, r"RAM\d+X1.": 2},
+    "ffs": {"FD.E": 1},
+    "dsps": {"DSP48E.": 1},
+    "brams": {"RAMB18E.": 1, "RAMB36E.": 2},
+}
+_CELLS: Mapping[str, Mapping[str, Mapping[str, int]]] = {
     "ecp5": {
         "luts": {"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6},
         "ffs": {"TRELLIS_FF": 1},
         "dsps": {"MULT18X18D": 1},
         "brams": {"P?DPW?16KD": 1},
     },
-    "ice40": {
-        "luts": {"SB_LUT4": 1},
-        "ffs": {"SB_DFF.*": 1},
-        "dsps": {"SB_MAC16": 1},
-        "brams": {"SB_RAM40_4K.*": 1},
+    "ice40": _ICE40_CELLS,
+    "ice40-dsp": _ICE40_CELLS,
+    "gowin": {
+        "luts": {"LUT[1-4]|ALU": 1, "RAM16SDP.": 6},
+        "ffs": {"DFF.*": 1},
+        "dsps": {"MULT9X9|MULT18X18": 1, "MULT36X36": 4},
+        "brams": {"(S?DP|SP)(X9)?B?|pROM(X9)?": 1},
     },
+    "xc7": _AMD_CELLS,
+    "xcup-dsp": _AMD_CELLS,
     "xcup": {"luts": {"LUT[1-6]|INV": 1}},
 }
 
@@ -89,7 +124,7 @@ class Flow:
         ports = self._read("top.json")["modules"][self.top]["ports"]
         (self.folder / "harness.v").write_text(harness(self.top, ports), encoding="utf-8")
         report("synthesis between registers")
-        synthesis = _SYNTHESIS[DEVICES[device].family]
+        synthesis = _SYNTHESIS[DEVICES[device].flow]
         self.yosys(
             f"read_verilog -sv dut.v harness.v; {_NO_CHECKS}; {synthesis} -top harness; write_json net.json"
         )
@@ -97,17 +132,31 @@ class Flow:
         for seed in range(1, seeds + 1):
             report(f"place and route, seed {seed}")
             periods.append(self._place(DEVICES[device], seed))
-        return round(statistics.median(periods), 2)
+        return round(max(statistics.median(periods), self._untimed(device)), 2)
+
+    def _untimed(self, device: str) -> float:
+        """nextpnr times no path through the UP5K's DSP blocks, whose limit between registers is known."""
+        if DEVICES[device].flow != "ice40-dsp":
+            return 0
+        blocks = dsp_blocks(self._read("net.json"))
+        if not all(blocks):
+            raise ValueError(
+                f"{blocks.count(False)} of the design's {len(blocks)} DSP blocks lack their own registers, "
+                f"and nextpnr cannot time those; give the unit more stages or mhz, with device={device!r}"
+            )
+        return 1000 / UP5K_DSP_MHZ * bool(blocks)
 
     def _place(self, device: Device, seed: int) -> float:
-        nextpnr = self.find(f"nextpnr-{device.family}")
+        assert device.router
+        nextpnr = self.find(device.router)
+        (self.folder / "pins.cst").write_text(_GOWIN_PINS, encoding="utf-8")
         warm_up(nextpnr)
         options = "--json net.json --report report.json --log nextpnr.log --freq 500 --timing-allow-fail"
         command = [nextpnr, *device.options.split(), *options.split()]
         done = place_and_route(lambda seeding: command + seeding, self.folder / "nextpnr.log", seed)
         if done.returncode:
             _check_fit(device, done.stdout)
-            raise RuntimeError(f"nextpnr-{device.family} failed: {last_error(done.stdout)}")
+            raise RuntimeError(f"{device.router} failed: {last_error(done.stdout)}")
         clocks = self._read("report.json")["fmax"]
         if len(clocks) != 1:
             found = f"the clocks {', '.join(clocks)}" if clocks else "no path from an input to an output"
@@ -117,6 +166,23 @@ class Flow:
 
     def _read(self, name: str) -> Any:
         return json.loads((self.folder / name).read_bytes())
+
+
+def dsp_blocks(netlist: Mapping[str, Any]) -> list[bool]:
+    """For each DSP block of an iCE40 in Yosys's JSON, whether its factors and its product have registers."""
+
+    def is_registered(cell: Mapping[str, Any]) -> bool:
+        setting = {name: int(bits, 2) for name, bits in cell["parameters"].items() if bits[:1] in "01"}
+        is_constant = {port: not any(isinstance(x, int) for x in cell["connections"][port]) for port in "AB"}
+        has_result = (
+            setting["TOPOUTPUT_SELECT"] == 1
+            or setting["PIPELINE_16x16_MULT_REG1"]
+            or setting["PIPELINE_16x16_MULT_REG2"]
+        )
+        return bool(has_result) and all(setting[f"{port}_REG"] or is_constant[port] for port in "AB")
+
+    cells = (cell for module in netlist["modules"].values() for cell in module["cells"].values())
+    return [is_registered(cell) for cell in cells if cell["type"] == "SB_MAC16"]
 
 
 def _check_fit(device: Device, log: str) -> None:

@@ -28,7 +28,7 @@ class Cost:
     ffs: int
     dsps: int
     brams: int
-    mhz: float
+    mhz: float | None  # None for AMD's chips, which nothing here places and routes
 
 
 def measure(component: wiring.Component, device: str = DEFAULT_DEVICE, seeds: int = DEFAULT_SEEDS) -> Cost:
@@ -39,8 +39,8 @@ def measure(component: wiring.Component, device: str = DEFAULT_DEVICE, seeds: in
     component : wiring.Component
         Combinational, or clocked by `sync` alone.
     device : str
-        "ecp5-8" or "ecp5-6" (a 45F of that speed grade), "ice40-hx" (an HX8K), or "ice40-up" (an UP5K,
-        without its DSP blocks).
+        "ecp5-8" or "ecp5-6" (a 45F of that speed grade), "ice40-hx" (an HX8K), "ice40-up" or "ice40-up-dsp"
+        (an UP5K, without or with its DSP blocks), or "gw1n" (a GW1NR-9C). "xc7" and "xcup" give no `mhz`.
     seeds : int
         How many placements to take the median of, from 1 to 100.
 
@@ -66,21 +66,21 @@ def measure(component: wiring.Component, device: str = DEFAULT_DEVICE, seeds: in
 
 def measure_verilog(write: Callable[[], str], top: str, device: str, seeds: int) -> Cost:
     """`write` gives the text of the module `top`. It is called once all else is known to be in order."""
-    family = DEVICES[check_choice("device", device, DEVICES)].family
+    _, synthesis, router, _ = DEVICES[check_choice("device", device, DEVICES)]
     seeds = check_int("seeds", seeds, 1, MAX_SEEDS)
-    for tool in ("yosys", f"nextpnr-{family}"):
+    for tool in filter(None, ("yosys", router)):
         find_tool(tool)
     start, steps, verilog = time.monotonic(), itertools.count(1), write()
 
     def report(step: str) -> None:
-        show_progress(next(steps), seeds + 2, start, step)
+        show_progress(next(steps), seeds + 2 if router else 1, start, step)
 
     with tempfile.TemporaryDirectory(prefix="takum-measure-") as folder:
         (Path(folder) / "dut.v").write_text(verilog, encoding="utf-8")
         flow = Flow(Path(folder), top)
         report("synthesis")
-        area = flow.area(family)
-        return Cost(**area, mhz=to_mhz(flow.period(device, seeds, report)))
+        area = flow.area(synthesis)
+        return Cost(**area, mhz=to_mhz(flow.period(device, seeds, report)) if router else None)
 
 
 def to_mhz(nanoseconds: float) -> float:

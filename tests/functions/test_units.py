@@ -183,7 +183,7 @@ def test_compare_takes_them():
         (
             lambda: Function(sigmoid, LinearTakum(17)),
             ValueError,
-            "A tabulated function serves linear2 to linear16",
+            "Function serves linear2 to linear16",
         ),
         (lambda: Formula(lambda x: sigmoid(x), LinearTakum(17)), ValueError, "tabulated function serves"),
         (lambda: Formula(lambda x: np.sin(x), LinearTakum(33)), ValueError, "sin serves"),
