@@ -10,11 +10,13 @@ from .exponents import narrowed
 from .linear_size_sum import add_sizes
 from .operators import core_of, from_words, looked_up
 from .quire import Quire
+from .quire_control import ROWS
 from .site import Site
 from .widths import DOT_PRODUCT_WIDTHS, check_operator_format
 
 __all__ = [
     "DOT_PRODUCT_WIDTHS",
+    "ROWS",
     "Format",
     "Quire",
     "Site",

@@ -4,10 +4,9 @@ from typing import Any
 
 from amaranth.hdl import Cat, EnableInserter, Module, Mux, Shape, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
-from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from .._timing import Target, Wire, cat, mux
+from .._timing import Device, Target, Wire, Write, cat, mux, stored
 from ..codec import Unpacked
 from ..model import MIN_CHARACTERISTIC
 from .linear_product import significand_product
@@ -24,16 +23,24 @@ class Quire(wiring.Component):
     """A term adds its `bits` to one row. After the last, the rows are added up into digits, lowest first.
 
     The result's `bits` are the highest digit that is more than a sign extension, whose number is `place`;
-    enough of the next ones to round to `result_point` fraction bits; and a sticky bit.
+    enough of the next ones to round to `result_point` fraction bits; and a sticky bit. `in_blocks`, the RAM
+    is read with a clock, as block RAM has to be.
     """
 
     i: Any
     o: Any
 
     def __init__(
-        self, point: int, result_point: int, *, tag_width: int, eager: bool, carry_bits: int = CARRY_BITS
+        self,
+        point: int,
+        result_point: int,
+        *,
+        tag_width: int,
+        eager: bool,
+        in_blocks: bool = False,
+        carry_bits: int = CARRY_BITS,
     ) -> None:
-        self._point, self._result_point = point, result_point
+        self._point, self._result_point, self._in_blocks = point, result_point, in_blocks
         placed = signed(2 * point + 4 + _DIGIT - 1)
         self._row = signed(placed.width + carry_bits)
         self.control = QuireControl(-(-self._row.width // _DIGIT) - 1, tag_width, eager=eager)
@@ -60,6 +67,13 @@ class Quire(wiring.Component):
             *normalise(bits, top_exponent.resize(11), self._result_point, most=_DIGIT - 1), is_nar
         )
 
+    def mhz(self, device: Device) -> float:
+        """The clock that it should reach: a row's adder and the choice after it, or else reading a row."""
+        delays = device.delays
+        adding = device.chain(self._row.width) + delays.hop + delays.mux
+        reading = (delays.ram if self._in_blocks else delays.level) + 3 * delays.mux
+        return 1000 / (device.period(max(adding, reading), size=0) * device.margin)
+
     def elaborate(self, platform: object) -> Module:
         m, datapath = Module(), Module()
         m.submodules.control = control = self.control
@@ -77,20 +91,24 @@ class Quire(wiring.Component):
 
     def _accumulate(self, m: Module) -> list[Value]:
         """Returns what each half of the RAM is reading."""
-        control, rows = self.control, []
+        control, rows = self.control, list[Value]()
         addend = _register(m, "addend", _register(m, "placed", self.i.payload.bits))
         partial = Signal(self._row, reset_less=True)
         total = Signal(self._row)
         m.d.comb += total.eq(partial + addend)
-        for half, address in enumerate(control.addresses):
-            memory: Any = Memory(shape=self._row, depth=ROWS // 2, init=[])
-            m.submodules[f"half{half}"] = memory
-            read, write = memory.read_port(domain="comb"), memory.write_port()
-            m.d.comb += [read.addr.eq(address), write.addr.eq(control.written), write.data.eq(total)]
-            m.d.comb += write.en.eq(control.writes[half])
-            rows.append(read.data)
-        stored = Mux(control.adding.half, rows[1], rows[0])
-        m.d.sync += partial.eq(Mux(control.adding.is_blank, 0, Mux(control.repeats, total, stored)))
+        latest = _register(m, "latest", total) if self._in_blocks else total
+        for half in range(2):
+            write, name = Write(control.writes[half], control.written, total), f"half{half}"
+            address = (control.next_addresses if self._in_blocks else control.addresses)[half]
+            found = stored(m, name, ROWS // 2, write, address, clocked=self._in_blocks).as_signed()
+            if self._in_blocks:  # The RAM misses a row that is written just as it is read.
+                found = Mux(
+                    _register(m, f"{name}_missed", write.enable & (write.row == address)), latest, found
+                )
+            m.d.comb += (reading := Signal(self._row, name=f"{name}_row")).eq(found)
+            rows.append(reading)
+        kept = Mux(control.adding.half, rows[1], rows[0])
+        m.d.sync += partial.eq(Mux(control.adding.is_blank, 0, Mux(control.repeats, total, kept)))
         return rows
 
     def _add_up(self, m: Module, rows: list[Value]) -> Signal:

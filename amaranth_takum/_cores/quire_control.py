@@ -7,7 +7,7 @@ from run to run. So while a run that kept to the middle is added up, the next ca
 from itertools import pairwise
 from typing import Any
 
-from amaranth.hdl import Cat, EnableInserter, Module, Signal, Value
+from amaranth.hdl import Cat, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -21,6 +21,10 @@ class Term(data.StructLayout):
 
     def __init__(self, tag_width: int) -> None:
         super().__init__({"row": range(ROWS), "is_void": 1, "is_nar": 1, "last": 1, "tag": tag_width})
+
+
+def _flags(names: str) -> list[Signal]:
+    return [Signal(name=name) for name in names.split()]
 
 
 def _is_outer(row: Value) -> Value:
@@ -38,6 +42,7 @@ class QuireControl(wiring.Component):
     o: Any
     moves: Signal
     addresses: list[Signal]
+    next_addresses: list[Signal]
     adding: Any
     repeats: Signal  # The row that is read is being written.
     written: Signal
@@ -50,7 +55,8 @@ class QuireControl(wiring.Component):
         self._spill, self._eager = spill, eager
         index, ending = range(ROWS // 2), data.StructLayout({"is_nar": 1, "tag": tag_width})
         streams = {"i": In(stream.Signature(Term(tag_width))), "o": Out(stream.Signature(ending))}
-        ram = {"addresses": Out(index).array(2), "written": Out(index), "writes": Out(2), "repeats": Out(1)}
+        ram = dict.fromkeys(("addresses", "next_addresses"), Out(index).array(2))
+        ram |= {"written": Out(index), "writes": Out(2), "repeats": Out(1)}
         stages = {"adding": Out(_READ), "visiting": Out(_READ), "summing": Out(_STEP), "scanning": Out(_STEP)}
         super().__init__(streams | ram | stages | {"moves": Out(1)})
         # A run has just ended; it is being added up; and either, unless this is its last step.
@@ -77,8 +83,8 @@ class QuireControl(wiring.Component):
         top.d.comb += self.moves.eq(~self.o.valid | self.o.ready)
 
         # Only a row that is marked counts, so a reset empties the RAM by clearing these.
-        marked, middle = Signal(ROWS), Signal()
-        busy, has_outer, had_outer, taken = self.busy, Signal(), Signal(), Signal()
+        marked, busy = Signal(ROWS, name="marked"), self.busy
+        middle, has_outer, had_outer, taken = _flags("middle has_outer had_outer taken")
         is_outer = _is_outer(term.row) if self._eager else 1
         must_wait = busy & (term.last | is_outer | had_outer)
         m.d.comb += [self.i.ready.eq(self.moves & ~must_wait), taken.eq(self.i.valid & ~must_wait)]
@@ -92,10 +98,9 @@ class QuireControl(wiring.Component):
 
         added, is_added = Cat(term.row[:4], middle ^ _is_outer(term.row)), taken & ~term.is_void
         visited, is_visited = self._visit(m, taken, middle)
-        for half, address in enumerate(self.addresses):
-            m.d.sync += address.eq(added[:4])
-            with m.If(is_visited & (visited[4] == half)):
-                m.d.sync += address.eq(visited[:4])
+        for half, (address, coming) in enumerate(zip(self.addresses, self.next_addresses, strict=True)):
+            m.d.comb += coming.eq(Mux(is_visited & (visited[4] == half), visited[:4], added[:4]))
+            m.d.sync += address.eq(coming)
         for row, mark in enumerate(marked):
             m.d.sync += mark.eq(is_added & (added == row) | mark & ~(is_visited & (visited == row)))
         m.d.sync += [
@@ -103,7 +108,7 @@ class QuireControl(wiring.Component):
             self.visiting.eq(Cat(visited[4], ~(is_visited & marked.bit_select(visited, 1)))),
         ]
 
-        read, is_read = Signal.like(added), Signal()
+        read, is_read = Signal(len(added), name="read"), Signal(name="is_read")
         m.d.sync += [read.eq(added), is_read.eq(is_added), self.repeats.eq(is_read & (read == added))]
         m.d.sync += [self.written.eq(read[:4]), self.writes.eq(Cat(is_read & ~read[4], is_read & read[4]))]
         self._finish(m, taken)
@@ -113,7 +118,7 @@ class QuireControl(wiring.Component):
         """The lowest and the highest row of the run that has just ended."""
         if not self._eager:
             return 0, ROWS - 1
-        term, lowest, highest, has_rows = self.i.payload, self.lowest, self.highest, Signal()
+        term, lowest, highest, has_rows = self.i.payload, self.lowest, self.highest, Signal(name="has_rows")
         with m.If(taken):
             m.d.sync += has_rows.eq(~term.last & (has_rows | ~term.is_void))
             for end, is_beyond in ((lowest, term.row < lowest), (highest, term.row > highest)):
@@ -124,7 +129,10 @@ class QuireControl(wiring.Component):
     def _visit(self, m: Module, taken: Signal, middle: Signal) -> tuple[Value, Value]:
         """Step through a run's rows. Returns where in the RAM this step's row is, and whether it has one."""
         lowest, highest = self._span(m, taken)
-        place, half, is_first, is_row = Signal(range(2 * ROWS)), Signal(), Signal(), Signal()
+        place, (half, is_first, is_row) = (
+            Signal(range(2 * ROWS), name="place"),
+            _flags("half is_first is_row"),
+        )
         more = self.running & (self.steps_left != 0)
         m.d.sync += [self.running.eq(self.ended | more), is_first.eq(self.ended)]
         m.d.sync += is_row.eq(self.ended | is_row & (self.steps_left != self._spill))
@@ -141,7 +149,7 @@ class QuireControl(wiring.Component):
         return Cat(place[:4], half ^ _is_outer(place)), is_row
 
     def _finish(self, m: Module, taken: Signal) -> None:
-        term, has_nar = self.i.payload, Signal()
+        term, has_nar = self.i.payload, Signal(name="has_nar")
         with m.If(taken):
             m.d.sync += has_nar.eq(~term.last & (has_nar | term.is_nar))
             with m.If(term.last):

@@ -5,18 +5,33 @@ from amaranth.hdl import Module, Shape
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from .._checks import check_flag
-from .._cores import DOT_PRODUCT_WIDTHS, Quire, check_operator_format
+from .._checks import check_choice, check_flag
+from .._cores import DOT_PRODUCT_WIDTHS, ROWS, Quire, check_operator_format
 from .._formats import StrictLayout, TakumFormat, payloads
 from .._models import DotProductModel, Model
-from .._timing import Pipeline, Target, Timing, Wire, cat, named, tagged_layouts
+from .._timing import (
+    DEFAULT_DEVICE,
+    DEVICES,
+    Pipeline,
+    Target,
+    Timing,
+    Wire,
+    cat,
+    check_mhz,
+    named,
+    out_of_reach,
+    tagged_layouts,
+)
 from ..codec import decode, encode
 from ..model import OPERATOR_WIDTHS, fraction_width
 from ._running import Runs
 from ._tag import Tag
 
-_PLACING_STAGES = 4
-_ROUNDING_STAGES = 4
+_STAGES = 4  # before the quire, and after it, unless a clock is given
+
+
+class _Part(Pipeline):
+    _title = "DotProduct"
 
 
 class DotProduct(Runs, wiring.Component):
@@ -32,6 +47,8 @@ class DotProduct(Runs, wiring.Component):
         The format that the sum is rounded to; by default `fmt`.
     eager : bool
         Give each result as soon as the data allows. `latency` and `gap` are then the worst cases.
+    mhz, device
+        As for `Adder`. Where the device has no LUT RAM, the partial sums lie in block RAM.
     tag : shape
         As for `Adder`. A result has the tag of its run's last term.
 
@@ -46,7 +63,14 @@ class DotProduct(Runs, wiring.Component):
     o: payloads.Stream[payloads.Result]
 
     def __init__(
-        self, fmt: TakumFormat, *, result: TakumFormat | None = None, eager: bool = False, tag: Tag = None
+        self,
+        fmt: TakumFormat,
+        *,
+        result: TakumFormat | None = None,
+        eager: bool = False,
+        mhz: float | None = None,
+        device: str = DEFAULT_DEVICE,
+        tag: Tag = None,
     ) -> None:
         self._format = check_operator_format("DotProduct", fmt, linear=DOT_PRODUCT_WIDTHS)
         self._result = result = check_operator_format(
@@ -60,7 +84,18 @@ class DotProduct(Runs, wiring.Component):
             (fraction_width(each.width) for each in (fmt, result)),
             Shape.cast(0 if tag is None else tag).width,
         )
-        self._quire = Quire(*points, tag_width=tag_width, eager=check_flag("eager", eager))
+        self._device = check_choice("device", device, DEVICES)
+        in_blocks = DEVICES[device].target.rows_in_logic < ROWS // 2
+        self._quire = quire = Quire(
+            *points, tag_width=tag_width, eager=check_flag("eager", eager), in_blocks=in_blocks
+        )
+        if mhz is not None:
+            check_mhz(mhz)
+            if mhz > (best := quire.mhz(DEVICES[device])):
+                raise out_of_reach("DotProduct", mhz, device, best)
+        timing = Timing(_STAGES if mhz is None else None, mhz, device)
+        self._placing = _Part(operands, quire.i.payload.shape(), self._place, timing)
+        self._rounding = _Part(quire.o.payload.shape(), total, self._round, timing)
         super().__init__({"i": In(stream.Signature(operands)), "o": Out(stream.Signature(total))})
 
     @property
@@ -74,7 +109,7 @@ class DotProduct(Runs, wiring.Component):
     @property
     def latency(self) -> int:
         """Cycles from taking a run's last term to offering its result, if nothing stalls."""
-        return _PLACING_STAGES + self._quire.control.latency + _ROUNDING_STAGES
+        return self._placing.latency + self._quire.control.latency + self._rounding.latency
 
     @property
     def gap(self) -> int:
@@ -90,6 +125,13 @@ class DotProduct(Runs, wiring.Component):
     def correctly_rounded(self) -> bool:
         return True
 
+    def estimate_mhz(self, device: str | None = None) -> float:
+        """The clock that the unit should reach between registers, by default on its own device."""
+        name = check_choice("device", self._device if device is None else device, DEVICES)
+        return min(
+            self._quire.mhz(DEVICES[name]), *(x.estimate_mhz(name) for x in (self._placing, self._rounding))
+        )
+
     def _model(self) -> Model:
         return DotProductModel(self._format, self._result)
 
@@ -103,9 +145,8 @@ class DotProduct(Runs, wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.quire = quire = self._quire
-        operands, term, total, result = (port.payload.shape() for port in (self.i, quire.i, quire.o, self.o))
-        m.submodules.placing = placing = Pipeline(operands, term, self._place, Timing(_PLACING_STAGES))
-        m.submodules.rounding = rounding = Pipeline(total, result, self._round, Timing(_ROUNDING_STAGES))
+        m.submodules.placing = placing = self._placing
+        m.submodules.rounding = rounding = self._rounding
         wiring.connect(m, wiring.flipped(self.i), placing.i)
         wiring.connect(m, placing.o, quire.i)
         wiring.connect(m, quire.o, rounding.i)
