@@ -1,6 +1,6 @@
 """Product, quotient and root of logarithmic takums, which are sums and a shift of barred logarithms."""
 
-from .._timing import Wire, const
+from .._timing import Wire, add_with_carry, cat, const
 from ..codec import Unpacked
 
 
@@ -32,4 +32,7 @@ def square_root(a: Unpacked) -> Unpacked:
 
 
 def _signed_sum(x: Wire, negates_x: Wire, y: Wire, negates_y: Wire) -> Wire:
-    return (x.invert_if(negates_x) + y.invert_if(negates_y) + negates_x + negates_y).resize(len(x) + 1)
+    """Half adders share their LUTs with the inverters, and leave room for both ones in one carry chain."""
+    left, right = x.invert_if(negates_x), y.invert_if(negates_y)
+    carries = cat(negates_x, left & right).as_signed()
+    return add_with_carry(left ^ right, carries, negates_y).resize(len(x) + 1)
