@@ -2,7 +2,7 @@
 
 from amaranth.hdl import Shape
 
-from .._timing import Wire, cat, const, mux
+from .._timing import Wire, cat, const, landmark, mux
 from ..codec import Unpacked
 from ..fixed import _FixedFormat
 from ..ieee import _IEEEFormat
@@ -22,6 +22,7 @@ def resize(word: Wire, width: int) -> Wire:
     return cat(rounded[: width - 1], word[-1])
 
 
+@landmark
 def from_foreign(bits: Wire, source: Foreign, point: int) -> Unpacked:
     """For a takum with `point` fraction bits."""
     if isinstance(source, _IEEEFormat):

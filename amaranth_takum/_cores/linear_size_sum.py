@@ -1,10 +1,11 @@
 """The sum of linear takums that are known not to be negative, such as squares."""
 
-from .._timing import cat, const, mux
+from .._timing import cat, const, landmark, mux
 from ..codec import Unpacked
 from .shifters import align
 
 
+@landmark
 def add_sizes(a: Unpacked, b: Unpacked) -> Unpacked:
     """Nothing cancels, so the leading one is in one of two places. A zero must have the lowest exponent."""
     length = a.point + 4  # with a sign, a guard and a sticky bit

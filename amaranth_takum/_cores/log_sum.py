@@ -1,6 +1,6 @@
 """The sum of logarithmic takums."""
 
-from .._timing import Target, Wire, cat, mux
+from .._timing import Target, Wire, cat, landmark, mux
 from ..codec import Unpacked
 from .gaussian import GaussianTable, gaussian_table
 from .shifters import find_lead, shift_up
@@ -25,6 +25,7 @@ def add(a: Unpacked, b: Unpacked, subtract: Wire, width: int, target: Target) ->
     return Unpacked.from_barred(sign, barred, a.point + 2, is_zero, is_nar=a.is_nar | b.is_nar)
 
 
+@landmark
 def _gaussian(table: GaussianTable, difference: Wire, subtracts: Wire, unused: Wire, target: Target) -> Wire:
     """What to add to the larger logarithm, rounded down to one more bit than that has."""
     start = table.length - table.sum_octaves

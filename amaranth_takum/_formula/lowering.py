@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from .. import _cores as cores
-from .._timing import Device, Target, Wire, cat, const, embed, keep, named
+from .._timing import Device, Target, Wire, cat, const, embed, keep, landmark, named
 from ..codec import Unpacked
 from .bundles import bits_of
 from .number import Number, choose, is_equal, is_less, joined_width, negate_if, scaled, split
@@ -33,7 +33,7 @@ class _Lowering:
             if any(map(program.is_state, group)):
                 self._build_state(group)
             else:
-                self._build(*group)
+                self._lowered(*group)
         return cat(self._output(name, program.results[name]) for name in program.outputs)
 
     def _output(self, name: str, term: Term) -> Wire:
@@ -65,8 +65,7 @@ class _Lowering:
                         self._format, term.name, split(cat(islice(bits, width)))
                     )
             for term in group:
-                if term not in states:
-                    self._build(term)
+                self._lowered(term)
             return cat(*(self._wires(program.results[term.name]) for term in states))
 
         keep(
@@ -80,6 +79,13 @@ class _Lowering:
         """The channels' state comes from a RAM, and then passes the choice of its value at reset."""
         is_block = self._channels > device.target.rows_in_logic
         return device.delays.level + (device.delays.ram if is_block else device.table(self._channels))
+
+    @landmark
+    def _lowered(self, term: Term) -> Number | Wire:
+        """Builds it, unless it is a state."""
+        if not self._program.is_state(term):
+            self._build(term)
+        return self._conditions[term] if term.is_condition else self._numbers[term]
 
     def _build(self, term: Term) -> None:
         fmt, name = self._format, term.name

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from .._cores import Format, convert, from_foreign, to_foreign
 from .._formats import EXPONENT_WIDTH, TakumConst, TakumFormat
-from .._timing import Target, Wire, cat, const, mux, named, named_afresh
+from .._timing import Target, Wire, cat, const, landmark, mux, named, named_afresh
 from ..codec import Unpacked, decode, encode, flip_exponent, pack, round_in_place
 from ..model import fraction_width
 
@@ -54,6 +54,11 @@ class Number:
     def unpacked(self) -> Unpacked:
         return self._named(self._unpacked)
 
+    @property
+    def forms(self) -> tuple[Wire | None, Unpacked | None]:
+        """The word and the unpacked number, as far as they have been built."""
+        return vars(self).get("word"), vars(self).get("unpacked")
+
     def _named(self, build: Callable[[], T]) -> T:
         """After this number, whichever operation is the first to ask."""
         return named_afresh(lambda: named(self._name, build))
@@ -78,6 +83,7 @@ def choose(condition: Wire, x: Unpacked, y: Unpacked) -> Unpacked:
     return split(mux(condition, cat(x), cat(y)))
 
 
+@landmark
 def scaled(x: Unpacked, power_of_two: Unpacked) -> Unpacked:
     return x._replace(exponent=x.exponent + power_of_two.exponent)
 

@@ -21,6 +21,7 @@ class Task:
     rank: float  # The tasks whose results it needs from the same item have lower ones.
     declared: Operation | None = None
     operands: list["Read"] = field(default_factory=list)
+    delays: dict[str, "Read"] = field(default_factory=dict)  # the states that are its earlier results
 
 
 class Read(NamedTuple):
@@ -95,7 +96,10 @@ class _Translation:
         else:
             source, distance = self._add(next(reversed(line)).name, "copy", fed.index + 0.5, fed), 0
         for age, term in enumerate(reversed(line), 1):
-            self._reads[term] = Read(source, distance + age * self._channels, initial)
+            assert source
+            self._reads[term] = source.delays[term.name] = Read(
+                source, distance + age * self._channels, initial
+            )
 
 
 def _choice(condition: Term, x: Term, y: Term) -> tuple[str, *tuple[Term, ...]]:

@@ -1,6 +1,6 @@
 """Any component as one flat module of RTLIL or Verilog."""
 
-from .convert import to_rtlil, to_verilog
+from .convert import origins, to_rtlil, to_verilog
 from .hierarchy import flatten
 from .names import check_module_name
 from .ports import Clocking, Port, clocking_of, ports
@@ -11,6 +11,7 @@ __all__ = [
     "check_module_name",
     "clocking_of",
     "flatten",
+    "origins",
     "ports",
     "to_rtlil",
     "to_verilog",

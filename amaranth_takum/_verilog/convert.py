@@ -6,9 +6,10 @@ import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from amaranth.back import rtlil  # type: ignore[attr-defined]
-from amaranth.hdl import Fragment
+from amaranth.hdl import Fragment, Signal
 from amaranth.lib import wiring
 
 from .._collector import few_collections
@@ -50,6 +51,24 @@ def to_verilog(component: wiring.Component, name: str, tied: Mapping[str, int] |
         return _through_yosys(
             _rtlil(flat_module(component, fragment or Fragment.get(component, None), tied), name)
         )
+
+
+class Origins(NamedTuple):
+    """By the names in the Verilog: a register's signal and its first bit, and the data of a memory."""
+
+    registers: dict[str, tuple[Signal, int]]
+    memories: dict[str, Signal]
+
+
+@few_collections()
+def origins(component: wiring.Component, fragment: Fragment, name: str) -> Origins:
+    """Of the module that `to_verilog` would write. `fragment` is the component, elaborated."""
+    design = Lowered(flat_module(component, fragment, None))
+    write_module(name, netlist := Netlist(design, name))
+    return Origins(
+        {cell.name: source for cell, source in design.sources.items() if cell.name and cell.is_register},
+        {netlist.memories[cell.table]: signal for cell, (signal, _) in design.sources.items() if cell.table},
+    )
 
 
 def _rtlil(flat: Flat, name: str) -> str:

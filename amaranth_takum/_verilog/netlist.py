@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from .._progress import counted, step
-from .cells import PLACE_BITS, ZERO, Bits, Cell, Label, Unsupported, resized, unextended
+from .cells import PLACE_BITS, ZERO, Bits, Cell, Label, Table, Unsupported, resized, unextended
 from .names import Names
 from .simplify import simplified
 from .statements import Lowered
@@ -24,6 +24,7 @@ class Netlist:
     def __init__(self, design: Lowered, name: str) -> None:
         self.cells, self.ports, self.clock_name = design.cells, design.ports, design.clock_name
         self.names = Names([name, *(str(port.name) for port in self.ports)])
+        self.memories: dict[Table | None, str] = {}  # their names, once they are written
         self._same: dict[int, int] = {}  # for bits that others have replaced
         self._replace_stand_ins(design.stand_ins)
         live = self._simplify(design.roots)

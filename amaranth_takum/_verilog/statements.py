@@ -9,6 +9,8 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any
 
+from amaranth.hdl import Signal
+
 from .._internals import MemoryCell, MemoryPort, as_memory, fields_of, kind_of
 from .._progress import counted
 from .cells import Bits, Cell, Cells, Label, Table, Unsupported, constant_bits, resized
@@ -35,6 +37,9 @@ class Lowered:
         self.cells, self.clock_name = Cells(), flat.domain.clk.name
         self.labels: list[Label] = []
         self.stand_ins: list[Cell] = []
+        self.sources: dict[
+            Cell, tuple[Signal, int]
+        ] = {}  # of each register and read port: a signal, and a bit
         self._domain, self._names = flat.domain, {key: name for key, (_, name) in flat.names.items()}
         self._values = Values(self.cells, self._read)
         self._known: dict[int, Bits] = {}
@@ -84,6 +89,8 @@ class Lowered:
         """For some bits of a signal, a cell that gets its operands later."""
         cell = self.cells.add("dff" if is_register else "alias", (), width)
         cell.initial = signal.init >> start
+        if is_register:
+            self.sources[cell] = signal, start
         self.stand_ins += [cell] if width and not is_register else []
         return cell.result
 
@@ -194,7 +201,7 @@ class Lowered:
             if port.transparent_for or kind_of(signal) != "Signal" or signal.duid in self._known:
                 raise Unsupported
             read = self.cells.add("read", (), table.width)
-            read.table = table
+            read.table, self.sources[read] = table, (signal, 0)
             self._meet(signal, read.result)
         return Cell("memory", (), (), table=table)
 

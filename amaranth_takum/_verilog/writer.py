@@ -19,6 +19,7 @@ _WAIVERS = """\
 
 
 def write_module(name: str, netlist: Netlist) -> str:
+    """This also names the registers and the memories that had no name."""
     ports = ", ".join(str(port.name) for port in netlist.ports)
     text = [f"{_WAIVERS}module {name}({ports});\n", *map(_wrap, map(_port, netlist.ports))]
     for section in filter(None, _Body(netlist).sections()):
@@ -59,7 +60,6 @@ class _Body:
     def __init__(self, netlist: Netlist) -> None:
         self._netlist, self._cells = netlist, netlist.cells
         self._folded: dict[Cell, Expression] = {}
-        self._memories: dict[Table | None, str] = {}
         self._counts: Counter[str] = Counter()
         self._read_masks: dict[Cell, int] = {}
         # For each nameless cell: who reads it, if just one does, and whether that reads all of it.
@@ -144,7 +144,7 @@ class _Body:
         return f"always @(posedge {self._netlist.clock_name}) {condition}{target} <= {value};"
 
     def _memory(self, table: Table) -> list[str]:
-        name = self._memories[table] = self._netlist.names.claim(table.name)
+        name = self._netlist.memories[table] = self._netlist.names.claim(table.name)
         hint = "(* no_rw_check *) " if table.never_clashes else ""
         return [
             f"{hint}reg [{table.width - 1}:0] {name} [0:{len(table.rows) - 1}];",
@@ -153,7 +153,7 @@ class _Body:
         ]
 
     def _word(self, cell: Cell) -> str:
-        return f"{self._memories[cell.table]}[{self._read(cell.operands[0]).number(signed=False)}]"
+        return f"{self._netlist.memories[cell.table]}[{self._read(cell.operands[0]).number(signed=False)}]"
 
     def _sink(self) -> list[str]:
         unread: list[int] = []

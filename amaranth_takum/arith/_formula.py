@@ -23,7 +23,7 @@ from .._formula import (
 )
 from .._models import FormulaModel, Model
 from .._sharing import Plan, Search, build_machine
-from .._timing import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz
+from .._timing import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz, device_named
 from ..model import OPERATOR_WIDTHS
 from ._defaults import WithDefaults
 from ._report import report
@@ -129,7 +129,7 @@ class Formula(Runs, Pipeline, WithDefaults):
             best = None if plan else search.best_interval(interval, self.interval) or self.interval
         if plan:
             return plan
-        clock = "" if mhz is None else f" at {brief(mhz)} MHz on {self._device}"
+        clock = "" if mhz is None else f" at {brief(mhz)} MHz on {device_named(self._device)}"
         advice = "no interval reaches that clock" if best is None else f"the best interval is {best}"
         raise ValueError(f"This Formula cannot take an item every {interval} cycles{clock}; {advice}")
 
@@ -181,7 +181,9 @@ class Formula(Runs, Pipeline, WithDefaults):
     def report(self) -> str:
         """A few tables: the operators and how busy each is, the storage, and the longest chain."""
         timing = {"interval": self.interval, "latency": self.latency, "channels": self._channels}
-        return report(self._program, self._plan, **timing, mhz=self.estimate_mhz(), device=self._device)
+        return report(
+            self._program, self._plan, **timing, mhz=self.estimate_mhz(), device=device_named(self._device)
+        )
 
     def _model(self) -> Model:
         return FormulaModel(self._program, self._channels)

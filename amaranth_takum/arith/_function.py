@@ -42,17 +42,13 @@ class Function(OperatorUnit):
         tag: Tag = None,
     ) -> None:
         if isinstance(function, TabulatedFunction):
-            self._operation = function._operation
+            operation = function._operation
         elif isinstance(function, str):
-            self._operation = OPERATIONS[check_choice("function", function, FUNCTIONS)]
+            operation = OPERATIONS[check_choice("function", function, FUNCTIONS)]
         else:
             raise TypeError(
                 f"function must be one of the names {', '.join(FUNCTIONS)}, or come from tabulate(), "
                 f"not {brief(function)}"
             )
-        self._operator = self._operation.operator
+        self._operator, self._title = operation.operator, "Function" if operation.noun else operation.name
         super().__init__(fmt, stages=stages, mhz=mhz, device=device, tag=tag)
-
-    @property
-    def _title(self) -> str:
-        return self._operation.noun or self._operation.name

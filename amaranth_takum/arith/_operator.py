@@ -26,13 +26,11 @@ class OperatorUnit(Runs, Pipeline):
         tag: Tag = None,
     ) -> None:
         operator = self._operator
-        self._format = check_operator_format(self._title, fmt, linear=operator.linear, log=operator.log)
+        self._format = check_operator_format(
+            self._title or operator.title, fmt, linear=operator.linear, log=operator.log
+        )
         layout = StrictLayout(dict.fromkeys(operator.operands, fmt) | dict.fromkeys(operator.flags, 1))
         super().__init__(layout, fmt, self._compute, Timing(stages, mhz, device, tag))
-
-    @property
-    def _title(self) -> str:
-        return self._operator.title
 
     @property
     def fmt(self) -> TakumFormat:

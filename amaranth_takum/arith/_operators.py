@@ -18,8 +18,8 @@ class Adder(OperatorUnit):
         Cycles of latency, at one result a cycle. A stalled result is held. By default there are none.
     mhz : number
         In place of `stages`: take the fewest that should reach this clock.
-    device : "ecp5-8", "ecp5-6", "ice40-hx" or "ice40-up"
-        Whose delays decide where the registers go.
+    device : "ecp5-8", "ecp5-6", "ice40-hx", "ice40-up", "ice40-up-dsp", "gw1n", "xc7" or "xcup"
+        Whose delays decide where the registers go, and whose DSP blocks the products are cut for.
     tag : shape
         Adds the field `tag` to `i.payload`. `o.payload` then has the fields `result` and `tag`.
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..._formats import TakumFormat
-from ..._timing import Wire, named
+from ..._timing import Wire, landmark, named
 from ...codec import Unpacked, decode, encode, pack
 from ...model import Operation, Operator
 from ..functions import word_table
@@ -40,6 +40,7 @@ def looked_up(operator: Operator, site: Site, word: Wire) -> Wire:
 
 
 def core_of(operator: Operator) -> Callable[..., Unpacked]:
+    @landmark
     def core(site: Site, *operands: Unpacked | Wire, **options: Wire) -> Unpacked:
         if operator.is_word_table(site.fmt._model):
             assert isinstance(operands[0], Unpacked)
