@@ -124,9 +124,10 @@ def test_what_a_netlist_cannot_model_is_refused():
 
     def table(m, operands):
         m.submodules.table = memory = Memory(shape=4, depth=2, init=[1, 2])
+        memory.write_port(), memory.write_port()
         return memory.read_port(domain="comb").data
 
-    with pytest.raises(ProofError, match="the kind AsyncReadPort"):
+    with pytest.raises(ProofError, match="has ports that these proofs cannot model"):
         apply(table)
     for name, options in (("other", {}), ("sync", {"clk_edge": "neg"}), ("sync", {"async_reset": True})):
         m, bit = Module(), Signal()

@@ -1,31 +1,66 @@
 """Circuits and specifications as expressions in unknowns, for a proof to cut apart and hand to a solver."""
 
 from .algebra import vanishes
-from .gates import Bit, Bits, Gate, constant, evaluate, rewrite, sources, upstream, variable
-from .netlist import Cycle, Netlist, Register, apply
+from .bitwise import Bitwise, trimmed
+from .cells import shifted_left
+from .gates import (
+    ZERO,
+    Bit,
+    Bits,
+    Gate,
+    Rows,
+    constant,
+    evaluate,
+    gate,
+    known_rows,
+    rewrite,
+    sources,
+    table,
+    upstream,
+    variable,
+)
+from .moments import Moment, State, at_reset, matches
+from .netlist import Cycle, Netlist, Ram, Register, Write, apply
+from .slices import Slices
 from .smtlib import Script
-from .terms import FALSE, TRUE, Term, Truth, cast, every, some, unknown, unsigned, where
+from .terms import FALSE, TRUE, Term, Truth, cast, every, row_of, some, unknown, unsigned, where
 
 __all__ = [
     "FALSE",
     "TRUE",
+    "ZERO",
     "Bit",
     "Bits",
+    "Bitwise",
     "Cycle",
     "Gate",
+    "Moment",
     "Netlist",
+    "Ram",
     "Register",
+    "Rows",
     "Script",
+    "Slices",
+    "State",
     "Term",
     "Truth",
+    "Write",
     "apply",
+    "at_reset",
     "cast",
     "constant",
     "evaluate",
     "every",
+    "gate",
+    "known_rows",
+    "matches",
     "rewrite",
+    "row_of",
+    "shifted_left",
     "some",
     "sources",
+    "table",
+    "trimmed",
     "unknown",
     "unsigned",
     "upstream",

@@ -6,9 +6,16 @@ import operator
 import weakref
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T", bound=Hashable)
+
+
+@dataclass(eq=False, repr=False, slots=True, weakref_slot=True)
+class Rows:
+    """What a memory holds. At any address beyond `values` that is not known, as in a RAM it is at none."""
+
+    values: tuple[int, ...] = ()
 
 
 @dataclass(eq=False, repr=False, slots=True, weakref_slot=True)
@@ -18,6 +25,7 @@ class Gate:
     kind: str
     operands: tuple["Bits", ...]
     width: int
+    rows: Rows | None = None  # of the kind "table", whose one operand is an unsigned address
     serial: int = field(default_factory=itertools.count().__next__)  # Operands have lower ones.
 
     @property
@@ -47,6 +55,7 @@ MEANINGS: Mapping[str, Callable[..., int]] = {
     "root": lambda square: math.isqrt(max(square, 0)),
 }
 _gates: "weakref.WeakValueDictionary[object, Gate]" = weakref.WeakValueDictionary()
+_rows: "weakref.WeakValueDictionary[tuple[int, ...], Rows]" = weakref.WeakValueDictionary()
 
 
 def variable(width: int) -> Bits:
@@ -63,10 +72,25 @@ def gate(kind: str, width: int, *operands: Bits) -> Bits:
         return operands[2 - operands[0][0][1]]
     if not any(source for bits in operands for source, _ in bits):
         return constant(MEANINGS[kind](*(_number(bits, {}) for bits in operands)), width)
-    key = (kind, width, operands)
+    return _unique(kind, operands, width, None)
+
+
+def known_rows(values: Iterable[int]) -> Rows:
+    """Equal ones are one object."""
+    key = tuple(values)
+    return _rows.setdefault(key, Rows(key))
+
+
+def table(rows: Rows, width: int, address: Bits) -> Bits:
+    if not sources(address) and (row := _number((*address, ZERO), {})) < len(rows.values):
+        return constant(rows.values[row], width)
+    return _unique("table", (address,), width, rows)
+
+
+def _unique(*key: Any) -> Bits:
     found = _gates.get(key)
     if found is None:
-        found = _gates[key] = Gate(kind, operands, width)
+        found = _gates[key] = Gate(*key)
     return found.bits
 
 
@@ -100,10 +124,12 @@ def cone(*values: Bits) -> Iterator[Gate]:
 
 
 def evaluate(bits: Bits, variables: Mapping[Gate, int]) -> int:
-    """In two's complement."""
+    """In two's complement. A row that is not known reads as zero, as it does in Amaranth's simulator."""
     results = dict(variables)
     for each in cone(bits):
-        if each.kind != "variable":
+        if each.rows:
+            results[each] = sum(each.rows.values[_number((*each.operands[0], ZERO), results) :][:1])
+        elif each.kind != "variable":
             results[each] = MEANINGS[each.kind](*(_number(operand, results) for operand in each.operands))
     return _number(bits, results)
 
@@ -131,6 +157,9 @@ def rewrite(bits: Bits, replaced: Mapping[Bit, Bit], freed: Collection[Bit]) -> 
         return sources(*(map(resolve, bits) for bits in values))
 
     for each in upstream(inputs(bits), lambda each: inputs(*each.operands)):
-        is_given = each.kind == "variable"
-        rebuilt[each] = each.bits if is_given else gate(each.kind, each.width, *map(translate, each.operands))
+        operands = map(translate, each.operands)
+        if each.rows:
+            rebuilt[each] = table(each.rows, each.width, *operands)
+        else:
+            rebuilt[each] = each.bits if each.kind == "variable" else gate(each.kind, each.width, *operands)
     return translate(bits)

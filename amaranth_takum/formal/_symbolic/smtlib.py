@@ -14,6 +14,7 @@ _PLAIN = {
     "multiply": "bvmul",
 }
 _TESTS = {"equal": "=", "less": "bvslt"}
+_MOST_ROWS = 4096  # A longer table may give anything, which can only make a claim harder.
 
 
 class Script:
@@ -24,7 +25,10 @@ class Script:
         self._lines = ["(set-logic QF_BV)"]
         for each in cone(*values):
             name = self.names[each] = f"g{len(self.names)}"
-            if each.kind in ("variable", "root"):
+            if each.rows and 0 < len(each.rows.values) <= _MOST_ROWS:
+                self._lines.append(f"(declare-fun {name}x () (_ BitVec {each.width}))")
+                self._lines.append(f"(define-fun {name} () (_ BitVec {each.width}) {self._row(each)})")
+            elif each.kind in ("variable", "root", "table"):
                 self._lines.append(f"(declare-fun {name} () (_ BitVec {each.width}))")
             else:
                 self._lines.append(f"(define-fun {name} () (_ BitVec {each.width}) {self._result(each)})")
@@ -57,6 +61,17 @@ class Script:
             floor = f"(ite (bvslt {x} {zero}) (bvnot (bvudiv (bvnot {x}) {y})) (bvudiv {x} {y}))"
             wide = f"(ite (bvslt {zero} {y}) {floor} {zero})"
         return f"((_ extract {width - 1} 0) {wide})"
+
+    def _row(self, each: Gate) -> str:
+        assert each.rows
+        beyond, rows = f"{self.names[each]}x", [f"(_ bv{row} {each.width})" for row in each.rows.values]
+        for bit in each.operands[0]:
+            is_set, pairs = (
+                f"(= {self._word((bit,), 1)} #b1)",
+                zip(rows[::2], [*rows[1::2], beyond], strict=False),
+            )
+            rows = [even if even == odd else f"(ite {is_set} {odd} {even})" for even, odd in pairs]
+        return rows[0]
 
     def _is_root(self, each: Gate) -> str:
         """Exactly one value meets this, whatever the operand, so it assumes nothing."""

@@ -5,7 +5,7 @@ import operator
 from collections.abc import Iterable
 from typing import NoReturn
 
-from .gates import MEANINGS, ONE, ZERO, Bit, Bits, constant, gate, variable
+from .gates import MEANINGS, ONE, ZERO, Bit, Bits, Rows, constant, gate, table, variable
 
 
 class Term:
@@ -64,8 +64,15 @@ class Term:
         """Zero for a negative number."""
         return unsigned(gate("root", max(len(self.bits) // 2, 1), self.bits))
 
-    def __lshift__(self, places: int) -> "Term":
-        return Term((ZERO,) * places + self.bits)
+    def __lshift__(self, places: "Term | int") -> "Term":
+        """`places` must have no sign, and few bits."""
+        if isinstance(places, int):
+            return Term((ZERO,) * places + self.bits)
+        assert places.bits[-1] == ZERO
+        shifted = self
+        for place, bit in enumerate(places.bits[:-1]):
+            shifted = where(Truth(bit), shifted << (1 << place), shifted)
+        return shifted
 
     def __rshift__(self, places: "Term | int") -> "Term":
         """Zero if `places` is negative."""
@@ -161,6 +168,11 @@ def where(condition: Truth, if_true: Term | int, if_false: Term | int) -> Term:
     width = max(max(len(choice.bits) for choice in choices) - is_unsigned, 1)
     chosen = gate("mux", width, condition.bits[:1], *(choice.low(width) for choice in choices))
     return unsigned(chosen) if is_unsigned else Term(chosen)
+
+
+def row_of(rows: Rows, width: int, address: Term) -> Term:
+    """Unsigned. The rows fill a power of two of addresses, and only so many low bits count."""
+    return unsigned(table(rows, width, address.low((len(rows.values) - 1).bit_length())))
 
 
 def every(truths: Iterable[Truth]) -> Truth:
