@@ -1,6 +1,6 @@
 """The facts of arithmetic that the proofs take from paper. Each holds whatever integers it is given."""
 
-from .._symbolic import Term
+from .._symbolic import Rows, Term, row_of
 from .lemmas import Law
 
 Range = tuple[int, int]
@@ -8,6 +8,12 @@ Range = tuple[int, int]
 
 def equal_factors(x: Term, y: Term, u: Term, v: Term) -> Law:
     return Law("equal factors have equal products", ((x == u) & (y == v)).implies(x * y == u * v))
+
+
+def equal_rows(rows: Rows, width: int, x: Term, y: Term) -> Law:
+    return Law(
+        "equal addresses have equal rows", (x == y).implies(row_of(rows, width, x) == row_of(rows, width, y))
+    )
 
 
 def bounded_product(x: Term, xs: Range, y: Term, ys: Range) -> Law:

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .._symbolic import TRUE, Bit, Script, Term, Truth, every, rewrite, some, vanishes
+from .._symbolic import FALSE, TRUE, Bit, Script, Slices, Term, Truth, every, rewrite, some, vanishes
 
 
 class Question(NamedTuple):
@@ -17,6 +17,7 @@ class Question(NamedTuple):
     lemma: "Lemma"
     case: str
     text: str | None
+    witness: Truth | None = None  # holds just in a case that has failed
 
     @property
     def title(self) -> str:
@@ -35,6 +36,9 @@ class Lemma:
 
     def questions(self) -> Iterator[Question]:
         if self.claim.bits == TRUE.bits:
+            return
+        if self.claim.bits == FALSE.bits:
+            yield Question(self, "", None)
             return
         given = every(lemma.claim for lemma in self.given)
         parts = [given, ~self.claim, ~some(self.cases.values()), *self.cases.values()]
@@ -127,6 +131,49 @@ class Identity(Agreement):
         difference = [(weight, Term(rewrite(term.bits, replaced, ()))) for weight, term in self._difference]
         if not vanishes(difference, self._freed(), self._modulus):
             yield Question(self, "", None)
+
+
+class Exhaustion(Lemma):
+    """`premise` implies `conclusion`, by trying every value of the few bits that they depend on.
+
+    In such a case no table may be read beyond its rows.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        premise: Truth,
+        conclusion: Truth,
+        given: Sequence[Lemma] = (),
+        free: Sequence[Term] = (),
+    ) -> None:
+        super().__init__(title, premise.implies(conclusion), given, free)
+        self._premise, self._conclusion = premise & every(lemma.claim for lemma in given), conclusion
+
+    def questions(self) -> Iterator[Question]:
+        freed = [bit for bit in self._freed() if bit[0]]
+        wanted = (self._premise.bits[0], self._conclusion.bits[0], *freed)
+        premise, conclusion, *stand_ins = rewrite(wanted, self._replaced(), freed)
+        slices = Slices((premise, conclusion))
+        applies, holds = slices.of((premise, conclusion))
+        if failures := applies & (slices.invert(holds) | slices.astray):
+            originals, case = dict(zip(stand_ins, freed, strict=True)), failures.bit_length() - 1
+            bits = (
+                Truth(originals.get(bit, bit)) == (case >> at & 1) for at, bit in enumerate(slices.unknowns)
+            )
+            yield Question(self, "", None, every(bits))
+
+
+class Hypothesis(Agreement):
+    """What the step that makes an operand has shown of it. Only the steps of a formula take these."""
+
+    def questions(self) -> Iterator[Question]:
+        return iter(())
+
+
+def fact(title: str, holds: bool) -> Lemma:
+    """For what needs no solver, such as that two terms are the very same logic."""
+    return Lemma(title, TRUE if holds else FALSE)
 
 
 class Law(Lemma):

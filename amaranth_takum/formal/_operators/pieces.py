@@ -4,20 +4,26 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..._formats import LinearTakum, TakumFormat
-from ..._timing import Circuit
 from ...codec import SteppedExponent, Unpacked
 from ...model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC
 from .._errors import ProofError
 from .._symbolic import TRUE, Bit, Term, Truth, every, where
 from . import spec
-from .landmarks import Visit, visits
-from .lemmas import Agreement, Lemma
+from .landmarks import Visit
+from .lemmas import Agreement, Hypothesis, Lemma
 
 
 class Operand:
     """A takum at the unit's input. Given `facts` and `decoders`, a core's proof can set its fields `free`."""
 
-    def __init__(self, name: str, word: Term, fmt: TakumFormat, decoders: Sequence[Visit]) -> None:
+    def __init__(
+        self,
+        name: str,
+        word: Term,
+        fmt: TakumFormat,
+        decoders: Sequence[Visit],
+        kind: type[Agreement] = Agreement,
+    ) -> None:
         self.fields = x = spec.fields(word, fmt.width)
         self.value, self.stored = spec.value(x), spec.stored_value(word, fmt.width)
         is_linear = isinstance(fmt, LinearTakum)
@@ -29,7 +35,7 @@ class Operand:
             x.is_nar.implies(x.sign),
         ]
         self.facts = Lemma(f"the fields of {name} are in range", every(facts))
-        self.decoders = [Agreement(f"the decoder of {name} is right", self._pairs(each)) for each in decoders]
+        self.decoders = [kind(f"the decoder of {name} is right", self._pairs(each)) for each in decoders]
 
     def _pairs(self, decoder: Visit) -> list[tuple[Term, Term]]:
         found, exponent = decoder.result, self._exponent
@@ -42,17 +48,26 @@ class Operand:
 
 
 class Pieces:
-    """`claim` is that `word`, which the unit makes of its `inputs`, is the rounding of `exact`."""
+    """`claim` is that `word`, which the unit makes of its `inputs`, is the rounding of `exact`.
+
+    In a formula an operand has no decoder here. `given` then has the wires that an earlier step made.
+    """
 
     def __init__(
-        self, circuit: Circuit, inputs: Mapping[str, Term], word: Term, fmt: Any, exact: spec.Exact
+        self,
+        visits: Sequence[Visit],
+        inputs: Mapping[str, Term],
+        word: Term,
+        fmt: Any,
+        exact: spec.Exact,
+        given: Mapping[str, Visit] | None = None,
     ) -> None:
         self.inputs, self.word, self.fmt = inputs, word, fmt
         self.exact: Any = exact
         self.is_linear = isinstance(fmt, LinearTakum)
         self.claim = spec.is_rounding(word, fmt.width, exact)
         self.decoded_bits: set[Bit] = set()
-        self._visits = visits(circuit, inputs)
+        self._visits, self._given = visits, given or {}
 
     def calls(self, *names: str) -> list[Visit]:
         return [visit for visit in self._visits if visit.name in names]
@@ -65,7 +80,10 @@ class Pieces:
     def operand(self, name: str, fmt: TakumFormat | None = None) -> Operand:
         word, decoders = self.inputs[name], self.calls("decode", "decode_unshifted")
         own = [each for each in decoders if each.term(each.arguments[0]).bits == word.bits]
-        operand = Operand(name, word, fmt or self.fmt, own)
+        if name in self._given:
+            operand = Operand(name, word, fmt or self.fmt, [self._given[name]], Hypothesis)
+        else:
+            operand = Operand(name, word, fmt or self.fmt, own)
         self.decoded_bits.update(bit for term in (*operand.free, *operand.stored) for bit in term.bits)
         return operand
 

@@ -5,18 +5,21 @@ import os
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from ..._checks import check_int
 from ..._files import write_whole
+from ..._progress import counted
 from ...toolchain import DEFAULT_JOBS, MAX_JOBS, run_tasks
-from .._errors import ProofError
+from .._errors import Counterexample, ProofError
 from .._symbolic import upstream
-from .._tools import DEFAULT_TIMEOUT, Allowance, find_solver
+from .._tools import DEFAULT_TIMEOUT, Allowance, Solver, find_solver
 from .lemmas import Lemma, Question
 from .refutation import Refuter
-from .statement import argument, check_provable, is_right
+from .statement import Provable, argument, is_right
 from .stream import Stream
 
 _PROGRESS_SECONDS = 10
@@ -27,8 +30,36 @@ class _Refuted(Exception):
         self.question = question
 
 
-class Prover:
-    """Proves one unit after another. Units share many questions, and each is asked only once."""
+# Looks for a run that shows a failed step, with a solver, a scratch folder and any folder that is kept.
+Refute = Callable[[Question, Solver, Path, Path | None], Counterexample | None]
+Directory = str | os.PathLike[str] | None
+
+
+class Argument(NamedTuple):
+    """The lemmas that together prove a unit."""
+
+    lemmas: Sequence[Lemma]
+    refute: Refute | None = None
+
+
+def operator_argument(unit: Provable) -> Argument:
+    stream = Stream(unit)
+    theorem = is_right(unit, stream.operands, stream.result)
+    pieces, rounds = argument(unit, stream.operands, stream.result)
+    conclusion = Lemma("the unit meets its specification", theorem, [rounds], [rounds.claim])
+    flow = stream.lemmas()
+
+    def refute(failed: Question, solver: Solver, scratch: Path, kept: Path | None) -> Counterexample | None:
+        refuter = Refuter(unit, stream, solver, scratch, kept)
+        if failed.lemma in flow:
+            return refuter.wrong_order()
+        return refuter.wrong_result(theorem, failed, pieces.decoded_bits)
+
+    return Argument([*flow, conclusion], refute)
+
+
+class Checker:
+    """Checks one argument after another. Units share many questions, and each is asked only once."""
 
     def __init__(
         self, *, timeout: float | None = DEFAULT_TIMEOUT, solver: str | None = None, jobs: int = DEFAULT_JOBS
@@ -38,36 +69,30 @@ class Prover:
         self._jobs = check_int("jobs", jobs, 1, MAX_JOBS)
         self._answered: set[bytes] = set()
 
-    def prove(self, unit: object, directory: str | os.PathLike[str] | None = None) -> None:
-        """Return if the unit is proven. A `directory` gets each question as a file of its own."""
-        unit = check_provable(unit)
+    def check(
+        self, argue: Callable[[], Argument], failure: Callable[[str], str], directory: Directory
+    ) -> None:
+        """Return if every lemma holds. A `directory` gets each question as a file of its own.
+
+        `failure` makes a message of the title of a step that fails.
+        """
         self._allowance.start()
         kept = None if directory is None else Path(directory).absolute()
         if kept:
             kept.mkdir(parents=True, exist_ok=True)
-        stream = Stream(unit)
-        theorem = is_right(unit, stream.operands, stream.result)
-        pieces, rounds = argument(unit, stream.operands, stream.result)
-        conclusion = Lemma("the unit meets its specification", theorem, [rounds], [rounds.claim])
-        flow = stream.lemmas()
-
+        lemmas, refute = argue()
         with tempfile.TemporaryDirectory(prefix="takum-proof-", ignore_cleanup_errors=True) as scratch:
             try:
-                self._check(list(upstream([*flow, conclusion], lambda each: each.given)), Path(scratch), kept)
+                self._check(list(upstream(lemmas, lambda each: each.given)), Path(scratch), kept)
             except _Refuted as refuted:
-                failed, refuter = refuted.question, Refuter(unit, stream, self._solver, Path(scratch), kept)
-                if failed.lemma in flow:
-                    found = refuter.wrong_order()
-                else:
-                    found = refuter.wrong_result(theorem, failed, pieces.decoded_bits)
-                raise found or ProofError(
-                    f"The {type(unit).__name__} is not proven: it could not be shown that {failed.title}, "
-                    "though no operands were found on which it is wrong"
-                ) from None
+                found = refute and refute(refuted.question, self._solver, Path(scratch), kept)
+                raise found or ProofError(failure(refuted.question.title)) from None
 
     def _check(self, lemmas: list[Lemma], scratch: Path, kept: Path | None) -> None:
         fresh: dict[bytes, Question] = {}
-        for number, question in enumerate(each for lemma in lemmas for each in lemma.questions()):
+        for number, question in enumerate(
+            each for lemma in counted("Writing the questions", lemmas) for each in lemma.questions()
+        ):
             if question.text is None:
                 raise _Refuted(question)
             if kept:

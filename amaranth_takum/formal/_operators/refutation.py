@@ -61,7 +61,11 @@ class Refuter:
 
     def _suspects(self, theorem: Truth, failed: Question, decoded: Collection[Bit]) -> Iterator[int]:
         """The cheapest first."""
+        if failed.witness is not None:
+            yield from self._solve(failed.witness, self._stream.operands)
         yield from (self._sample() for _ in range(_SAMPLES))
+        if failed.witness is not None:  # A solver knows nothing of a long table.
+            return
         lemma = failed.lemma
         broken = ~lemma.claim & lemma.cases.get(failed.case, TRUE)
         for wish in (lemma.loosened(broken, decoded), broken, broken & ~theorem, ~theorem):

@@ -1,22 +1,24 @@
 # amaranth: UnusedElaboratable=no
 """A unit as its user would have it: in the domain `sync`, and with every input open to the outside."""
 
+import functools
 from typing import Any
 
 from amaranth.hdl import Cat, ClockDomain, Const, Fragment, Module, Signal, Value
 from amaranth.lib import wiring
 
 from ..._internals import fragments
-from ..._timing import Pipeline
 from .._designs import declared_ports, loose_ports, undriven_bits
 from .._errors import ProofError
-from .._symbolic import cast
+from .._symbolic import FALSE, Bits, Netlist, Truth, cast, variable
+
+Streamed = Any  # a component with the streams `i` and `o`
 
 
 class Rig:
     """`others` drives whatever a user could drive beside the two streams; `other_ports` has those by name."""
 
-    def __init__(self, unit: Pipeline) -> None:
+    def __init__(self, unit: Streamed) -> None:
         self.unit, design = unit, Fragment.get(unit, None)
         for name in (name for fragment in fragments(design) for name in fragment.domains):
             raise ProofError(f"The unit declares the clock domain {name!r}, so its user cannot clock it")
@@ -35,3 +37,19 @@ class Rig:
         self.top, self.reset = Module(), domain.rst
         self.top.domains.sync, self.top.submodules.unit = domain, design
         self.top.d.comb += Cat(bits).eq(self.others)
+
+    @functools.cached_property
+    def netlist(self) -> Netlist:
+        i, o = self.unit.i, self.unit.o
+        return Netlist(
+            self.top, {"payload": i.payload, "valid": i.valid, "ready": o.ready, "others": self.others}
+        )
+
+    def any_inputs(self, reset: Truth = FALSE) -> dict[str, Bits]:
+        widths = {
+            "payload": len(Value.cast(self.unit.i.payload)),
+            "valid": 1,
+            "ready": 1,
+            "others": len(self.others),
+        }
+        return {name: variable(width) for name, width in widths.items()} | {"rst": reset.low(1)}

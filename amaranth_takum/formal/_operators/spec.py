@@ -168,28 +168,28 @@ def root(a: Real, places: int) -> Real:
 # Logarithmic takums
 
 
-def _logarithm(x: Fields) -> Term:
+def logarithm(x: Fields) -> Term:
     barred = (x.c << x.point) + x.mantissa
     return where(x.sign, -barred, barred)
 
 
-def _from_logarithm(sign: Truth, logarithm: Term, point: int, is_zero: Truth, is_nar: Truth) -> Fields:
+def from_logarithm(sign: Truth, logarithm: Term, point: int, is_zero: Truth, is_nar: Truth) -> Fields:
     barred = where(sign, -logarithm, logarithm)
     return Fields(sign, barred >> point, barred[:point], point, is_zero, is_nar)
 
 
 def log_product(a: Fields, b: Fields) -> Fields:
-    logarithm = _logarithm(a) + _logarithm(b)
-    return _from_logarithm(a.sign ^ b.sign, logarithm, a.point, a.is_zero | b.is_zero, a.is_nar | b.is_nar)
+    summed = logarithm(a) + logarithm(b)
+    return from_logarithm(a.sign ^ b.sign, summed, a.point, a.is_zero | b.is_zero, a.is_nar | b.is_nar)
 
 
 def log_quotient(a: Fields, b: Fields) -> Fields:
-    logarithm = _logarithm(a) - _logarithm(b)
-    return _from_logarithm(a.sign ^ b.sign, logarithm, a.point, a.is_zero, a.is_nar | b.is_nar | b.is_zero)
+    rest = logarithm(a) - logarithm(b)
+    return from_logarithm(a.sign ^ b.sign, rest, a.point, a.is_zero, a.is_nar | b.is_nar | b.is_zero)
 
 
 def log_root(a: Fields) -> Fields:
-    return _from_logarithm(FALSE, _logarithm(a), a.point + 1, a.is_zero, a.is_nar | a.sign)
+    return from_logarithm(FALSE, logarithm(a), a.point + 1, a.is_zero, a.is_nar | a.sign)
 
 
 # Integers, fixed point and IEEE formats

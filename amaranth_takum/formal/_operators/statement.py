@@ -8,60 +8,82 @@ from collections.abc import Mapping
 
 from amaranth.lib import data
 
-from ..._checks import brief
-from ..._cores import Format
-from ..._formats import LinearTakum, TakumFormat
+from ..._cores import Format, converts_correctly
+from ..._formats import TakumFormat
 from ..._timing import circuit_of
 from ...arith import Converter, OperatorUnit
-from ...model import OPERATORS
-from .._errors import ProofError
-from .._symbolic import Term, Truth
+from ...model import Operator
+from .._symbolic import Term, Truth, row_of
 from . import conversion, spec
+from .intervals import has_intervals, results_of
+from .landmarks import Reader
 from .lemmas import Lemma
 from .pieces import Pieces
 from .statements import statement_of
+from .tables import by_trying_all
 
 Provable = OperatorUnit | Converter
+_FAITHFUL = "is faithful, and tested on samples"
 
 
-def lack_of_proof(unit: Provable) -> str | None:
-    """Why the unit is only tested, if it is."""
-    if isinstance(unit, Converter):
-        takums = [side for side in (unit.source, unit.target) if isinstance(side, TakumFormat)]
-        return "rests on tables" if len({isinstance(side, LinearTakum) for side in takums}) > 1 else None
-    if unit._operator.rests_on_tables(unit.fmt._model):
-        return "rests on tables"
-    return None if statement_of(unit._operator) else "has no proof yet"
+def lack_in_operator(operator: Operator, fmt: TakumFormat) -> str | None:
+    """Why it is only tested, if it is."""
+    if not operator.rounds_correctly(fmt._model):
+        return (
+            "is faithful, and tested on every input at 17, 24 and 32 bits"
+            if len(operator.operands) == 1
+            else _FAITHFUL
+        )
+    has_proof = (
+        has_intervals(operator.operations[0])
+        if operator.is_word_table(fmt._model)
+        else statement_of(operator)
+    )
+    return None if has_proof else "has no proof yet"
 
 
-def check_provable(unit: object) -> Provable:
-    if not isinstance(unit, Provable):
-        names = ", ".join(operator.title for operator in OPERATORS.values())
-        raise TypeError(f"The unit must be one of {names}, Converter, not {brief(unit)}")
-    if reason := lack_of_proof(unit):
-        raise ProofError(f"This {type(unit).__name__} {reason}, so it is tested but not proven")
-    return unit
+def lack_in_conversion(source: Format, target: Format) -> str | None:
+    return None if converts_correctly(source, target) else _FAITHFUL
+
+
+def exact_of(
+    operator: Operator, fmt: TakumFormat, fields: Mapping[str, Term], *, unpacked: bool = False
+) -> spec.Exact:
+    """`fields` has its operands and its flags."""
+    if operator.is_word_table(fmt._model):
+        return row_of(results_of(operator.operations[0], fmt), fmt.width, fields["a"])
+    statement = statement_of(operator)
+    assert statement
+    exact = getattr(statement, "exact_of_unpacked", statement.exact) if unpacked else statement.exact
+    exact = functools.partial(exact, operator.name) if operator.family else exact
+    return exact(fmt, *(fields[name] for name in (*operator.operands, *operator.flags)))
+
+
+def argue(operator: Operator, pieces: Pieces) -> Lemma:
+    if operator.is_word_table(pieces.fmt._model):
+        return by_trying_all(pieces)
+    statement = statement_of(operator)
+    assert statement
+    return statement.argue(pieces)
 
 
 def is_right(unit: Provable, operands: Term, result: Term) -> Truth:
     """Of the unit's two payloads."""
-    i, o = _fields(operands, unit.i.payload.shape()), _fields(result, unit.o.payload.shape())
+    i, o = fields_of(operands, unit.i.payload.shape()), fields_of(result, unit.o.payload.shape())
     right = spec.is_rounding(o["result"], _result_format(unit).width, _exact(unit, i))
     return right & (o["tag"] == i["tag"]) if "tag" in i else right
 
 
 def argument(unit: Provable, operands: Term, result: Term) -> tuple[Pieces, Lemma]:
     """The unit taken apart, and a lemma that its result is the rounding of the exact one."""
-    i, o = _fields(operands, unit.i.payload.shape()), _fields(result, unit.o.payload.shape())
-    pieces = Pieces(circuit_of(unit), i, o["result"], _result_format(unit), _exact(unit, i))
+    i, o = fields_of(operands, unit.i.payload.shape()), fields_of(result, unit.o.payload.shape())
+    pieces = Pieces(Reader(circuit_of(unit), i).visits, i, o["result"], _result_format(unit), _exact(unit, i))
     if isinstance(unit, Converter):
         return pieces, conversion.argue(unit.source, unit.target, pieces)
-    statement = statement_of(unit._operator)
-    assert statement
-    return pieces, statement.argue(pieces)
+    return pieces, argue(unit._operator, pieces)
 
 
-def _fields(payload: Term, shape: object) -> dict[str, Term]:
+def fields_of(payload: Term, shape: object) -> dict[str, Term]:
     """A payload that is no structure is the one field `result`."""
     if not isinstance(shape, data.StructLayout):
         return {"result": payload}
@@ -75,7 +97,4 @@ def _result_format(unit: Provable) -> Format:
 def _exact(unit: Provable, i: Mapping[str, Term]) -> spec.Exact:
     if isinstance(unit, Converter):
         return conversion.exact(unit.source, unit.target, i["a"])
-    operator, statement = unit._operator, statement_of(unit._operator)
-    assert statement
-    exact = functools.partial(statement.exact, operator.name) if operator.family else statement.exact
-    return exact(unit.fmt, *(i[name] for name in (*operator.operands, *operator.flags)))
+    return exact_of(unit._operator, unit.fmt, i)

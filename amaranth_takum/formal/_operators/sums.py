@@ -30,7 +30,8 @@ def linear_sum(pieces: Pieces) -> Lemma:
             )
             free += [*operand.stored, regime]
     reach = a.fields.point + 4
-    cases = _by_gap(a.stored.scale - b.stored.scale, -reach, reach)
+    x, y = (each.stored if pieces.calls("decode_unshifted") else each.value for each in (a, b))
+    cases = _by_gap(x.scale - y.scale, -reach, reach)
     return Lemma("the core is right", pieces.claim, known, free, cases)
 
 
