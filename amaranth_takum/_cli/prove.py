@@ -25,6 +25,7 @@ from ..formal import (
 from ..toolchain import DEFAULT_JOBS, MAX_JOBS, side_by_side
 from .design import add_timing_arguments
 from .parser import AddUp, check_seconds
+from .prove_generated import prove_generated
 from .prove_units import prove_units
 from .table import print_table
 
@@ -35,13 +36,14 @@ _OPTIONS = {
     "codec": ("architecture",),
     "units": ("units", "stages", "mhz", "device", "tag_width"),
     "verilog": ("verilog", "top", "fraction_width"),
+    "generated": ("generated",),
 }
 
 
 def add_commands(add: Callable[..., argparse.ArgumentParser]) -> None:
     parser = add("prove", help="prove the codec or the operators for every input")
     parser.add_argument(
-        "formats", metavar="FORMAT", nargs="+", help="such as linear16, or 'all' for the whole sweep"
+        "formats", metavar="FORMAT", nargs="*", help="such as linear16, or 'all' for the whole sweep"
     )
     parser.add_argument("--architecture", type=str.lower, choices=ARCHITECTURES, help="(default: all)")
     parser.add_argument(
@@ -53,6 +55,9 @@ def add_commands(add: Callable[..., argparse.ArgumentParser]) -> None:
     add_timing_arguments(parser, device="of the units (default: ecp5-8)")
     parser.add_argument(
         "--verilog", action="append", metavar="FILE", help="in place of our codec: yours; once for each file"
+    )
+    parser.add_argument(
+        "--generated", metavar="FILE", help="in place of formats: a file that `generate` wrote"
     )
     parser.add_argument("--top", metavar="MODULE", help="the decoder or the encoder in those files")
     parser.add_argument("--fraction-width", type=int, metavar="BITS", help="of that encoder's input")
@@ -72,14 +77,22 @@ def prove(arguments: argparse.Namespace) -> int:
     formats = list(dict.fromkeys(fmt for group in named for fmt in group))
     check_int("--jobs", arguments.jobs, 1, MAX_JOBS)
     check_seconds("--timeout", arguments.timeout)
-    subject = next((name for name in ("units", "verilog") if getattr(arguments, name) is not None), "codec")
+    subject = next(
+        (name for name in ("units", "verilog", "generated") if getattr(arguments, name) is not None), "codec"
+    )
     for owner, options in _OPTIONS.items():
         for option in options:
             if owner != subject and getattr(arguments, option) is not None:
                 clash = f"needs {flag(owner)}" if subject == "codec" else f"does not go with {flag(subject)}"
                 raise ValueError(f"{flag(option)} {clash}")
+    if bool(formats) == (subject == "generated"):
+        raise ValueError(
+            "--generated takes no FORMAT, since the file names its own"
+            if formats
+            else "Name a FORMAT, such as linear16 or all, or give --generated FILE"
+        )
     provers = {"codec": _prove_codec, "units": prove_units, "verilog": _prove_verilog}
-    failures = provers[subject](formats, arguments)
+    failures = provers[subject](formats, arguments) if formats else prove_generated(arguments)
     return 1 if any(isinstance(failure, Counterexample) for failure in failures) else 2 if failures else 0
 
 

@@ -16,7 +16,7 @@ from ..model import OPERATORS
 from ..toolchain import show_progress
 from .table import print_table
 
-_PROVABLE = (*OPERATORS, "converter")
+_PROVABLE = (*OPERATORS, "converter", "dot-product")
 # Enough for products to be laid out for DSP blocks, and for registers to fall inside each core.
 _STAGES = 6
 _WIDTHS = (8, 12, 16, 19, 24, 32, 64)
@@ -81,6 +81,9 @@ def _designs(unit: str, fmt: TakumFormat, timing: Mapping[str, Any]) -> Iterator
     is_linear = isinstance(fmt, LinearTakum)
     has_clock = "stages" in timing or "mhz" in timing
     variants = [dict(timing)] if has_clock else [dict(timing), {**timing, "stages": _STAGES}]
+    if unit == "dot-product":  # It sets its own stages.
+        plain = {name: value for name, value in timing.items() if name != "stages"}
+        variants = [plain, plain | {"eager": True}]
     if is_linear and "iterative" in UNITS[unit].options:
         variants.append(variants[-1] | {"iterative": True})
     sides: list[tuple[str, ...]] = [(str(fmt),)]

@@ -8,12 +8,12 @@ from ._errors import Counterexample, ProofError, ProofTimeout
 
 # For the rest of this project; only `__all__` is public.
 from ._errors import describe as describe
-from ._operators import Prover as Prover
-from ._operators import lack_of_proof as lack_of_proof
 from ._sources import Sources as Sources
 from ._tools import DEFAULT_TIMEOUT as DEFAULT_TIMEOUT
 from ._tools import SOLVERS as SOLVERS
 from ._tools import Proof as Proof
+from ._units import Prover as Prover
+from ._units import lack_of_proof as lack_of_proof
 
 __all__ = [
     "Counterexample",

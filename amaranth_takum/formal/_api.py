@@ -1,6 +1,5 @@
 """The proofs that users run on their own components."""
 
-import os
 from typing import Any
 
 from amaranth.hdl import Shape, Value
@@ -11,11 +10,10 @@ from .._checks import check_int
 from .._formats import EXPONENT_WIDTH, LinearTakum, TakumFormat, TakumView, check_format, unpacked_layout
 from ._codec import decoder_claim, encoder_claim
 from ._designs import Claim, declared_ports, loose_ports
-from ._operators import Prover
+from ._operators import Directory
 from ._sources import Paths, Sources
 from ._tools import DEFAULT_DEPTH, DEFAULT_TIMEOUT, MAX_DEPTH, Proof
-
-Directory = str | os.PathLike[str] | None
+from ._units import Prover
 
 
 def prove_decoder(
@@ -113,10 +111,10 @@ def prove_operator(
     directory: Directory = None,
     solver: str | None = None,
 ) -> None:
-    """Prove that one of our operators or converters, as it is configured, gives the right result for every
-    input: once, in order, and under any stalls.
+    """Prove that one of our units, as it is configured, gives the right result for every input: once, in
+    order, and under any stalls. It may be an operator, a function, a converter, a formula or a dot product.
 
-    A unit that rests on tables raises `ProofError`. A `directory` gets each of the solver's questions as a
+    A unit that is only faithful raises `ProofError`. A `directory` gets each of the solver's questions as a
     file. The rest is as for `prove_decoder`.
     """
     Prover(timeout=timeout, solver=solver).prove(unit, directory)

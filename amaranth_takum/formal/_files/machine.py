@@ -1,0 +1,32 @@
+"""A circuit with one clock, as both a file and a design are read."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .._symbolic import Bits, Rows
+
+
+class Flop(NamedTuple):
+    value: Bits  # an unknown
+    initial: int | None
+    following: Bits
+
+
+class Memory(NamedTuple):
+    """One that is written."""
+
+    contents: Rows  # unknown
+    initial: tuple[int, ...]
+    width: int
+    never_clashes: bool
+    write: tuple[Bits, Bits, Bits]  # the enable, the row and the data
+
+
+@dataclass
+class Machine:
+    clock: str | None = None
+    inputs: dict[str, Bits] = field(default_factory=dict)  # unknowns; the clock is none of them
+    outputs: dict[str, Bits] = field(default_factory=dict)
+    signed: set[str] = field(default_factory=set)  # of those ports
+    registers: dict[str, Flop] = field(default_factory=dict)
+    memories: dict[str, Memory] = field(default_factory=dict)

@@ -1,0 +1,60 @@
+"""Proving any of our units, and the file that is made of one."""
+
+import functools
+
+from amaranth.lib import wiring
+
+from .._checks import brief
+from ..arith import Converter, DotProduct, Formula, OperatorUnit
+from ._errors import ProofError
+from ._files import file_argument
+from ._formulas import formula_argument, lack_in_formula
+from ._operators import Argument, Checker, Directory, lack_in_conversion, lack_in_operator, operator_argument
+from ._quire import dot_product_argument
+
+Provable = OperatorUnit | Converter | Formula | DotProduct
+
+
+def lack_of_proof(unit: object) -> str | None:
+    """Why the unit is only tested, if it is."""
+    if isinstance(unit, OperatorUnit):
+        return lack_in_operator(unit._operator, unit.fmt)
+    if isinstance(unit, Converter):
+        return lack_in_conversion(unit.source, unit.target)
+    if isinstance(unit, Formula):
+        return lack_in_formula(unit)
+    return None if isinstance(unit, DotProduct) else "has no proof as a whole"
+
+
+def _argument(unit: Provable) -> Argument:
+    if isinstance(unit, Formula):
+        return formula_argument(unit)
+    return dot_product_argument(unit) if isinstance(unit, DotProduct) else operator_argument(unit)
+
+
+class Prover(Checker):
+    def prove(self, unit: object, directory: Directory = None) -> None:
+        """Return if the unit is proven."""
+        if not isinstance(unit, Provable):
+            raise TypeError(
+                "The unit must be one of Adder, Multiplier, FusedMultiplyAdder, Divider, SquareRoot, "
+                f"Function, Converter, Formula, DotProduct, not {brief(unit)}"
+            )
+        kind = type(unit).__name__
+        if reason := lack_of_proof(unit):
+            raise ProofError(f"This {kind} {reason}, but is not proven")
+
+        def failure(title: str) -> str:
+            return f"The {kind} is not proven: it could not be shown that {title}"
+
+        self.check(functools.partial(_argument, unit), failure, directory)
+
+    def prove_file(
+        self, component: wiring.Component, text: str, file: str, directory: Directory = None
+    ) -> None:
+        """Return if some Verilog is the same circuit as the component."""
+
+        def failure(title: str) -> str:
+            return f"{file} is not the circuit of its unit: it could not be shown that {title}"
+
+        self.check(functools.partial(file_argument, component, text, file), failure, directory)
