@@ -1,0 +1,278 @@
+"""Proofs of whole formulas, and a fault against each of their claims."""
+
+import random
+
+import numpy as np
+import pytest
+from amaranth.hdl import signed
+from amaranth.lib import data
+
+from amaranth_takum import LinearTakum, LogTakum, _cores, formal, ieee, maximum, tabulate, where
+from amaranth_takum._formula import graph, lowering, number
+from amaranth_takum._sharing import banks, operands, operators, results, sequencer, tasks, timetable
+from amaranth_takum._timing import channels, emit, handshake, storage
+from amaranth_takum.arith import Formula
+from amaranth_takum.fixed import SQ
+from benchmarks.kernels import KERNELS
+from tests.formula.test_random import NUMBERS, random_function
+from tests.support import in_the_sweep, quick
+
+L6 = LinearTakum(6)
+prover = formal.Prover()  # One for all, since they share most questions.
+
+
+def loop(x, y, total, before):
+    size = x * x + abs(y)
+    total = maximum(total * 0.5 + size, before)
+    return {"out": where(x < y, total, -before) - (-x), "total": total, "before": y}
+
+
+def build(**timing):
+    return Formula(loop, L6, state={"total": 1, "before": -2}, **timing)
+
+
+PIPELINED, CHANNELS = {"stages": 7}, {"stages": 7, "channels": 3}
+SHARED, OVERLAPPED = {"mhz": 60, "interval": 40}, {"mhz": 60, "interval": 5, "channels": 3, "tag": 2}
+TIMINGS = [
+    PIPELINED,
+    OVERLAPPED,
+    CHANNELS,
+    SHARED,
+    {},
+    {"channels": 2, "tag": 1},
+    {"stages": 40, "channels": 2},
+    {"stages": 3, "channels": 40},
+    {"mhz": 40, "device": "ice40-hx", "channels": 8},
+    {"mhz": 40, "device": "ice40-hx", "channels": 8, "interval": 8},
+    {"interval": 20, "tag": 3},
+]
+
+
+@pytest.mark.parametrize("timing", quick(TIMINGS, 0, 1, 2), ids=str)
+def test_a_loop_is_proven(timing):
+    prover.prove(build(**timing))
+
+
+def mixed(v, z, hold, k, up):
+    up = (v[0] > 1) | up & ~hold
+    y = np.where(up, np.tanh(v[1]), softly(k)) / z.real
+    return {"y": y, "w": z * z, "n": np.floor(y), "m": np.sqrt(y), "is_up": up ^ hold, "up": up}
+
+
+softly = tabulate(lambda x: x / (1 + abs(x)))
+PORTS = {
+    "v": data.ArrayLayout(SQ(2, 4), 2),
+    "z": data.StructLayout({"real": LinearTakum(9), "imag": LogTakum(7)}),
+    "hold": bool,
+    "k": ieee.bfloat16,
+    "n": signed(5),
+    "m": LogTakum(6),
+    "y": LinearTakum(5),
+}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("width", [7, 12])
+@pytest.mark.parametrize("timing", [{"stages": 5}, {"mhz": 60, "interval": 90}], ids=str)
+def test_ports_conditions_and_tables(width, timing):
+    prover.prove(Formula(mixed, LinearTakum(width), ports=PORTS, state={"up": True}, **timing))
+
+
+@pytest.mark.parametrize("seed", in_the_sweep(*range(24)))
+def test_random_formulas(seed):
+    rng = random.Random(seed)
+    fmt = rng.choice((L6, LinearTakum(8), LogTakum(7)))
+    state = {name: fmt.const(rng.choice(NUMBERS)) for name in "stu"[: seed % 4]}
+    timing = rng.choice(({"stages": rng.choice((0, 2, 9))}, {"interval": rng.choice((15, 60)), "mhz": 30}))
+    prover.prove(
+        Formula(
+            random_function(seed, fmt, 12, state), fmt, state=state, channels=rng.choice((1, 1, 3)), **timing
+        )
+    )
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("timing", [{}, {"interval": 240}], ids=["pipelined", "shared"])
+def test_the_motor_controller(timing):
+    function, state = KERNELS["motor"]
+    formal.prove_operator(Formula(function, LinearTakum(16), state=state, mhz=120, **timing))
+
+
+WRITTEN = "is what the function makes of it"
+FAULTS = {
+    "a wrong rewrite": (
+        PIPELINED,
+        WRITTEN,
+        graph.Graph._cheaper,
+        'self._make("add", x, y)',
+        'self._make("sub", x, y)',
+    ),
+    "a row is used again too soon": (
+        SHARED,
+        "stays in its row",
+        banks.Bank.__init__,
+        "if not used & cycles",
+        "if True",
+    ),
+    "a wrong power of two": (
+        SHARED,
+        WRITTEN,
+        graph.Graph._scaled,
+        "if inverse else factor",
+        "if inverse else factor * 2",
+    ),
+    "unlike terms are shared": (
+        PIPELINED,
+        WRITTEN,
+        graph.Graph._make,
+        "(operation, operands), ",
+        "operands, ",
+    ),
+    "a sum may be negative": (
+        PIPELINED,
+        "is right",
+        graph._is_size,
+        "all(operand.is_size",
+        "any(operand.is_size",
+    ),
+    "a sum of sizes is wrong": (
+        PIPELINED,
+        "is right",
+        _cores.add_sizes,
+        "a.is_zero & b.is_zero",
+        "a.is_zero",
+    ),
+    "operands change places": (
+        PIPELINED,
+        "is right",
+        lowering._Lowering._condition,
+        "is_less(x, y,",
+        "is_less(y, x,",
+    ),
+    "a negation spoils zero": (PIPELINED, "is right", number.negate_if, " & ~x.is_zero", ""),
+    "a state starts wrong": (
+        PIPELINED,
+        "is kept",
+        lowering._Lowering._build_state,
+        "initial[state.name]",
+        "initial[state.name] * 4",
+    ),
+    "an item does not wait for the state": (
+        PIPELINED,
+        "handshake|room",
+        handshake._locks,
+        "stale & ~departures[write]",
+        "0",
+    ),
+    "a state is written in a stall": (
+        PIPELINED,
+        "in turn",
+        emit._Emitter._keep,
+        "m.If(control.departures[stage])",
+        "m.If(1)",
+    ),
+    "a channel reads another's": (
+        CHANNELS,
+        "in turn",
+        channels.Turns.__init__,
+        "-channels %",
+        "(1 - channels) %",
+    ),
+    "a reset leaves a channel's state": (
+        CHANNELS,
+        "in turn",
+        channels.by_channel,
+        "reader.is_first_round",
+        "0",
+    ),
+    "a task starts too early": (
+        SHARED,
+        "gets its operand|stays",
+        timetable.schedule,
+        "ADDRESSING + precedence.reading",
+        "0",
+    ),
+    "a delay is one item short": (
+        OVERLAPPED,
+        WRITTEN,
+        tasks._Translation._trace_back,
+        "age * self._channels",
+        "age * self._channels - 1",
+    ),
+    "a ring is too short": (
+        OVERLAPPED,
+        "stays in its row",
+        banks.Bank.__init__,
+        "1 << (counts[task] - 1).bit_length()",
+        "2",
+    ),
+    "a frame with no item writes": (
+        SHARED,
+        "stays in its row",
+        operands.Operands._write,
+        "lasting, also=others",
+        "[], also=others + lasting",
+    ),
+    "the first item reads a stale row": (
+        SHARED,
+        "gets its operand",
+        operands.Operands.fetch,
+        " & ~is_fresh",
+        "",
+    ),
+    "the program has a wrong bit": (
+        SHARED,
+        "",
+        sequencer.Sequencer.finish,
+        "rest, len(",
+        "[x ^ (at == 5) * 6 for at, x in enumerate(rest)], len(",
+    ),
+    "a chooser takes the wrong one": (
+        SHARED,
+        "is right",
+        operators._chooser,
+        "choose(holds, a, b)",
+        "choose(holds, b, a)",
+    ),
+    "a result comes early": (SHARED, "latency", results.queue_results, "[plan.finish]", "[plan.finish - 1]"),
+    "a full queue takes an item": (OVERLAPPED, "room", storage.count, "held == most - 1", "held == most"),
+    "a tag is misplaced": (
+        OVERLAPPED,
+        "tag",
+        results.queue_results,
+        "sequencer.next_number[:place_bits]",
+        "first",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", quick(list(FAULTS), 0, 1))
+def test_a_fault_is_caught(name, plant):
+    timing, step, *fault = FAULTS[name]
+    plant(*fault)
+    unit = Formula(lambda x, y: abs(x) + y, L6) if "may be negative" in name else build(**timing)
+    if "unlike terms" in name:
+        unit = Formula(lambda x, y: (x + y) / (x * y), L6)
+    with pytest.raises(formal.ProofError, match=f"could not be shown that .*({step})"):
+        prover.prove(unit)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("timing", [PIPELINED, SHARED], ids=str)
+def test_the_claim_is_of_the_ports(timing):
+    class Muted(Formula):
+        def elaborate(self, platform):
+            m = super().elaborate(platform)
+            with m.If(self.i.payload.x == 3):
+                m.d.comb += self.o.payload.out.eq(0)
+            return m
+
+    with pytest.raises(formal.ProofError, match="could not be shown"):
+        prover.prove(Muted(loop, L6, state={"total": 1, "before": -2}, **timing))
+
+
+def test_a_faithful_operator_has_no_proof():
+    with pytest.raises(
+        formal.ProofError, match="has an operator, exp, that is faithful, and tested on every input"
+    ):
+        formal.prove_operator(Formula(lambda x: np.exp(x), LinearTakum(24)))
