@@ -91,6 +91,10 @@ def test_random_formulas(seed):
     )
 
 
+def test_an_operand_whose_fields_are_each_others_inverse():
+    prover.prove(Formula(lambda x, y: y / (x * 0), L6))
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("timing", [{}, {"interval": 240}], ids=["pipelined", "shared"])
 def test_the_motor_controller(timing):
@@ -185,12 +189,12 @@ FAULTS = {
         "reader.is_first_round",
         "0",
     ),
-    "a task starts too early": (
+    "a schedule counts on a result too early": (
         SHARED,
-        "gets its operand|stays",
-        timetable.schedule,
-        "ADDRESSING + precedence.reading",
-        "0",
+        "does that task",
+        timetable.Turn.end.fget,
+        "self.unit.latency",
+        "max(self.unit.latency - 1, 1)",
     ),
     "a delay is one item short": (
         OVERLAPPED,

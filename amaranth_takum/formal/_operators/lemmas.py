@@ -64,12 +64,19 @@ class Lemma:
     def _replaced(self) -> dict[Bit, Bit]:
         """Where two terms are known to be equal, the solver need see only one."""
         pairs = (pair for lemma in self.given if isinstance(lemma, Agreement) for pair in lemma.pairs)
-        return {
+        found = {
             old: new
             for ours, theirs in pairs
             for old, new in zip(ours.bits, theirs.low(len(ours.bits)), strict=True)
             if old[0]
         }
+        # To replace both a bit and its inverse would hide that they differ.
+        return {old: new for old, new in found.items() if _inverse_of(old) not in found}
+
+
+def _inverse_of(bit: Bit) -> Bit | None:
+    source, place = bit
+    return source.operands[0][: place + 1][-1] if source and source.kind == "not" else None
 
 
 class Agreement(Lemma):
@@ -147,7 +154,8 @@ class Exhaustion(Lemma):
         given: Sequence[Lemma] = (),
         free: Sequence[Term] = (),
     ) -> None:
-        super().__init__(title, premise.implies(conclusion), given, free)
+        claim = conclusion if premise.bits == TRUE.bits else premise.implies(conclusion)
+        super().__init__(title, claim, given, free)
         self._premise, self._conclusion = premise & every(lemma.claim for lemma in given), conclusion
 
     def questions(self) -> Iterator[Question]:
