@@ -1,6 +1,6 @@
 """Product, quotient and root of logarithmic takums, which are sums and a shift of barred logarithms."""
 
-from .._timing import Wire, add_with_carry, cat, const
+from .._timing import Wire, add_with_carry, cat, const, mux, tabulate
 from ..codec import Unpacked
 
 
@@ -29,6 +29,18 @@ def divide(a: Unpacked, b: Unpacked) -> Unpacked:
 
 def square_root(a: Unpacked) -> Unpacked:
     return Unpacked.from_barred(const(0), a.barred, a.point + 1, a.is_zero, a.sign)
+
+
+def root_of_word(word: Wire) -> Wire:
+    """With no codec, for 12 bits or more. docs/derivations.md has the reasoning."""
+    sign, direction, head, tail = word[-1], word[-2], word[-5:-1], word[:-5]
+    step = tabulate(lambda bits: 128 >> bits - 8 if bits >= 8 else -(1 << bits) % 256, head, 8)
+    moved = cat(tail[-7:], 0) + step
+    stays, fraction = moved[7], cat(tail[:-7], moved[:7])
+    nearer = tabulate(lambda bits: bits + (1 if bits < 8 else -1), head, 4)
+    is_real = ~sign & word[:-1].any()
+    body = mux(stays, cat(fraction[1:], ~direction, head), cat(fraction, nearer)).clear_if(~is_real)
+    return cat((body + (is_real & stays & fraction[:2].all()))[: len(body)], sign)
 
 
 def _signed_sum(x: Wire, negates_x: Wire, y: Wire, negates_y: Wire) -> Wire:

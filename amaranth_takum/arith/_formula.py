@@ -8,7 +8,7 @@ from amaranth.hdl import Module, Shape, ShapeCastable, Value
 
 from .._checks import brief, check_choice, check_int
 from .._cores import check_operator_format, levels_saved
-from .._formats import StrictLayout, TakumFormat
+from .._formats import LogTakum, StrictLayout, TakumFormat
 from .._formula import (
     LONE_RESULT,
     MAX_CHANNELS,
@@ -96,6 +96,7 @@ class Formula(Runs, Pipeline, WithDefaults):
                 f"not {len(program.initial)} in each of {channels}"
             )
         self._parts, self._defaults = max(program.roundings, 1), _defaults(program)
+        self._levels_saved = program.roundings * isinstance(fmt, LogTakum)  # as in `levels_saved_in`
         for side in (program.inputs, program.outputs):
             self._levels_saved += max((levels_saved(bits_of(port), fmt) for port in side.values()), default=0)
         inputs, outputs = (

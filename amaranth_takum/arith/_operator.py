@@ -1,7 +1,7 @@
 """The unit for any operator of the table: decoders, its core, and the encoder."""
 
 from .._checks import check_flag
-from .._cores import Site, check_operator_format, from_words
+from .._cores import Site, check_operator_format, from_words, levels_saved_in
 from .._formats import StrictLayout, TakumFormat, payloads
 from .._models import Model, OperatorModel
 from .._timing import DEFAULT_DEVICE, Pipeline, Target, Timing, Wire
@@ -29,6 +29,7 @@ class OperatorUnit(Runs, Pipeline):
         self._format = check_operator_format(
             self._title or operator.title, fmt, linear=operator.linear, log=operator.log
         )
+        self._levels_saved = levels_saved_in(operator, fmt)
         layout = StrictLayout(dict.fromkeys(operator.operands, fmt) | dict.fromkeys(operator.flags, 1))
         super().__init__(layout, fmt, self._compute, Timing(stages, mhz, device, tag))
 

@@ -153,10 +153,11 @@ FAULTS = {
     "log product: a carry lost": (
         lambda: Multiplier(LogTakum(16)),
         log_product._signed_sum,
-        "negates_x + negates_y",
-        "(negates_x | negates_y)",
+        "cat(negates_x, left",
+        "cat(negates_x & ~negates_y, left",
     ),
-    "log root: NaR lost": (lambda: SquareRoot(LogTakum(16)), log_product.square_root, "a.sign", "a.is_nar"),
+    "log root: NaR lost": (lambda: SquareRoot(LogTakum(11)), log_product.square_root, "a.sign", "a.is_nar"),
+    "log root: ties go up": (lambda: SquareRoot(LogTakum(16)), log_product.root_of_word, "[:2].all()", "[0]"),
     "narrowing: a tie goes up": (
         lambda: Converter(L16, L12),
         conversions._rounds_up,

@@ -1,7 +1,8 @@
 """A file for each operator of the table, under its name.
 
 Each has `core(site, *operands, *flags)`, from unpacked numbers and single bits to a number that is exact or
-ends in a sticky bit. It may have `unpack(word, fmt)`, for a unit whose result is rounded to a word at once.
+ends in a sticky bit. It may have `unpack(word, fmt)`, for a unit whose result is rounded to a word at once,
+and `shortcut(fmt)`, which gives any function that takes such a unit from word to word without the codec.
 Where an operator is a table of words, its exact result is all that it needs.
 """
 
@@ -9,8 +10,9 @@ import functools
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
-from ..._formats import TakumFormat
+from ..._formats import LogTakum, TakumFormat
 from ..._timing import Wire, landmark, named
 from ...codec import Unpacked, decode, encode, pack
 from ...model import Operation, Operator
@@ -29,7 +31,7 @@ class _Exact:
         return self.operation.exact(self.fmt._model, word)
 
 
-def _member(operator: Operator, name: str) -> Callable[..., Unpacked] | None:
+def _member(operator: Operator, name: str) -> Callable[..., Any] | None:
     found = getattr(importlib.import_module(f"{__name__}.{operator.module}"), name, None)
     return functools.partial(found, operator.name) if found and operator.family else found
 
@@ -52,10 +54,22 @@ def core_of(operator: Operator) -> Callable[..., Unpacked]:
     return core
 
 
+def _shortcut(operator: Operator, fmt: TakumFormat) -> Callable[..., Wire] | None:
+    own = None if operator.is_word_table(fmt._model) else _member(operator, "shortcut")
+    return own(fmt) if own else None
+
+
+def levels_saved_in(operator: Operator, fmt: TakumFormat) -> int:
+    """At most: by a shortcut in place of the codec, or by a logarithmic product's single carry chain."""
+    return 20 if _shortcut(operator, fmt) else int(isinstance(fmt, LogTakum))
+
+
 def from_words(operator: Operator, site: Site, *fields: Wire) -> Wire:
     """A whole unit: from the words of the operands, and then the flags, to that of the result."""
     if operator.is_word_table(site.fmt._model):
         return looked_up(operator, site, *fields)
+    if shortcut := _shortcut(operator, site.fmt):
+        return shortcut(*fields)
     unpack, count = _member(operator, "unpack") or decode, len(operator.operands)
     operands = (
         named(name, unpack, word, site.fmt) for name, word in zip(operator.operands, fields, strict=False)

@@ -107,6 +107,8 @@ class Pieces:
 
     def directly(self) -> Lemma:
         """For a core so simple that a solver takes it whole."""
+        if not self.calls("encode"):
+            return Lemma("the circuit is right", self.claim)
         return self.rounding(*self.decoded(*(self.operand(name) for name in "abc" if name in self.inputs)))
 
     def rounding(
