@@ -26,6 +26,8 @@ from .timetable import schedule
 MAX_UNITS = 512
 _CLOSE_TRIES = 12  # intervals that are tried one by one, before the steps grow
 
+_HEADROOM = 1.2
+
 
 class _Rung(NamedTuple):
     tasks: tuple[Task, ...]
@@ -44,9 +46,10 @@ class Search:
     def __init__(self, program: Program, channels: int, device: Device, mhz: float | None) -> None:
         self._program, self._device, self._mhz = program, device, mhz
         self._catalogue = Catalogue(program, device, mhz)
-        # Registers come free with the LUTs, so spare cycles are best spent on more stages.
-        is_deep = mhz is not None and device.target.joins_luts and mhz < device.shallow_mhz
-        self._catalogues = [*[Catalogue(program, device, device.shallow_mhz)] * is_deep, self._catalogue]
+        # Spare cycles are best spent on more stages: for the longer wires of a whole machine, and because
+        # where LUTs join into wider ones, short stages are smaller.
+        deeper = [max(mhz * _HEADROOM, device.shallow_mhz * device.target.joins_luts)] if mhz else []
+        self._catalogues = [*(Catalogue(program, device, each) for each in deeper), self._catalogue]
         self._own, borrowing = (tasks_of(program, channels, borrows=each) for each in (False, True))
         differs = any(x.operation != y.operation for x, y in zip(self._own, borrowing, strict=True))
         self._task_lists = [borrowing] * differs + [self._own]

@@ -16,6 +16,9 @@ from .wire import Node
 _FEWEST_ROWS = 3  # Skid buffers any closer together would gain nothing.
 _STALL_MARGIN = 1.4
 _FITTED_SIZE = 4096  # about the largest circuit that the delays are fitted to
+_FITTED_BLOCKS = 4  # the DSP blocks of a usual operator
+_CROWDING = 0.07  # a share, by which a formula's paths grow with each doubling beyond those two
+_MOST_DOUBLINGS = 5  # No chip holds more.
 _known_paths: WeakKeyDictionary[Circuit, dict[tuple[Device, bool], Paths]] = WeakKeyDictionary()
 
 
@@ -113,10 +116,18 @@ class Schedule:
         paths = Paths(self.circuit, device, self._paths.clocked)
         return self._period(device, paths, paths.slowest(self.stage_of))
 
+    @functools.cached_property
+    def _crowding(self) -> float:
+        """Many operators cannot all lie beside their DSP blocks and each other, so their wires are longer."""
+        if self._parts == 1:
+            return 1
+        blocks = sum(node.kind == "multiplier" for node in self.circuit.nodes) * self._device.target.has_dsp
+        doublings = math.log2(max(blocks / _FITTED_BLOCKS, self.size / _FITTED_SIZE, 1))
+        return 1 + _CROWDING * min(doublings, _MOST_DOUBLINGS)
+
     def _period(self, device: Device, paths: Paths, slowest: int, skids: int | None = None) -> float:
-        logic = max(slowest, paths.floor) / 1000
+        logic = max(slowest * self._crowding, paths.floor) / 1000
         stall = self._stall_time(device, len(self.skids) if skids is None else skids)
-        # Placement keeps each operator together, so from some size on more of them make no wire longer.
         size = min(paths.size, max(paths.size // self._parts, _FITTED_SIZE))
         return device.period(max(logic, stall), size)
 
