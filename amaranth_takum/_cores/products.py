@@ -64,12 +64,21 @@ def _partial(place: int, x: Wire, y: Wire, target: Target) -> Iterator[_Term]:
     if not target.holds_factors:
         yield _Term(place, x * y)
     elif len(x) * len(y) > _MOST_IN_LOGIC:
-        yield _Term(place, held(x) * held(y))
+        yield _Term(place, _held_product(x, y))
     else:  # Such blocks are few. Synthesis would take one for any `*`, so this has rows of gates.
         short, long = sorted((x, y), key=len)
         for at, bit in enumerate(short):
-            row = long.clear_if(~bit)
+            row = long & bit.as_signed() if long.signed else long & bit.replicate(len(long))
             yield _Term(place + at, 0 - row if short.signed and at == len(short) - 1 else row)
+
+
+def _held_product(x: Wire, y: Wire) -> Wire:
+    """Both factors share a register, in which even a constant one and an added sign bit are hidden."""
+    if x.signed != y.signed:
+        x, y = (each if each.signed else cat(each, 0).as_signed() for each in (x, y))
+    both = held(cat(x, y))
+    left, right = both[: len(x)], both[len(x) :]
+    return left.as_signed() * right.as_signed() if x.signed else left * right
 
 
 def _limbs(factor: Wire, limb: int | None, target: Target) -> Iterator[_Term]:

@@ -46,10 +46,14 @@ def embed(
 
 
 def held(value: Wire) -> Wire:
-    """The same value. In a pipeline a register follows it, which a DSP block can take for its own."""
+    """The same value. In a pipeline a register follows it, which a DSP block can take for its own.
+
+    The block takes only a whole register. Two inverters, which cost nothing in the end, keep synthesis from
+    splitting off bits that are constant or that a multiplexer clears.
+    """
     if value.constant is not None:
         return value
-    return Node("held", (value,), Shape(len(value), value.signed), lambda m, values: values[0]).wire()
+    return Node("held", (value,), Shape(len(value), value.signed), lambda m, values: ~~values[0]).wire()
 
 
 class Loop(NamedTuple):

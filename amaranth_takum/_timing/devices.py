@@ -75,6 +75,18 @@ class Device(NamedTuple):
                 return 0
         return own + delays.fanout * math.log2(_fanout(node, live_width))
 
+    def around_register(self, node: Node) -> tuple[float, float]:
+        """For a node that ends its stage: the time before the clock's edge, and the time after it."""
+        to_the_rim = 2 * self.delays.hop  # where a UP5K's DSP blocks lie
+        match node.kind:
+            case "loop":
+                return self.delays.mux, 0
+            case "held":
+                return to_the_rim, 0
+            case "multiplier":
+                return 0, to_the_rim
+        return 0, self.delays.ram
+
     def reduction(self, bits: int) -> float:
         return self.delays.gate + self.delays.level * math.log(max(bits, 2) / 2, 4)
 
@@ -166,14 +178,16 @@ _TARGETS = {
     "xcup": Target(17, has_dsp=True, rows_in_logic=64, wide_limb=26),
 }
 UP5K_DSP_MHZ = 50  # the data sheet's limit for a block between its input and its output registers
+_UP5K_HOP = 2.0  # nanoseconds, for a usual route from one carry chain to the next
 _FITTED = json.loads(resources.files(__package__).joinpath("delays.json").read_text(encoding="utf-8"))
 
 
 def _device(name: str) -> Device:
-    figures = _FITTED[name.removesuffix("-dsp")]  # The blocks change nothing else of the chip.
-    return Device(
-        _TARGETS[name], Delays(**figures["delays"]), figures["margin"], figures.get("is_checked", True)
-    )
+    figures = _FITTED[name.removesuffix("-dsp")]
+    delays = Delays(**figures["delays"])
+    if _TARGETS[name].holds_factors:  # Its products have long rows of sums, which the fitted sample lacks.
+        delays = delays._replace(hop=_UP5K_HOP)
+    return Device(_TARGETS[name], delays, figures["margin"], figures.get("is_checked", True))
 
 
 DEVICES = {name: _device(name) for name in _TARGETS}

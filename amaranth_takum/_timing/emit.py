@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal, Value
 
 from .._collector import few_collections
 from .._progress import counted
@@ -69,6 +69,10 @@ def _copies_on_top(wire: Wire) -> int:
     while count + 1 < len(bits) and bits[-1][0] and bits[-2 - count] == bits[-1]:
         count += 1
     return count
+
+
+def _has_held_factor(node: Node) -> bool:
+    return node.kind == "multiplier" and any(x and x.kind == "held" for w in node.operands for x, _ in w.bits)
 
 
 def _unique_names(nodes: Sequence[Node]) -> dict[Node, str]:
@@ -198,10 +202,21 @@ class _Emitter:
     def _copy(self, node: Node, stage: int) -> Value:
         copies, born = self._copies[node], self._stage(node)
         for crossed in range(born + len(copies) - 1, stage):
-            register = Signal(node.shape, name=self._name(node, crossed + 1), reset_less=True)
-            self._loads[crossed].append((register, copies[-1]))
-            copies.append(register)
+            name, value = self._name(node, crossed + 1), copies[-1]
+            kept = (
+                self._circuit.needed_width(node) if crossed == born and _has_held_factor(node) else len(value)
+            )
+            if 0 < kept < len(value):  # A DSP block takes no register of which synthesis has dropped a part.
+                parts = ((name, value[:kept]), (f"{name}_unused", value[kept:]))
+                copies.append(Cat(self._register(crossed, *part) for part in parts))
+            else:
+                copies.append(self._register(crossed, name, value, node.shape))
         return copies[stage - born]
+
+    def _register(self, row: int, name: str, value: Value, shape: Shape | None = None) -> Signal:
+        register = Signal(value.shape() if shape is None else shape, name=name, reset_less=True)
+        self._loads[row].append((register, value))
+        return register
 
     def _read(self, wire: Wire, stage: int) -> Value:
         parts: list[Value] = []

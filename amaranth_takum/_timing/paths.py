@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from .._collector import few_collections
 from .._progress import counted
 from .circuit import Circuit
-from .devices import Device, is_block_ram, is_hard
+from .devices import Device, is_hard
 from .wire import Node
 
 Moment = tuple[int, int]  # a stage, and the time since its clock edge
@@ -49,8 +49,9 @@ class Paths:
                 n and is_hard(n) for n in (*circuit.readers[node], node.operands[0].bits[0][0])
             ):
                 self._delays[node] = _picoseconds(device.delays.gate)
-        self._launches = {node: _picoseconds(device.delays.ram) * is_block_ram(node) for node in clocked}
-        self._delays |= {node: _picoseconds(device.delays.mux) * (node.kind == "loop") for node in clocked}
+        around = {node: device.around_register(node) for node in clocked}
+        self._delays |= {node: _picoseconds(before) for node, (before, _) in around.items()}
+        self._launches = {node: _picoseconds(after) for node, (_, after) in around.items()}
         # For each node its operands, and by how much it can overlap each.
         self.operands = {node: self._overlaps(node, widths) for node in counted("Timing", circuit.nodes)}
         # How long it takes to go once round each state's feedback.
@@ -79,7 +80,12 @@ class Paths:
         overlaps = []
         for source, bits in spare.items():
             shorter = min(self._delays[source], self._delays[node])
-            hops = shorter and source not in self.clocked and (is_hard(source) or is_hard(node))
+            hops = (
+                shorter
+                and source not in self.clocked
+                and node.kind != "held"
+                and (is_hard(source) or is_hard(node))
+            )
             overlaps.append((source, min(bits * self._carry_bit, 9 * shorter // 10) - self._hop * bool(hops)))
         return tuple(overlaps)
 

@@ -12,7 +12,7 @@ from ._find import packaged_tool as packaged_tool
 from ._flow import DEVICES as DEVICES
 from ._flow import DoesNotFit as DoesNotFit
 from ._flow import Flow as Flow
-from ._flow import dsp_blocks as dsp_blocks
+from ._flow import ice40_dsp_mhz as ice40_dsp_mhz
 from ._measure import DEFAULT_SEEDS as DEFAULT_SEEDS
 from ._measure import measure
 from ._measure import measure_verilog as measure_verilog

@@ -1,6 +1,7 @@
 """From a Verilog module to its area and its clock period: synthesis, then place and route."""
 
 import json
+import math
 import re
 import statistics
 from collections import Counter
@@ -132,19 +133,10 @@ class Flow:
         for seed in range(1, seeds + 1):
             report(f"place and route, seed {seed}")
             periods.append(self._place(DEVICES[device], seed))
-        return round(max(statistics.median(periods), self._untimed(device)), 2)
-
-    def _untimed(self, device: str) -> float:
-        """nextpnr times no path through the UP5K's DSP blocks, whose limit between registers is known."""
-        if DEVICES[device].flow != "ice40-dsp":
-            return 0
-        blocks = dsp_blocks(self._read("net.json"))
-        if not all(blocks):
-            raise ValueError(
-                f"{blocks.count(False)} of the design's {len(blocks)} DSP blocks lack their own registers, "
-                f"and nextpnr cannot time those; give the unit more stages or mhz, with device={device!r}"
-            )
-        return 1000 / UP5K_DSP_MHZ * bool(blocks)
+        if DEVICES[device].flow == "ice40-dsp":
+            shortest = 1000 / ice40_dsp_mhz(self.folder / "net.json")
+            periods = [max(period, shortest) for period in periods]
+        return round(statistics.median(periods), 2)
 
     def _place(self, device: Device, seed: int) -> float:
         assert device.router
@@ -168,8 +160,12 @@ class Flow:
         return json.loads((self.folder / name).read_bytes())
 
 
-def dsp_blocks(netlist: Mapping[str, Any]) -> list[bool]:
-    """For each DSP block of an iCE40 in Yosys's JSON, whether its factors and its product have registers."""
+def ice40_dsp_mhz(netlist: Path) -> float:
+    """The clock that the DSP blocks in Yosys's JSON of an iCE40 design allow; infinite if there are none.
+
+    nextpnr times no path through them. The limit is known only between a block's own registers, so a block
+    that lacks them is a ValueError.
+    """
 
     def is_registered(cell: Mapping[str, Any]) -> bool:
         setting = {name: int(bits, 2) for name, bits in cell["parameters"].items() if bits[:1] in "01"}
@@ -181,8 +177,16 @@ def dsp_blocks(netlist: Mapping[str, Any]) -> list[bool]:
         )
         return bool(has_result) and all(setting[f"{port}_REG"] or is_constant[port] for port in "AB")
 
-    cells = (cell for module in netlist["modules"].values() for cell in module["cells"].values())
-    return [is_registered(cell) for cell in cells if cell["type"] == "SB_MAC16"]
+    modules = json.loads(netlist.read_bytes())["modules"].values()
+    blocks = [
+        is_registered(x) for module in modules for x in module["cells"].values() if x["type"] == "SB_MAC16"
+    ]
+    if not all(blocks):
+        raise ValueError(
+            f"{blocks.count(False)} of the design's {len(blocks)} DSP blocks lack their own registers, and "
+            "nextpnr cannot time those; give the unit more stages or mhz, with device='ice40-up-dsp'"
+        )
+    return UP5K_DSP_MHZ if blocks else math.inf
 
 
 def _check_fit(device: Device, log: str) -> None:

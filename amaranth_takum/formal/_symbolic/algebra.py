@@ -11,6 +11,7 @@ from .terms import Term, exact_shape
 
 Polynomial = Counter[frozenset[Bit]]
 _MOST_MONOMIALS = 500_000  # A right circuit of 128 bits needs a tenth of this.
+_BITWISE = ("not", "and", "mux")
 _UNIT: frozenset[Bit] = frozenset()
 
 
@@ -23,10 +24,10 @@ def vanishes(total: Iterable[tuple[int, Term]], atoms: Collection[Bit], modulus:
     polynomial = _sum((weight, _value(term.bits)) for weight, term in weighted)
     for each in reversed(list(cone(*(term.bits for _, term in weighted)))):
         bits = {bit for bit in each.bits if bit not in atoms}
-        if each.kind not in ("not", "mux", "add", "subtract", "multiply") or not bits:
+        if each.kind not in (*_BITWISE, "add", "subtract", "multiply") or not bits:
             continue
         present = sorted({at for monomial in polynomial for _, at in monomial & bits})
-        for place in present if each.kind in ("not", "mux") else present[:1]:
+        for place in present if each.kind in _BITWISE else present[:1]:
             polynomial = _substitute(polynomial, (each, place), _definition(each, place))
         polynomial = _reduced(polynomial, modulus)
         if len(polynomial) > _MOST_MONOMIALS:
@@ -42,6 +43,8 @@ def _definition(each: Gate, place: int) -> Polynomial:
         choice, if_set, if_clear = map(_bit, (each.operands[0][0], *(x[place] for x in each.operands[1:])))
         return _sum([(1, if_clear), (1, _product(choice, _sum([(1, if_set), (-1, if_clear)])))])
     left, right = map(Term, each.operands)
+    if each.kind == "and":
+        return _product(*(_bit(x.low(place + 1)[place]) for x in (left, right)))
     width, signed = exact_shape(each.kind, left, right)
     if width != each.width or place >= width - signed or place > (each.kind == "add"):
         return _bit((each, place))
