@@ -7,7 +7,7 @@ import subprocess
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth.build.run import LocalBuildProducts
 
@@ -19,14 +19,25 @@ from .boards import BOARDS, Board
 from .build import build, has_vivado, uses_vivado, write_project
 from .top import Top
 
-DESIGNS = {"codec": "platforms.codec_server:CodecServer", "soc": "platforms.soc_demo:SoCDemo"}
+
+class _Design(NamedTuple):
+    component: str  # "module:class"
+    format: str = "linear16"
+    least_mhz: float = 0  # A design that has one is timed for the board's chip, and uses its DSP blocks.
+
+
+DESIGNS = {
+    "codec": _Design("platforms.codec_server:CodecServer"),
+    "motor": _Design("platforms.motor_demo:MotorDemo", "linear24", least_mhz=24),
+    "soc": _Design("platforms.soc_demo:SoCDemo"),
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(prog="python -m platforms", description=__doc__)
     parser.add_argument("board", metavar="BOARD", nargs="?")
     parser.add_argument("--list", action="store_true", help="list the boards")
-    parser.add_argument("--format", default="linear16", help="the takum format (default: linear16)")
+    parser.add_argument("--format", help="the takum format (default: linear16, and linear24 for the motor)")
     parser.add_argument("--design", choices=DESIGNS, default="codec", help="(default: codec)")
     parser.add_argument("--build-dir", type=Path, metavar="DIR", help="(default: build/BOARD-DESIGN-FORMAT)")
     parser.add_argument("--program", action="store_true", help="load the bitstream into the board")
@@ -51,9 +62,12 @@ def _command(arguments: argparse.Namespace) -> None:
     if name not in BOARDS:
         problem = f"Unknown board {arguments.board!r}" if name else "Name a board"
         raise ValueError(f"{problem}; the boards are {', '.join(BOARDS)}")
-    board, fmt = BOARDS[name], TakumFormat.parse(arguments.format)
+    board, design = BOARDS[name], DESIGNS[arguments.design]
+    fmt = TakumFormat.parse(design.format if arguments.format is None else arguments.format)
     platform = _load(board.platform, "toolchain")()
-    top = Top(partial(_load(DESIGNS[arguments.design], "dev"), fmt))
+    mhz = max(design.least_mhz, platform.default_clk_frequency / 1e6)
+    timing = {"device": board.device, "mhz": mhz} if design.least_mhz else {}
+    top = Top(partial(_load(design.component, "dev"), fmt, **timing))
     folder = arguments.build_dir or Path("build", f"{name}-{arguments.design}-{fmt}")
 
     if uses_vivado(platform) and not has_vivado():
@@ -65,7 +79,7 @@ def _command(arguments: argparse.Namespace) -> None:
         return
     if arguments.program:
         _check_programmer(board)
-    print(build(platform, top, folder))
+    print(build(platform, top, folder, mhz=mhz, ice40_dsp=timing.get("device") == "ice40-up-dsp"))
     if arguments.program:
         try:
             platform.toolchain_program(LocalBuildProducts(folder), "top")

@@ -15,6 +15,7 @@ from amaranth_takum.toolchain import (
     TOOLS,
     ToolNotFound,
     find_tool,
+    ice40_dsp_mhz,
     last_error,
     limited_environment,
     place_and_route,
@@ -61,11 +62,11 @@ def has_vivado() -> bool:
     return False
 
 
-def _plan(platform: Any, top: Any) -> Any:
+def _plan(platform: Any, top: Any, *, ice40_dsp: bool = False) -> Any:
     if uses_vivado(platform):
         os.environ.update(limited_environment(os.environ))  # Amaranth runs its own Yosys for the Verilog.
         return platform.prepare(top, script_after_route=_VIVADO_TIMING)
-    return platform.prepare(top, nextpnr_opts=_REPORT_OPTION)
+    return platform.prepare(top, nextpnr_opts=_REPORT_OPTION, **({"synth_opts": "-dsp"} if ice40_dsp else {}))
 
 
 def write_project(platform: Any, top: Any, folder: Path) -> str:
@@ -77,14 +78,17 @@ def write_project(platform: Any, top: Any, folder: Path) -> str:
     )
 
 
-def build(platform: Any, top: Any, folder: Path) -> Summary:
-    """Build aside, so that a failure leaves the last good bitstream as it was."""
+def build(platform: Any, top: Any, folder: Path, *, mhz: float = 0, ice40_dsp: bool = False) -> Summary:
+    """Build aside, so that a failure leaves the last good bitstream as it was.
+
+    The design has to reach the board's clock, and `mhz` too. `ice40_dsp` puts products into a UP5K's blocks.
+    """
     if not uses_vivado(platform):
         for path in [find_tool(tool) for tool in platform.required_tools if tool in TOOLS]:
             warm_up(path)
         use_tools()
     work = folder / _UNFINISHED
-    plan = _plan(platform, top)
+    plan = _plan(platform, top, ice40_dsp=ice40_dsp)
     if (work / "build_top.sh").exists():
         shutil.rmtree(work)
     new_parents = [parent for parent in work.parents if not parent.exists()]
@@ -104,7 +108,9 @@ def build(platform: Any, top: Any, folder: Path) -> Summary:
         raise RuntimeError(f"The build failed: {last_error(done.stdout)} (logs are in {work})")
     clock_mhz = platform.default_clk_frequency / 1e6
     luts, reached_mhz = _vivado_figures(work, clock_mhz) if uses_vivado(platform) else _nextpnr_figures(work)
-    if reached_mhz < clock_mhz:
+    if ice40_dsp:
+        reached_mhz = min(reached_mhz, ice40_dsp_mhz(work / "top.json"))
+    if reached_mhz < (clock_mhz := max(clock_mhz, mhz)):
         raise RuntimeError(
             f"Timing is missed: {reached_mhz:.1f} MHz of {clock_mhz:g} MHz (logs are in {work})"
         )

@@ -8,6 +8,8 @@ import pytest
 from amaranth_takum import Encoder, LinearTakum, LogTakum
 from platforms import host
 from platforms.codec_server import CodecServer
+from platforms.motor import controller
+from platforms.motor_demo import MotorDemo
 from platforms.protocol import DECODE, END, frame, unframe
 from platforms.soc_demo import SoCDemo
 from tests.formal.test_proofs import Tampered, lowest_tie_underflows
@@ -35,6 +37,22 @@ def test_a_planted_fault_fails_the_host_and_the_self_test(capsys):
     assert verdict == [0, 1]
     out = capsys.readouterr().out
     assert "self-test FAILED" in out and "the board says 0x0000" in out and "19 of 20" in out
+
+
+@pytest.mark.parametrize("is_wrong", [False, pytest.param(True, marks=pytest.mark.long)])
+def test_the_motor_checks_itself(is_wrong):
+    fmt = LinearTakum(24)
+    design, unit = MotorDemo(fmt, CYCLES_PER_BIT, device="ice40-up-dsp", mhz=24), controller(fmt)
+    design.answers[-1]["duty_b"] ^= is_wrong
+    assert unit.interval <= 240 and len({row["duty_a"] for row in design.answers}) > 20
+
+    async def bench(ctx):
+        await ctx.tick().repeat((len(design.answers) - 1) * unit.interval)
+        assert not ctx.get(design.passed | design.failed)
+        await ctx.tick().repeat(2 * unit.interval + unit.latency)
+        assert (ctx.get(design.passed), ctx.get(design.failed)) == (not is_wrong, is_wrong)
+
+    simulate(design, bench, clock=True)
 
 
 def test_the_host_asks_again_after_a_lost_request():
