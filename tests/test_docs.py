@@ -9,6 +9,7 @@ import sys
 
 import pytest
 
+from amaranth_takum import formal
 from amaranth_takum._cli import main
 from tests.support import ROOT, needs
 
@@ -19,6 +20,19 @@ def blocks(page, language):
     return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text())
 
 
+@pytest.fixture
+def _each_question_once(monkeypatch):
+    """A page may prove one unit twice, in Python and on the command line."""
+    answered, start = set(), formal.Prover.__init__
+
+    def sharing(prover, **options):
+        start(prover, **options)
+        prover._answered = answered
+
+    monkeypatch.setattr(formal.Prover, "__init__", sharing)
+
+
+@pytest.mark.usefixtures("_each_question_once")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, tmp_path, monkeypatch, capsys, environment):
     monkeypatch.chdir(tmp_path)
