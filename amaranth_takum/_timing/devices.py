@@ -11,6 +11,7 @@ from .wire import Node
 DEFAULT_DEVICE = "ecp5-8"
 _SHALLOW_LEVELS = 6
 _BLOCK_RAM_ROWS = 64  # Yosys builds a shorter table from LUTs.
+_ROWS_IN_A_BLOCK = 1024  # A longer one has multiplexers after its blocks.
 
 
 class Target(NamedTuple):
@@ -85,7 +86,8 @@ class Device(NamedTuple):
                 return to_the_rim, 0
             case "multiplier":
                 return 0, to_the_rim
-        return 0, self.delays.ram
+        choosing = 1.2 * self.delays.mux * math.log2(max(node.detail / _ROWS_IN_A_BLOCK, 1))
+        return 0, self.delays.ram + choosing
 
     def reduction(self, bits: int) -> float:
         return self.delays.gate + self.delays.level * math.log(max(bits, 2) / 2, 4)

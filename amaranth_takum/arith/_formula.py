@@ -96,7 +96,8 @@ class Formula(Runs, Pipeline, WithDefaults):
                 f"not {len(program.initial)} in each of {channels}"
             )
         self._parts, self._defaults = max(program.roundings, 1), _defaults(program)
-        self._levels_saved += program.roundings * isinstance(fmt, LogTakum)  # as in `levels_saved_in`
+        # By packing a result that needs no rounding, and by a carry chain in each logarithmic product.
+        self._levels_saved = 8 + program.roundings * isinstance(fmt, LogTakum)
         for side in (program.inputs, program.outputs):
             self._levels_saved += max((levels_saved(bits_of(port), fmt) for port in side.values()), default=0)
         inputs, outputs = (
