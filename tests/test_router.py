@@ -131,3 +131,11 @@ def test_the_litex_build_takes_another_seed(tmp_path, environment):
     environment["NEXTPNR_ECP5"] = stand_in(tmp_path, {"default": STUCK})
     litex_soc._route_ulx3s(tmp_path)
     assert seeds_tried(tmp_path) == ["default", "100"]
+
+
+@pytest.mark.parametrize(("good_seed", "status"), [("200", 0), ("none", 1)])
+def test_a_missed_hold_time_gets_another_seed(good_seed, status, tmp_path, capsys):
+    script = f'[ "$2" = {good_seed} ] || {{ echo "ERROR: Hold/min time violation for clock"; exit 1; }}'
+    done = place_and_route(lambda seeding: ["sh", "-c", script, "nextpnr", *seeding], tmp_path / "log")
+    assert done.returncode == status
+    assert "missed a hold time with seed 100; trying seed 200" in capsys.readouterr().err

@@ -21,6 +21,7 @@ _ARCS_OF_PATIENCE = 1_000_000
 _ARCS_IN_CIRCLES = 50_000
 _PASSES_OF_PATIENCE = 2000  # The second router takes every net that is in conflict.
 
+_HOLD_VIOLATION = "ERROR: Hold/min time violation"
 _START = re.compile(rb"Routing \d+ arcs|Running main router loop")
 _FIRST_ROUTER = re.compile(rb"Info: +(\d+) \| +\d+ +(\d+) \| *\d+ +\d+ \| +(\d+)")
 _SECOND_ROUTER = re.compile(rb"iter=(\d+) wires=.* overuse=(\d+)(?:.* archfail=(\d+))?")
@@ -76,21 +77,23 @@ def place_and_route(
 ) -> subprocess.CompletedProcess[str]:
     """Run nextpnr, or a script that calls it, in the folder of its `log`; if it is stuck, with other seeds.
 
+    It also takes another seed after a hold violation, which nextpnr reports and does not repair.
     `command` is given the options that choose the seed, which are none for nextpnr's own default.
     """
     # These stand in for no other seed that `measure` takes.
     spares = [(seed or 0) + MAX_SEEDS * attempt for attempt in range(1, _ATTEMPTS)]
     for current, following in zip([seed, *spares], [*spares, None], strict=True):
         try:
-            return _attempt(command([] if current is None else ["--seed", str(current)]), log, watch)
+            done = _attempt(command([] if current is None else ["--seed", str(current)]), log, watch)
         except _Stuck as stuck:
-            which = "its default seed" if current is None else f"seed {current}"
-            then = "" if following is None else f"; trying seed {following}"
-            print(
-                f"nextpnr's router made no progress in {stuck} with {which}{then}",
-                file=sys.stderr,
-                flush=True,
-            )
+            trouble = f"nextpnr's router made no progress in {stuck}"
+        else:
+            if not done.returncode or _HOLD_VIOLATION not in done.stdout or following is None:
+                return done
+            trouble = "nextpnr missed a hold time"
+        which = "its default seed" if current is None else f"seed {current}"
+        then = "" if following is None else f"; trying seed {following}"
+        print(f"{trouble} with {which}{then}", file=sys.stderr, flush=True)
     raise RuntimeError(
         f"nextpnr's router made no progress with any of {_ATTEMPTS} seeds; "
         "try other stages, a smaller design or a larger device"

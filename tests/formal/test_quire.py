@@ -63,7 +63,7 @@ FAULTS = {
         "term.row > highest + 1",
     ),
     "a carry is dropped": (
-        "no carry is lost",
+        "no carry is lost|the steps of a run",
         Quire._add_up,
         "running_sum[_DIGIT:], 0",
         "running_sum[_DIGIT:-40], 0",

@@ -96,7 +96,7 @@ def test_amd_blocks_are_inferred(device, family, tmp_path):
 @pytest.mark.long
 def test_gowin_products_take_dsp_blocks_and_reach_their_clock():
     found = toolchain.measure(Multiplier(L16, mhz=60, device="gw1n"), "gw1n", seeds=1)
-    assert found["dsps"] == 1 and found["mhz"] >= 60
+    assert found.dsps == 1 and found.mhz >= 60
 
 
 @pytest.mark.long
@@ -125,4 +125,4 @@ def test_an_estimate_for_amd_says_that_it_is_unchecked(device, capsys):
 @pytest.mark.long
 def test_measure_gives_an_area_for_amd_and_no_clock():
     found = toolchain.measure(Multiplier(L16, stages=3, device="xc7"), "xc7")
-    assert found["dsps"] == 1 and found["luts"] > 50 and found["mhz"] is None
+    assert found.dsps == 1 and found.luts > 50 and found.mhz is None
