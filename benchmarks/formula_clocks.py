@@ -41,7 +41,7 @@ _FORMULAS: dict[str, Kernel] = {
 _REQUESTS: list[tuple[str, TakumFormat, str, int, int | None]] = [
     ("filter of 5 taps", LinearTakum(24), "ecp5-8", 125, None),
     ("projection", LinearTakum(14), "ecp5-8", 135, None),
-    ("cross product", LinearTakum(20), "ecp5-6", 90, None),
+    ("cross product", LinearTakum(20), "ecp5-6", 85, None),
     ("neuron", LinearTakum(16), "ecp5-6", 75, None),
     ("root of a product", LogTakum(24), "ice40-hx", 80, None),
     ("pi", LinearTakum(12), "ice40-hx", 55, None),
