@@ -13,7 +13,7 @@ from tests.support import ROOT
 
 PACKAGE = ROOT / "amaranth_takum"
 OUTSIDE = {path: path.read_text() for path in PACKAGE.rglob("*.py") if path.parent.name != "_internals"}
-OF_PYTHON = {"_asdict", "_fields", "_getframe", "_option_string_actions", "_replace"}
+OF_PYTHON = {"_asdict", "_fields", "_getframe", "_mpf_", "_option_string_actions", "_replace"}
 
 
 def design():

@@ -3,6 +3,9 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any, TypeAlias, cast
+
+from amaranth.hdl import ShapeCastable
 
 from .._checks import brief
 from .._cores import Format
@@ -12,15 +15,19 @@ from ._plot import plot
 from ._score import Score, name_of
 from ._trial import Trial
 
+# A type checker takes a list of unlike formats for one of their common base.
+_Listed: TypeAlias = "Format | ShapeCastable[Any]"
+
 
 class Comparison(Mapping[Format, Score]):
     """The `Score` of each format. As text it is a table, with each result apart."""
 
-    def __init__(self, trial: Trial, formats: Iterable[Format]) -> None:
-        self._count, self._scores = trial.count, {fmt: trial.score(fmt) for fmt in formats}
+    def __init__(self, trial: Trial, formats: Iterable[_Listed]) -> None:
+        self._count = trial.count
+        self._scores = {fmt: trial.score(fmt) for fmt in cast(Iterable[Format], formats)}
 
-    def __getitem__(self, fmt: Format) -> Score:
-        return self._scores[fmt]
+    def __getitem__(self, fmt: _Listed) -> Score:
+        return self._scores[cast(Format, fmt)]
 
     def __iter__(self) -> Iterator[Format]:
         return iter(self._scores)
@@ -50,7 +57,7 @@ class Comparison(Mapping[Format, Score]):
 def compare(
     function: Callable[..., object],
     inputs: Mapping[str, object],
-    formats: Iterable[Format],
+    formats: Iterable[_Listed],
     *,
     ports: Mapping[str, object] | None = None,
     state: Mapping[str, object] | None = None,

@@ -159,7 +159,7 @@ def test_the_best_estimate_in_the_refusal_can_be_asked_for():
         *(({"mhz": mhz}, TypeError, f"positive number, not {mhz!r}") for mhz in ("50", True)),
         ({"mhz": 10**5000}, ValueError, "cannot reach an integer of"),
         ({"mhz": 150e6}, ValueError, "cannot reach 150000000.0 MHz"),
-        ({"device": "ecp5"}, ValueError, "one of 'ecp5-8', 'ecp5-6', 'ice40-hx', 'ice40-up', not 'ecp5'"),
+        ({"device": "ecp5"}, ValueError, "one of 'ecp5-8', 'ecp5-6', 'ice40-hx', 'ice40-up', .*, not 'ecp5'"),
         *(({"tag": tag}, ValueError, f"up to 4096 bits, such as 8, not {tag}") for tag in (-1, 4097)),
         *(({"tag": tag}, TypeError, "tag must be a shape") for tag in ("8", True, 1.0, int)),
     ],

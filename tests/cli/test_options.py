@@ -36,7 +36,7 @@ def test_a_list_replaces_its_default():
 
 
 def test_a_run_that_proves_no_unit_fails(capsys):
-    status, out, err = run(capsys, *shlex.split("prove log8 --units fma --units adder --stages 0"))
+    status, out, err = run(capsys, *shlex.split("prove log20 --units fma --units adder --stages 0"))
     assert status == 2 and "No unit was proven" in err.splitlines()[-1]
     assert [row.split()[0] for row in out.splitlines()[1:]] == ["fused-multiply-adder", "adder"]
 

@@ -8,7 +8,7 @@ Where an operator is a table of words, its exact result is all that it needs.
 
 import functools
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,7 +71,9 @@ def from_words(operator: Operator, site: Site, *fields: Wire) -> Wire:
     if shortcut := _shortcut(operator, site.fmt):
         return shortcut(*fields)
     unpack, count = _member(operator, "unpack") or decode, len(operator.operands)
-    operands = (
-        named(name, unpack, word, site.fmt) for name, word in zip(operator.operands, fields, strict=False)
-    )
-    return encode(core_of(operator)(site, *operands, *fields[count:]), site.fmt)
+
+    def operands() -> Iterator[Unpacked]:  # A variable's name would become part of each wire's.
+        for name, word in zip(operator.operands, fields, strict=False):
+            yield named(name, unpack, word, site.fmt)
+
+    return encode(core_of(operator)(site, *operands(), *fields[count:]), site.fmt)
