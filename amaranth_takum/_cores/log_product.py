@@ -3,6 +3,8 @@
 from .._timing import Wire, add_with_carry, cat, const, mux, tabulate
 from ..codec import Unpacked
 
+_BLOCK = 11
+
 
 def multiply(a: Unpacked, b: Unpacked) -> Unpacked:
     # A barred logarithm is the logarithm times its own sign, so each meets the other's sign.
@@ -40,7 +42,10 @@ def root_of_word(word: Wire) -> Wire:
     nearer = tabulate(lambda bits: bits + (1 if bits < 8 else -1), head, 4)
     is_real = ~sign & word[:-1].any()
     body = mux(stays, cat(fraction[1:], ~direction, head), cat(fraction, nearer)).clear_if(~is_real)
-    return cat((body + (is_real & stays & fraction[:2].all()))[: len(body)], sign)
+    rounds_up = is_real & stays & fraction[:2].all()
+    # In blocks, so that registers can cut the increment.
+    blocks = ((body[at : at + _BLOCK], body[:at].all()) for at in range(0, len(body), _BLOCK))
+    return cat(cat((block + (rounds_up & carries))[: len(block)] for block, carries in blocks), sign)
 
 
 def _signed_sum(x: Wire, negates_x: Wire, y: Wire, negates_y: Wire) -> Wire:

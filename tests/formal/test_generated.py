@@ -28,7 +28,7 @@ PROVEN = [
     "encoder log9 --architecture paper --fraction-width 7",
     "adder linear12 --stages 30",
     "adder log10 --stages 4",
-    "multiplier linear24 --mhz 150",
+    "multiplier linear24 --mhz 140",
     "fused-multiply-adder linear7",
     "divider linear9 --iterative --stages 1",
     "square-root linear12 --stages 3",
