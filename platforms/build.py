@@ -16,6 +16,7 @@ from amaranth_takum.toolchain import (
     ToolNotFound,
     find_tool,
     ice40_dsp_mhz,
+    ice40_options,
     last_error,
     limited_environment,
     place_and_route,
@@ -66,7 +67,8 @@ def _plan(platform: Any, top: Any, *, ice40_dsp: bool = False) -> Any:
     if uses_vivado(platform):
         os.environ.update(limited_environment(os.environ))  # Amaranth runs its own Yosys for the Verilog.
         return platform.prepare(top, script_after_route=_VIVADO_TIMING)
-    return platform.prepare(top, nextpnr_opts=_REPORT_OPTION, **({"synth_opts": "-dsp"} if ice40_dsp else {}))
+    options = ice40_options(dsp=ice40_dsp) if platform.toolchain == "IceStorm" else {}
+    return platform.prepare(top, nextpnr_opts=_REPORT_OPTION, **options)
 
 
 def write_project(platform: Any, top: Any, folder: Path) -> str:

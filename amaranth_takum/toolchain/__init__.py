@@ -13,6 +13,7 @@ from ._flow import DEVICES as DEVICES
 from ._flow import DoesNotFit as DoesNotFit
 from ._flow import Flow as Flow
 from ._flow import ice40_dsp_mhz as ice40_dsp_mhz
+from ._ice40 import ice40_options
 from ._measure import DEFAULT_SEEDS as DEFAULT_SEEDS
 from ._measure import measure
 from ._measure import measure_verilog as measure_verilog
@@ -25,4 +26,4 @@ from ._tasks import run_tasks as run_tasks
 from ._tasks import show_progress as show_progress
 from ._tasks import side_by_side as side_by_side
 
-__all__ = ["ToolNotFound", "find_tool", "measure", "use_tools"]
+__all__ = ["ToolNotFound", "find_tool", "ice40_options", "measure", "use_tools"]

@@ -66,6 +66,26 @@ def test_the_up5ks_blocks_lie_between_their_own_registers(build, blocks, tmp_pat
     assert toolchain.ice40_dsp_mhz(tmp_path / "top.json") == 50
 
 
+def test_the_ice40_options_keep_a_table_whole(tmp_path):
+    """Its 12 columns leave four of a block unused."""
+    rng = random.Random(0)
+    rows = [rng.getrandbits(12) for _ in range(256)]
+    fill = " ".join(f"rom[{at}] = {row};" for at, row in enumerate(rows))
+    (tmp_path / "dut.v").write_text(
+        f"module dut(input clk, input [7:0] a, output reg [11:0] q); reg [11:0] rom [0:255];"
+        f"initial begin {fill} end always @(posedge clk) q <= rom[a]; endmodule"
+    )
+    script = (
+        "read_verilog dut.v; synth_ice40 {synth_opts} -top dut; {script_after_synth}; write_json top.json"
+    )
+    toolchain.Flow(tmp_path, "dut").yosys(script.format(**toolchain.ice40_options()))
+    (block,) = json.loads((tmp_path / "top.json").read_text())["modules"]["dut"]["cells"].values()
+    bits = "".join(block["parameters"][f"INIT_{part:X}"][::-1] for part in range(16))
+    assert {"".join(str(row >> at & 1) for row in rows) for at in range(12)} <= {
+        bits[at::16] for at in range(16)
+    }
+
+
 def test_a_block_with_no_registers_is_not_given_a_clock(tmp_path):
     synthesise(Multiplier(L16), "ice40-dsp", tmp_path)
     with pytest.raises(ValueError, match="1 of the design's 1 DSP blocks lack their own registers"):

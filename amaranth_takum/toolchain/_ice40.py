@@ -1,0 +1,16 @@
+"""What a board script for an iCE40 has to pass to synthesis."""
+
+
+def ice40_options(*, dsp: bool = False) -> dict[str, str]:
+    """Keywords for `platform.build()`. With `dsp`, products go to an UltraPlus's multipliers.
+
+    Yosys 0.71 reorders a block RAM's initial contents with XORs, so the undefined bits of unused columns
+    spoil their neighbours, and a table comes out wrong. These keywords clear those bits first.
+    """
+    blocks = "-dsp " * dsp
+    steps = (
+        "memory_libmap -lib +/ice40/brams.txt -lib +/ice40/spram.txt -no-auto-huge",
+        "setundef -zero -params t:$__ICE40_RAM4K_",
+        f"synth_ice40 {blocks}-run map_ram:",
+    )
+    return {"synth_opts": f"{blocks}-run :map_ram", "script_after_synth": "; ".join(steps)}
