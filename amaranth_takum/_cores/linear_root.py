@@ -18,6 +18,19 @@ class _Extraction(NamedTuple):
     radicand: Wire  # the bits still to come
 
 
+class _Trials(NamedTuple):
+    """A step that has yet to choose between its two remainders, and so lacks the root's last bit.
+
+    A loop keeps these, so that the choice is made beside the next step's inversion, and not before it.
+    """
+
+    root: Wire
+    takes_low: Wire
+    not_high: Wire
+    low: Wire
+    radicand: Wire
+
+
 def square_root(a: Unpacked, iterative: bool) -> Unpacked:
     steps = max(a.point // 2, iterative)
     count = _TABLE_BITS + 2 * steps
@@ -28,13 +41,13 @@ def square_root(a: Unpacked, iterative: bool) -> Unpacked:
         cat(first[: _TABLE_BITS - 1], 1), first[_TABLE_BITS:].as_signed(), radicand[: -2 * _TABLE_BITS]
     )
     if iterative:
-        roomy = state._replace(root=state.root.resize(count), remainder=state.remainder.resize(count + 2))
-        state = repeat(lambda state: _step(state, count), roomy, steps)
+        trials = repeat(lambda last: _step(_chosen(last), count, in_loop=True), _loaded(state, count), steps)
+        state = _chosen(trials)
         sticky = _is_inexact(state)
     else:
         states = [state]
         for _ in range(steps):
-            state = _step(state, len(state.root) + 2)
+            state = _chosen(_step(state, len(state.root) + 2))
             states.append(state)
         # An exact root is half as long as its radicand, so there is no need to wait for the last step.
         sticky = _is_inexact(next(state for state in states if 2 * len(state.root) >= a.point + 4))
@@ -62,14 +75,28 @@ def _first_bits(radicand: int) -> int:
     return root | (radicand - (root | 1) ** 2) % (4 << _TABLE_BITS) << _TABLE_BITS
 
 
+def _loaded(state: _Extraction, count: int) -> _Trials:
+    """For a loop. Both trials have zeros on top, so that no LUT follows their adders, only a reset."""
+    size, width = state.remainder[:-1], count + 2
+    not_high, low = (~size).resize(width), size.resize(width)
+    return _Trials(state.root[1:].resize(count - 1), ~state.remainder[-1], not_high, low, state.radicand)
+
+
 @landmark
-def _step(state: _Extraction, count: int) -> _Extraction:
+def _step(state: _Extraction, count: int, *, in_loop: bool = False) -> _Trials:
     """On to a root of `count` bits. The second bit is tried both ways while the first is being found."""
     root, fresh = state.root[: count - 2], state.radicand.top(4)
     trial = cat(1, 1, cat(root, 0).invert_if(root[0]))
     middle = (cat(fresh[2:], state.remainder) + trial)[: count + 1]
     widened = cat(fresh[:2], middle)[: count + 2]
-    high, low = widened - cat(1, 0, 1, root), widened + cat(1, 1, 0, root)
-    remainder = mux(middle[-1], low[: count + 2], high[: count + 2]).as_signed()
+    # These are equal. The first goes straight into a register, and the second inverts only the early operand.
+    not_high = cat(0, 0, 1, root) - widened if in_loop else ~(widened - cat(1, 0, 1, root))
+    low = widened + cat(1, 1, 0, root)
     radicand = state.radicand.shift_left(4)[: len(state.radicand)]
-    return _Extraction(cat(~remainder[-1], ~middle[-1], root), remainder, radicand)
+    return _Trials(cat(~middle[-1], root), middle[-1], not_high[: count + 2], low[: count + 2], radicand)
+
+
+@landmark
+def _chosen(trials: _Trials) -> _Extraction:
+    remainder = mux(trials.takes_low, trials.low, ~trials.not_high).as_signed()
+    return _Extraction(cat(~remainder[-1], trials.root), remainder, trials.radicand)

@@ -79,9 +79,11 @@ def linear_root(pieces: Pieces) -> Lemma:
     radicand, point = spec.radicand(a.value, places), a.fields.point
     known = [*known, laws.long_root(radicand, cast(0), cast(0), 0)]
     free = [*free, pieces.exact.n, pieces.exact.n * pieces.exact.n]
-    for number, step in enumerate(steps, 1):
-        before, after = step.arguments[0], step.result
-        (old_q, old_r), (q, r) = root_and_rest(step, before), root_and_rest(step, after)
+    # A loop makes each choice at the start of its next turn, and the last one outside.
+    choices = sorted(pieces.calls("_chosen"), key=lambda choice: choice.term == pieces.call("core").term)
+    for number, (step, choice) in enumerate(zip(steps, choices[-len(steps) :], strict=True), 1):
+        before, after = step.arguments[0], choice.result
+        (old_q, old_r), (q, r) = root_and_rest(step, before), root_and_rest(choice, after)
         fresh, digit, holds = step.term(before.radicand.top(4)), q[:2], r.within(0, q << 1)
         grown, inputs = _appended(old_q, digit, 3) * digit + r, list(map(step.term, before))
         title = f"step {number} finds two bits of the root"
@@ -90,7 +92,7 @@ def linear_root(pieces: Pieces) -> Lemma:
             f"step {number} keeps the invariant", holds, equations[-1:], [holds, grown, old_r, fresh]
         )
         square, atoms = _appended(square, fresh, 4), [*atoms, q, r, fresh]
-        free += [digit, step.term(after.remainder)]
+        free += [digit, choice.term(after.remainder)]
         # The core judges exactness when the radicand has just run out, or else at the end.
         if 0 <= 4 * number + 2 - point < 4 or step is steps[-1]:
             spares = sorted({places + half - 2 * number - 2 for half in (point // 2, (point + 1) // 2)})
