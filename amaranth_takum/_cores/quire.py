@@ -90,31 +90,32 @@ class Quire(wiring.Component):
         return m
 
     def _accumulate(self, m: Module) -> list[Value]:
-        """Returns what each half of the RAM is reading."""
+        """Returns what each bank of the RAM is reading."""
         control, rows = self.control, list[Value]()
         addend = _register(m, "addend", _register(m, "placed", self.i.payload.bits))
         partial = Signal(self._row, reset_less=True)
         total = Signal(self._row)
         m.d.comb += total.eq(partial + addend)
         latest = _register(m, "latest", total) if self._in_blocks else total
-        for half in range(2):
-            write, name = Write(control.writes[half], control.written, total), f"half{half}"
-            address = (control.next_addresses if self._in_blocks else control.addresses)[half]
-            found = stored(m, name, ROWS // 2, write, address, clocked=self._in_blocks).as_signed()
+        for bank in range(control.banks):
+            write, name = Write(control.writes[bank], control.written, total), f"bank{bank}"
+            address = (control.next_addresses if self._in_blocks else control.addresses)[bank]
+            rows_in_it = ROWS // control.banks
+            found = stored(m, name, rows_in_it, write, address, clocked=self._in_blocks).as_signed()
             if self._in_blocks:  # The RAM misses a row that is written just as it is read.
                 found = Mux(
                     _register(m, f"{name}_missed", write.enable & (write.row == address)), latest, found
                 )
             m.d.comb += (reading := Signal(self._row, name=f"{name}_row")).eq(found)
             rows.append(reading)
-        kept = Mux(control.adding.half, rows[1], rows[0])
+        kept = _of_half(control.adding.half, rows)
         m.d.sync += partial.eq(Mux(control.adding.is_blank, 0, Mux(control.repeats, total, kept)))
         return rows
 
     def _add_up(self, m: Module, rows: list[Value]) -> Signal:
         """Returns the digits of the sum, lowest first."""
         visit = self.control.visiting
-        row = _register(m, "row", Mux(visit.is_blank, 0, Mux(visit.half, rows[1], rows[0])))
+        row = _register(m, "row", Mux(visit.is_blank, 0, _of_half(visit.half, rows)))
         carried = Signal(Shape(len(row) - _DIGIT, signed=True), reset_less=True)
         running_sum = Signal(len(row))
         m.d.comb += running_sum.eq(row + carried)
@@ -128,6 +129,10 @@ class Quire(wiring.Component):
         m.d.sync += below.eq(Mux(step.more, Cat(window[: _DIGIT + 1].any(), window[_DIGIT + 1 :]), 0))
         with m.If(step.is_first | (digit != below[-1].replicate(_DIGIT))):
             m.d.sync += [result.bits.eq(window), result.place.eq(step.place)]
+
+
+def _of_half(half: Value, banks: list[Value]) -> Value:
+    return Mux(half, banks[1], banks[0]) if len(banks) > 1 else banks[0]
 
 
 def _register(m: Module, name: str, value: Value) -> Signal:

@@ -2,6 +2,7 @@
 
 The RAM has two halves. One holds the middle rows of a run and the other its outer rows, and they change roles
 from run to run. So while a run that kept to the middle is added up, the next can begin in the other half.
+That takes a port for each half. Unless the quire is eager the next run waits, and one RAM holds both.
 """
 
 from itertools import pairwise
@@ -53,10 +54,11 @@ class QuireControl(wiring.Component):
 
     def __init__(self, spill: int, tag_width: int, *, eager: bool) -> None:
         self._spill, self._eager = spill, eager
-        index, ending = range(ROWS // 2), data.StructLayout({"is_nar": 1, "tag": tag_width})
+        self.banks = banks = 2 if eager else 1
+        index, ending = range(ROWS // banks), data.StructLayout({"is_nar": 1, "tag": tag_width})
         streams = {"i": In(stream.Signature(Term(tag_width))), "o": Out(stream.Signature(ending))}
-        ram = dict.fromkeys(("addresses", "next_addresses"), Out(index).array(2))
-        ram |= {"written": Out(index), "writes": Out(2), "repeats": Out(1)}
+        ram = dict.fromkeys(("addresses", "next_addresses"), Out(index).array(banks))
+        ram |= {"written": Out(index), "writes": Out(banks), "repeats": Out(1)}
         stages = {"adding": Out(_READ), "visiting": Out(_READ), "summing": Out(_STEP), "scanning": Out(_STEP)}
         super().__init__(streams | ram | stages | {"moves": Out(1)})
         # A run has just ended; it is being added up; and either, unless this is its last step.
@@ -98,8 +100,13 @@ class QuireControl(wiring.Component):
 
         added, is_added = Cat(term.row[:4], middle ^ _is_outer(term.row)), taken & ~term.is_void
         visited, is_visited = self._visit(m, taken, middle)
-        for half, (address, coming) in enumerate(zip(self.addresses, self.next_addresses, strict=True)):
-            m.d.comb += coming.eq(Mux(is_visited & (visited[4] == half), visited[:4], added[:4]))
+        index = slice(len(self.written))
+
+        def is_in(bank: int, where: Value) -> Value | int:
+            return where[4] == bank if self.banks > 1 else 1
+
+        for bank, (address, coming) in enumerate(zip(self.addresses, self.next_addresses, strict=True)):
+            m.d.comb += coming.eq(Mux(is_visited & is_in(bank, visited), visited[index], added[index]))
             m.d.sync += address.eq(coming)
         for row, mark in enumerate(marked):
             m.d.sync += mark.eq(is_added & (added == row) | mark & ~(is_visited & (visited == row)))
@@ -110,7 +117,8 @@ class QuireControl(wiring.Component):
 
         read, is_read = Signal(len(added), name="read"), Signal(name="is_read")
         m.d.sync += [read.eq(added), is_read.eq(is_added), self.repeats.eq(is_read & (read == added))]
-        m.d.sync += [self.written.eq(read[:4]), self.writes.eq(Cat(is_read & ~read[4], is_read & read[4]))]
+        m.d.sync += self.written.eq(read[index])
+        m.d.sync += self.writes.eq(Cat(is_read & is_in(bank, read) for bank in range(self.banks)))
         self._finish(m, taken)
         return top
 

@@ -17,6 +17,7 @@ prover = formal.Prover()  # One for all, since they share most questions.
     [
         (L8, {"eager": True, "tag": 2}),
         (L16, {"device": "ice40-up", "mhz": 12, "result": L8}),
+        (L8, {"eager": True, "device": "ice40-hx"}),
         (LinearTakum(32), {}),
     ],
     ids=str,
@@ -43,6 +44,12 @@ FAULTS = {
         Quire._accumulate,
         "write.enable & (write.row == address)",
         "write.enable & 0",
+    ),
+    "one RAM is not read for the sum": (
+        "sum of its terms",
+        QuireControl.elaborate,
+        "is_visited & is_in(bank, visited)",
+        "is_visited & (visited[4] == bank)",
     ),
     "a row is left for the next run": (
         "sum of its terms",
@@ -94,5 +101,6 @@ FAULTS = {
 def test_a_fault_is_caught(name, plant):
     step, *fault = FAULTS[name]
     plant(*fault)
+    device = "ice40-hx" if "block" in name else "ecp5-8"
     with pytest.raises(formal.ProofError, match=step):
-        prover.prove(DotProduct(L8, eager=True, tag=2, device="ice40-hx" if "block" in name else "ecp5-8"))
+        prover.prove(DotProduct(L8, eager="one RAM" not in name, tag=2, device=device))

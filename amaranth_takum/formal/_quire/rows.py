@@ -91,6 +91,8 @@ class _Row:
     def __init__(self, quire: Quire) -> None:
         self._quire, self._index, self._half = quire, unknown(4), any_truth()
         self._where = self._index + (self._half << 4)
+        self._banks = quire.design.control.banks
+        self._bank, self._address = (self._half, self._index) if self._banks > 1 else (~TRUE, self._where)
 
     def _number(self, middle: Truth) -> Term:
         """Among the rows of a run whose middle rows are in this half."""
@@ -105,15 +107,15 @@ class _Row:
         )
         return is_ahead | moment.is_set("ended") & number.within(*self._quire.span(moment))
 
-    def _of_its_half(self, moment: Moment, name: str) -> Term:
-        return where(self._half, *(moment[name.format(half)] for half in (1, 0)))
+    def _of_its_bank(self, moment: Moment, name: str) -> Term:
+        return where(self._bank, *(moment[name.format(bank)] for bank in (self._banks - 1, 0)))
 
     def holds(self, moment: Moment, ghosts: _Ghosts) -> Truth:
         quire, is_marked = self._quire, (moment["marked"] >> self._where).bit(0)
         adding, visiting = quire.fields(moment, "adding"), quire.fields(moment, "visiting")
         is_read = moment.is_set("is_read") & (moment["read"] == self._where)
-        is_written = (moment["writes"] >> self._half).bit(0) & (moment["written"] == self._index)
-        is_addressed = self._of_its_half(moment, "addresses__{}") == self._index
+        is_written = (moment["writes"] >> self._bank).bit(0) & (moment["written"] == self._address)
+        is_addressed = self._of_its_bank(moment, "addresses__{}") == self._address
         settled = where(is_written, moment["total"], ghosts.stored)
         value = where(
             is_read, quire.wrapped(where(adding["is_blank"].bit(0), 0, settled) + moment["placed"]), settled
@@ -136,7 +138,7 @@ class _Row:
         if quire.netlist.rams[0].register:
             is_used = is_read | ghosts.is_fetched
             facts.append(
-                (is_used & is_addressed).implies(self._of_its_half(moment, "half{}_row") == ghosts.stored)
+                (is_used & is_addressed).implies(self._of_its_bank(moment, "bank{}_row") == ghosts.stored)
             )
         return every(facts)
 
@@ -150,11 +152,11 @@ class _Row:
         )
 
         reads, following = TRUE, stored
-        for half, ram in enumerate(sorted(quire.netlist.rams, key=lambda ram: ram.name)):
+        for bank, ram in enumerate(sorted(quire.netlist.rams, key=lambda ram: ram.name)):
             write, (address, found) = now.cycle.written(ram), now.cycle.addressed(ram)
-            is_written = (self._half == half) & write.enable & (write.row == self._index)
+            is_written = (self._bank == bank) & write.enable & (write.row == self._address)
             is_sound = (
-                (self._half == half) & (address == self._index) & (~is_written if ram.register else TRUE)
+                (self._bank == bank) & (address == self._address) & (~is_written if ram.register else TRUE)
             )
             reads &= is_sound.implies(quire.wrapped(found) == stored)
             following = where(is_written, quire.wrapped(write.data), following)
