@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from .._timing import Target, Wire, cat, held, landmark
+from .._timing import Target, Wire, cat, const, held, landmark
 
 _TILE = 17  # bits of a factor, beside its sign
 _MOST_IN_LOGIC = 50  # products of single bits
+_BLOCK_IN_LUTS = 48  # The most that is spent on saving one of a wide product's DSP blocks.
 
 
 class _Term(NamedTuple):
@@ -23,9 +24,11 @@ def product(x: Wire, y: Wire, target: Target) -> Wire:
         [(i + j, left, right) for i, left in _limbs(x, a, target) for j, right in _limbs(y, b, target)]
         for a, b in cuts
     )
-    partial = [term for piece in min(layouts, key=len) for term in _partial(*piece, target)]
+    pieces = min(layouts, key=len)
+    budget = _BLOCK_IN_LUTS if target.has_dsp and len(pieces) > 1 else None
+    partial = [term for piece in pieces for term in _by_shifts(*piece, budget) or _partial(*piece, target)]
     total = _gather(partial).resize(len(x) + len(y))
-    return total.as_signed() if x.signed or y.signed else total
+    return total.as_signed() if x.signed or y.signed else total.as_unsigned()
 
 
 def short_product(x: Wire, y: Wire, dropped: int, target: Target, width: int | None = None) -> Wire:
@@ -61,15 +64,39 @@ def _tiles(factor: Wire) -> Iterator[_Term]:
 
 
 def _partial(place: int, x: Wire, y: Wire, target: Target) -> Iterator[_Term]:
-    if not target.holds_factors:
-        yield _Term(place, x * y)
-    elif len(x) * len(y) > _MOST_IN_LOGIC:
-        yield _Term(place, _held_product(x, y))
-    else:  # Such blocks are few. Synthesis would take one for any `*`, so this has rows of gates.
+    # Where blocks are few a small product gets none, though synthesis would take one for any `*`.
+    if target.in_rows or (target.holds_factors and len(x) * len(y) <= _MOST_IN_LOGIC):
         short, long = sorted((x, y), key=len)
         for at, bit in enumerate(short):
             row = long & bit.as_signed() if long.signed else long & bit.replicate(len(long))
             yield _Term(place + at, 0 - row if short.signed and at == len(short) - 1 else row)
+    else:
+        yield _Term(place, _held_product(x, y) if target.holds_factors else x * y)
+
+
+def _by_shifts(place: int, x: Wire, y: Wire, budget: int | None) -> list[_Term]:
+    """The product with a constant as a sum of shifted copies, or nothing if that is over a budget of LUTs."""
+    other, factor = (x, y) if x.constant is None else (y, x)
+    if budget is None or not factor.constant or other.constant is not None:
+        return []
+    digits = _signed_digits(factor.constant)
+    if (len(digits) - 1) * len(other) > budget:
+        return []
+    lowest = digits[0][0]
+    added, taken = ([_Term(at - lowest, other) for at, digit in digits if digit == sign] for sign in (1, -1))
+    total = _gather(added) if added else const(0)
+    return [_Term(place + lowest, total - _gather(taken) if taken else total)]
+
+
+def _signed_digits(value: int) -> list[tuple[int, int]]:
+    """The fewest powers of two, each with a sign, that add up to it: places and signs, from the lowest."""
+    digits, place = [], 0
+    while value:
+        if value % 2:
+            digits.append((place, 2 - value % 4))
+            value -= digits[-1][1]
+        value, place = value // 2, place + 1
+    return digits
 
 
 def _held_product(x: Wire, y: Wire) -> Wire:

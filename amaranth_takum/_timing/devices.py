@@ -11,7 +11,8 @@ from .wire import Node
 DEFAULT_DEVICE = "ecp5-8"
 _SHALLOW_LEVELS = 6
 _BLOCK_RAM_ROWS = 64  # Yosys builds a shorter table from LUTs.
-_ROWS_IN_A_BLOCK = 1024  # A longer one has multiplexers after its blocks.
+_ROWS_IN_A_BLOCK = 1024  # A longer one has multiplexers after its blocks,
+_BETWEEN_BLOCKS = 1.2  # which are so much slower than others, for their long wires.
 
 
 class Target(NamedTuple):
@@ -23,6 +24,12 @@ class Target(NamedTuple):
     joins_luts: bool = False  # into wider ones, which synthesis spends on the longest paths
     wide_limb: int | None = None  # for one of the two factors, if a DSP block takes more of it
     holds_factors: bool = False  # Each DSP block lies between its own registers, since no tool times it.
+    has_far_blocks: bool = False  # Synthesis gives a DSP block no registers, and those around it may lie far.
+    in_rows: bool = False  # Products are rows of gates, which synthesis does not move into a DSP block.
+
+    @property
+    def sparing_dsp(self) -> "Target":
+        return self._replace(limb=None, has_dsp=False, in_rows=True)
 
 
 UNCLOCKED = Target(limb=None, has_dsp=False)
@@ -86,8 +93,10 @@ class Device(NamedTuple):
                 return to_the_rim, 0
             case "multiplier":
                 return 0, to_the_rim
-        choosing = 1.2 * self.delays.mux * math.log2(max(node.detail / _ROWS_IN_A_BLOCK, 1))
-        return 0, self.delays.ram + choosing
+            case "table":
+                doublings = math.log2(max(node.detail / _ROWS_IN_A_BLOCK, 1))
+                return 0, self.delays.ram + _BETWEEN_BLOCKS * self.delays.mux * doublings
+        raise AssertionError(f"A {node.kind} has no register of its own")
 
     def reduction(self, bits: int) -> float:
         return self.delays.gate + self.delays.level * math.log(max(bits, 2) / 2, 4)
@@ -137,10 +146,6 @@ def is_hard(node: Node) -> bool:
     return node.kind in ("carry", "multiplier")
 
 
-def is_block_ram(node: Node) -> bool:
-    return node.kind == "table" and node.detail >= _BLOCK_RAM_ROWS
-
-
 def _follows_mux(node: Node) -> bool:
     return len(node.operands[0]) > 1 and any(x and x.kind == "mux" for x, _ in node.operands[0].bits)
 
@@ -153,13 +158,16 @@ def _fanout(node: Node, live_width: int) -> int:
     return 1 if len(set(bits)) == len(bits) else max(Counter(bits).values())
 
 
-def has_own_register(node: Node, device: Device) -> bool:
+def has_own_register(node: Node) -> bool:
     """Whether, given the stages, it ends one."""
-    return (
-        is_block_ram(node)
-        or node.kind == "held"
-        or (node.kind == "multiplier" and device.target.holds_factors)
-    )
+    if node.kind == "table":
+        return bool(node.detail >= _BLOCK_RAM_ROWS)
+    return node.kind == "held" or is_held_product(node)
+
+
+def is_held_product(node: Node) -> bool:
+    """Whether it is a DSP block between its own registers."""
+    return node.kind == "multiplier" and any(x and x.kind == "held" for w in node.operands for x, _ in w.bits)
 
 
 def device_named(name: str) -> str:
@@ -170,8 +178,8 @@ def device_named(name: str) -> str:
 # A limb is what a DSP block takes without a sign. With no DSP blocks products are LUTs, and small pieces let
 # the registers fall inside them. An iCE40 has no LUT RAM.
 _TARGETS = {
-    "ecp5-8": Target(17, has_dsp=True, joins_luts=True),
-    "ecp5-6": Target(17, has_dsp=True, joins_luts=True),
+    "ecp5-8": Target(17, has_dsp=True, joins_luts=True, has_far_blocks=True),
+    "ecp5-6": Target(17, has_dsp=True, joins_luts=True, has_far_blocks=True),
     "ice40-hx": Target(8, has_dsp=False, rows_in_logic=4),
     "ice40-up": Target(16, has_dsp=False, rows_in_logic=4),
     "ice40-up-dsp": Target(15, has_dsp=True, rows_in_logic=4, holds_factors=True),

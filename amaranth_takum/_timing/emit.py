@@ -10,6 +10,7 @@ from .._collector import few_collections
 from .._progress import counted
 from .channels import Turns, by_channel
 from .circuit import Circuit, trace
+from .devices import is_held_product
 from .handshake import Control
 from .landmarks import landmark
 from .levels import Level, add_level
@@ -71,10 +72,6 @@ def _copies_on_top(wire: Wire) -> int:
     return count
 
 
-def _has_held_factor(node: Node) -> bool:
-    return node.kind == "multiplier" and any(x and x.kind == "held" for w in node.operands for x, _ in w.bits)
-
-
 def _unique_names(nodes: Sequence[Node]) -> dict[Node, str]:
     """Of nodes with one name the last keeps it, and those that lead up to it are numbered."""
     names = {node: node.name or node.kind.replace(" ", "_") for node in nodes}
@@ -125,17 +122,14 @@ class _Emitter:
         result = self._read(self._circuit.result, len(self._enables))
         for state in self._circuit.states:
             self._keep(state)
-        turn = None if self._circuit.loop is None else self._turn(self._circuit.loop)
+        if self._circuit.loop is not None:
+            self._go_round(self._circuit.loop)
 
         for row, loads in enumerate(self._loads):
             if row in self._control.skids:
                 loads = _behind_skid(m, loads, self._control.skids[row])
             with m.If(self._enables[row]):
                 m.d.sync += [register.eq(value) for register, value in loads]
-        if turn is not None:
-            assert self._control.running is not None
-            with m.If(self._control.running):
-                m.d.sync += turn[0].eq(turn[1])
         return result
 
     @landmark
@@ -170,17 +164,21 @@ class _Emitter:
         self._levels[stage, depth].assignments.append((signal, value))
         return signal
 
-    def _turn(self, node: Node) -> tuple[Value, Value]:
-        """A loop's registers, and their next values."""
-        loop, stage = node.detail, self._stage(node) + 1
-        state = self._copy(node, stage)
+    def _go_round(self, node: Node) -> None:
+        loop, row, running = node.detail, self._stage(node), self._control.running
+        state = self._copy(node, row + 1)
         values, at = [], 0
         for wire in node.operands[: loop.updates]:
             part = state[at : at + len(wire)]
             values.append(part.as_signed() if wire.signed else part)
             at += len(wire)
-        values += [self._read(wire, stage) for wire in node.operands[loop.updates :]]
-        return state, emit(self._m, loop.body, dict(zip(loop.body.inputs, values, strict=True)))
+        values += [self._read(wire, row + 1) for wire in node.operands[loop.updates :]]
+        following = emit(self._m, loop.body, dict(zip(loop.body.inputs, values, strict=True)))
+        # With the choice inside the enable, a bit that starts as a constant takes a reset in place of a LUT.
+        self._loads[row] = [load for load in self._loads[row] if load[0] is not state]
+        assert running is not None
+        with self._m.If(running | self._enables[row]):
+            self._m.d.sync += state.eq(Mux(running, following, self._copy(node, row)))
 
     def _stage(self, node: Node) -> int:
         return self._stages.get(node, 0)
@@ -204,7 +202,7 @@ class _Emitter:
         for crossed in range(born + len(copies) - 1, stage):
             name, value = self._name(node, crossed + 1), copies[-1]
             kept = (
-                self._circuit.needed_width(node) if crossed == born and _has_held_factor(node) else len(value)
+                self._circuit.needed_width(node) if crossed == born and is_held_product(node) else len(value)
             )
             if 0 < kept < len(value):  # A DSP block takes no register of which synthesis has dropped a part.
                 parts = ((name, value[:kept]), (f"{name}_unused", value[kept:]))

@@ -29,6 +29,8 @@ MAX_TAG_WIDTH = 4096
 _FEWEST_MAX_STAGES = 16
 # With no registers products are laid out differently. That never gains this much, so few need to try it.
 _UNCLOCKED_GAIN = 4
+# A DSP block's clock varies by about this much with its place, so rows of LUTs have to gain more.
+_GAIN_OF_ROWS = 1.25
 
 
 class Timing(NamedTuple):
@@ -63,8 +65,11 @@ class Pipeline(wiring.Component):
             self._fields = dict(operands.members)
         self._circuits: dict[Target, Circuit] = {}
         self._stages, self._mhz = self._choose_stages(timing.stages, timing.mhz), timing.mhz
-        needed = DEVICES[self._device].target if self._stages else UNCLOCKED
-        self._circuits = {target: circuit for target, circuit in self._circuits.items() if target == needed}
+        self._circuits = {
+            target: circuit
+            for target, circuit in self._circuits.items()
+            if (target != UNCLOCKED) == bool(self._stages)
+        }
         super().__init__({"i": In(stream.Signature(operands)), "o": Out(stream.Signature(result))})
 
     @property
@@ -112,9 +117,15 @@ class Pipeline(wiring.Component):
 
     def _scheduled(self, stages: int, mhz: float | None = None) -> Schedule:
         device = DEVICES[self._device]
-        return Schedule(
-            self._circuit(device.target if stages else UNCLOCKED), device, stages, self._parts, mhz
-        )
+
+        def laid_out(target: Target) -> Schedule:
+            return Schedule(self._circuit(target), device, stages, self._parts, mhz)
+
+        usual = laid_out(device.target if stages else UNCLOCKED)
+        if not usual.outgrows_its_block:
+            return usual
+        in_rows = laid_out(device.target.sparing_dsp)
+        return in_rows if in_rows.reaches(_GAIN_OF_ROWS * usual.mhz(device)) else usual
 
     @functools.cached_property
     def _schedule(self) -> Schedule:

@@ -15,6 +15,7 @@ from .wire import Node
 
 _FEWEST_ROWS = 3  # Skid buffers any closer together would gain nothing.
 _STALL_MARGIN = 1.4
+_FAR_MORE = 3  # times the rows that are needed. With fewer, a user may only be matching a latency.
 _FITTED_SIZE = 4096  # about the largest circuit that the delays are fitted to
 _FITTED_BLOCKS = 4  # the DSP blocks of a usual operator
 _CROWDING = 0.07  # a share, by which a formula's paths grow with each doubling beyond those two
@@ -35,7 +36,7 @@ class Schedule:
         self.circuit, self.rows = circuit, stages + (circuit.loop is not None)
         self._device, self._parts, self._enough = device, parts, mhz
         self._paths = _paths(circuit, device, block_ram=True)
-        self._has_products = any(node.kind == "multiplier" for node in circuit.nodes)
+        self._products = sum(node.kind == "multiplier" for node in circuit.nodes)
         self._lacks_rows = self._paths.fewest_cuts > self.rows
         if self._lacks_rows:
             self._paths = _paths(circuit, device, block_ram=False)
@@ -94,6 +95,12 @@ class Schedule:
         return {node: usable[stage + first] for node, stage in stages.items() if node.kind != "input"}
 
     @property
+    def outgrows_its_block(self) -> bool:
+        """Whether it has a single DSP block, and far more rows than that block's clock calls for."""
+        is_alone = self._device.target.has_far_blocks and self._products == 1
+        return is_alone and self.rows >= _FAR_MORE * max(self._paths.cuts_needed(self._paths.floor), 1)
+
+    @property
     def spans(self) -> list[tuple[int, int]]:
         """For each state, the stage that reads it and the stage that writes it."""
         return [
@@ -121,7 +128,7 @@ class Schedule:
         """Many operators cannot all lie beside their DSP blocks and each other, so their wires are longer."""
         if self._parts == 1:
             return 1
-        blocks = sum(node.kind == "multiplier" for node in self.circuit.nodes) * self._device.target.has_dsp
+        blocks = self._products * self._device.target.has_dsp
         doublings = math.log2(max(blocks / _FITTED_BLOCKS, self.size / _FITTED_SIZE, 1))
         return 1 + _CROWDING * min(doublings, _MOST_DOUBLINGS)
 
@@ -133,7 +140,7 @@ class Schedule:
 
     def mhz(self, device: Device) -> float:
         """The clock that it should reach."""
-        return device.clock(self.period(device), self._has_products)
+        return device.clock(self.period(device), self._products > 0)
 
     def reaches(self, mhz: float) -> bool:
         """Whether it should reach a clock on its own device. Unlike `mhz`, this takes no search."""
@@ -141,11 +148,11 @@ class Schedule:
 
         def is_enough(limit: int, skids: int) -> bool:
             return (
-                self._device.clock(self._period(self._device, paths, limit, skids), self._has_products) >= mhz
+                self._device.clock(self._period(self._device, paths, limit, skids), self._products > 0) >= mhz
             )
 
         skids = bisect.bisect_left(range(most + 1), True, key=lambda skids: is_enough(0, skids))
-        if skids > most or (self._lacks_rows and self._has_products and self._device.target.holds_factors):
+        if skids > most or (self._lacks_rows and self._products and self._device.target.holds_factors):
             return False
         too_long = bisect.bisect_left(range(paths.whole + 1), True, key=lambda x: not is_enough(x, skids))
         return not paths.needs_at_least(too_long, self.rows - skids)
@@ -160,9 +167,7 @@ def _paths(circuit: Circuit, device: Device, block_ram: bool) -> Paths:
     known = _known_paths.setdefault(circuit, {})
     if (device, block_ram) not in known:
         clocked = {
-            node
-            for node in circuit.nodes
-            if node.kind == "loop" or (block_ram and has_own_register(node, device))
+            node for node in circuit.nodes if node.kind == "loop" or (block_ram and has_own_register(node))
         }
         known[device, block_ram] = Paths(circuit, device, clocked)
     return known[device, block_ram]
