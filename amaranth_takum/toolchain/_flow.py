@@ -52,6 +52,7 @@ _SYNTHESIS = {
     "xcup-dsp": f"{_AMD} xcup",
     "xcup": f"{_AMD} xcup -nodsp -nowidelut",  # as the paper's codec is compared
 }
+_OUTPUT_REGISTER, _BARE_PRODUCT = 1, 3  # what an SB_MAC16 can put on its outputs, beside an untimed sum
 _NO_CHECKS = "delete t:$check t:$print"  # They are for simulation, and nextpnr cannot place them.
 # For each figure, the types of cell that count, and for how much.
 _ICE40_CELLS = {
@@ -170,12 +171,10 @@ def ice40_dsp_mhz(netlist: Path) -> float:
     def is_registered(cell: Mapping[str, Any]) -> bool:
         setting = {name: int(bits, 2) for name, bits in cell["parameters"].items() if bits[:1] in "01"}
         is_constant = {port: not any(isinstance(x, int) for x in cell["connections"][port]) for port in "AB"}
-        has_result = (
-            setting["TOPOUTPUT_SELECT"] == 1
-            or setting["PIPELINE_16x16_MULT_REG1"]
-            or setting["PIPELINE_16x16_MULT_REG2"]
-        )
-        return bool(has_result) and all(setting[f"{port}_REG"] or is_constant[port] for port in "AB")
+        is_piped = setting["PIPELINE_16x16_MULT_REG1"] or setting["PIPELINE_16x16_MULT_REG2"]
+        timed = {_OUTPUT_REGISTER, _BARE_PRODUCT} if is_piped else {_OUTPUT_REGISTER}
+        has_result = all(setting[f"{half}OUTPUT_SELECT"] in timed for half in ("TOP", "BOT"))
+        return has_result and all(setting[f"{port}_REG"] or is_constant[port] for port in "AB")
 
     modules = json.loads(netlist.read_bytes())["modules"].values()
     blocks = [

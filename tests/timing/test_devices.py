@@ -1,6 +1,7 @@
 """Each device's products, registers and memories, as synthesis makes them."""
 
 import json
+import math
 import random
 
 import pytest
@@ -92,6 +93,21 @@ def test_a_block_with_no_registers_is_not_given_a_clock(tmp_path):
         toolchain.ice40_dsp_mhz(tmp_path / "top.json")
 
 
+def test_a_block_whose_sum_follows_its_register_is_not_given_a_clock(tmp_path):
+    (tmp_path / "dut.v").write_text(
+        "module dut(input clk, input [15:0] a, b, input [31:0] c, output [31:0] q);"
+        "reg [15:0] x, y; reg [31:0] p; assign q = p + c;"
+        "always @(posedge clk) begin x <= a; y <= b; p <= x * y; end endmodule"
+    )
+    toolchain.Flow(tmp_path, "dut").area("ice40-dsp")
+    netlist = json.loads((tmp_path / "top.json").read_text())
+    (block,) = (x for x in netlist["modules"]["dut"]["cells"].values() if x["type"] == "SB_MAC16")
+    block["parameters"] |= {"PIPELINE_16x16_MULT_REG1": "1", "TOPOUTPUT_SELECT": "00"}
+    (tmp_path / "top.json").write_text(json.dumps(netlist))
+    with pytest.raises(ValueError, match="lack their own registers"):
+        toolchain.ice40_dsp_mhz(tmp_path / "top.json")
+
+
 def test_the_up5ks_blocks_limit_only_products():
     with pytest.raises(ValueError, match="cannot reach 51 MHz"):
         Multiplier(L16, device="ice40-up-dsp", mhz=51)
@@ -120,10 +136,11 @@ def test_gowin_products_take_dsp_blocks_and_reach_their_clock():
 
 
 @pytest.mark.long
-def test_the_quire_lies_in_block_ram_on_an_ice40(tmp_path):
-    figures, _ = synthesise(DotProduct(L16, device="ice40-up-dsp", mhz=15), "ice40-dsp", tmp_path)
-    assert figures["brams"] and figures["luts"] <= 2000
-    assert toolchain.ice40_dsp_mhz(tmp_path / "top.json") == 50
+@pytest.mark.parametrize(("device", "family"), [("ice40-up-dsp", "ice40-dsp"), ("ice40-hx", "ice40")])
+def test_the_quire_lies_in_block_ram_on_an_ice40(device, family, tmp_path):
+    figures, _ = synthesise(DotProduct(L16, device=device, mhz=15), family, tmp_path)
+    assert figures["brams"] == 8 and figures["luts"] <= 2000
+    assert toolchain.ice40_dsp_mhz(tmp_path / "top.json") == (50 if "dsp" in device else math.inf)
 
 
 def test_a_dot_product_takes_a_clock():
