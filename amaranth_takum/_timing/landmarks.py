@@ -4,7 +4,7 @@ import contextlib
 import functools
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from typing import Any, NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
 
 from .wire import Wire
 
@@ -20,6 +20,7 @@ class Call(NamedTuple):
 
 
 _calls: ContextVar[list[Call] | None] = ContextVar("calls", default=None)
+_shared: ContextVar[dict[object, object] | None] = ContextVar("shared", default=None)
 
 
 def landmark(function: Callable[P, T]) -> Callable[P, T]:
@@ -42,10 +43,12 @@ def once(function: Callable[P, T]) -> Callable[P, T]:
 
     @functools.wraps(function)
     def shared(*arguments: P.args, **keywords: P.kwargs) -> T:
-        wanted = _bits((*arguments, *keywords.values()))
-        earlier = (call for call in _calls.get() or () if call.name == function.__name__)
-        found = next((call for call in earlier if _bits(call.arguments) == wanted), None)
-        return found.result if found else fresh(*arguments, **keywords)
+        key, results = (function, _bits((*arguments, *keywords.values()))), _shared.get()
+        if results is None:
+            return fresh(*arguments, **keywords)
+        if key not in results:
+            results[key] = fresh(*arguments, **keywords)
+        return cast(T, results[key])
 
     return shared
 
@@ -59,8 +62,9 @@ def _bits(value: object) -> object:
 @contextlib.contextmanager
 def recording() -> Iterator[list[Call]]:
     calls: list[Call] = []
-    token = _calls.set(calls)
+    tokens = _calls.set(calls), _shared.set({})
     try:
         yield calls
     finally:
-        _calls.reset(token)
+        _calls.reset(tokens[0])
+        _shared.reset(tokens[1])
