@@ -8,7 +8,7 @@ from .conversions import from_foreign, to_foreign
 from .converter import Format, check_conversion, convert, converts_correctly, levels_saved
 from .exponents import narrowed
 from .linear_size_sum import add_sizes
-from .operators import core_of, from_words, levels_saved_in, looked_up
+from .operators import core_of, from_words, levels_saved_in, levels_saved_in_a_core, looked_up
 from .quire import Quire
 from .quire_control import ROWS
 from .site import Site
@@ -31,6 +31,7 @@ __all__ = [
     "from_words",
     "levels_saved",
     "levels_saved_in",
+    "levels_saved_in_a_core",
     "looked_up",
     "narrowed",
     "to_foreign",

@@ -7,8 +7,8 @@ from typing import cast
 from amaranth.hdl import Module, Shape, ShapeCastable, Value
 
 from .._checks import brief, check_choice, check_int
-from .._cores import check_operator_format, levels_saved
-from .._formats import LogTakum, StrictLayout, TakumFormat
+from .._cores import check_operator_format, levels_saved, levels_saved_in_a_core
+from .._formats import StrictLayout, TakumFormat
 from .._formula import (
     LONE_RESULT,
     MAX_CHANNELS,
@@ -96,8 +96,8 @@ class Formula(Runs, Pipeline, WithDefaults):
                 f"not {len(program.initial)} in each of {channels}"
             )
         self._parts, self._defaults = max(program.roundings, 1), _defaults(program)
-        # By packing a result that needs no rounding, and by a carry chain in each logarithmic product.
-        self._levels_saved = 8 + program.roundings * isinstance(fmt, LogTakum)
+        # The first are saved by packing a result that needs no rounding.
+        self._levels_saved = 8 + program.roundings * levels_saved_in_a_core(fmt)
         for side in (program.inputs, program.outputs):
             self._levels_saved += max((levels_saved(bits_of(port), fmt) for port in side.values()), default=0)
         inputs, outputs = (

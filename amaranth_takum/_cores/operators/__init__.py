@@ -59,9 +59,14 @@ def _shortcut(operator: Operator, fmt: TakumFormat) -> Callable[..., Wire] | Non
     return own(fmt) if own else None
 
 
+def levels_saved_in_a_core(fmt: TakumFormat) -> int:
+    """At most, by a logarithmic product's single carry chain."""
+    return int(isinstance(fmt, LogTakum))
+
+
 def levels_saved_in(operator: Operator, fmt: TakumFormat) -> int:
-    """At most: by a shortcut in place of the codec, or by a logarithmic product's single carry chain."""
-    return 20 if _shortcut(operator, fmt) else int(isinstance(fmt, LogTakum))
+    """At most, in a whole unit. A shortcut saves the codec."""
+    return 20 if _shortcut(operator, fmt) else levels_saved_in_a_core(fmt)
 
 
 def from_words(operator: Operator, site: Site, *fields: Wire) -> Wire:
