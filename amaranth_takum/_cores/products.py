@@ -84,7 +84,7 @@ def _by_shifts(place: int, x: Wire, y: Wire, budget: int | None) -> list[_Term]:
         return []
     lowest = digits[0][0]
     added, taken = ([_Term(at - lowest, other) for at, digit in digits if digit == sign] for sign in (1, -1))
-    total = _gather(added) if added else const(0)
+    total = _gather(added)
     return [_Term(place + lowest, total - _gather(taken) if taken else total)]
 
 
@@ -131,7 +131,7 @@ def _gather(terms: Iterable[_Term]) -> Wire:
         # From the top, so that the long first row joins last.
         sums = [_add(*rows[at : at + 2]) for at in range(len(rows) % 2, len(rows), 2)]
         rows = rows[: len(rows) % 2] + sums
-    return rows[0].value.shift_left(rows[0].place)
+    return rows[0].value.shift_left(rows[0].place) if rows else const(0)
 
 
 def _add(low: _Term, high: _Term) -> _Term:

@@ -1,5 +1,6 @@
 """Products that do without DSP blocks: in deep pipelines, and with constants."""
 
+import itertools
 import random
 
 import pytest
@@ -8,8 +9,9 @@ from amaranth.hdl import Module, Signal, signed, unsigned
 from amaranth_takum import LinearTakum, formal, toolchain
 from amaranth_takum._cores.products import product
 from amaranth_takum._timing import DEVICES, circuit_of, const, instantiate, trace
-from amaranth_takum.arith import Formula, Multiplier
+from amaranth_takum.arith import Formula, FusedMultiplyAdder, Multiplier
 from tests.simulation import simulate
+from tests.support import quick
 
 L16, L32 = LinearTakum(16), LinearTakum(32)
 
@@ -60,8 +62,15 @@ def test_a_deep_pipeline_gives_up_its_one_block_on_an_ecp5():
     assert blocks(circuit_of(Multiplier(L32, stages=20))) == 4
 
 
-def test_a_product_in_rows_is_proven():
-    formal.prove_operator(Multiplier(L16, stages=9))
+@pytest.mark.parametrize(
+    ("kind", "width"),
+    quick(list(itertools.product((Multiplier, FusedMultiplyAdder), (5, 16, 3, 6, 7, 21))), 0, 1),
+)
+def test_a_product_in_rows_is_proven(kind, width):
+    """Up to five bits there is no fraction to multiply."""
+    unit = kind(LinearTakum(width), stages=9 if kind is Multiplier else 21)
+    assert not blocks(circuit_of(unit))
+    formal.prove_operator(unit)
 
 
 @pytest.mark.long
