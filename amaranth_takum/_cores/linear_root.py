@@ -26,7 +26,7 @@ class _Trials(NamedTuple):
 
     root: Wire
     takes_low: Wire
-    not_high: Wire
+    high: Wire  # in a loop, its complement
     low: Wire
     radicand: Wire
 
@@ -41,8 +41,7 @@ def square_root(a: Unpacked, iterative: bool) -> Unpacked:
         cat(first[: _TABLE_BITS - 1], 1), first[_TABLE_BITS:].as_signed(), radicand[: -2 * _TABLE_BITS]
     )
     if iterative:
-        trials = repeat(lambda last: _step(_chosen(last), count, in_loop=True), _loaded(state, count), steps)
-        state = _chosen(trials)
+        state = _chosen(repeat(lambda last: _turn(last, count), _loaded(state, count), steps), in_loop=True)
         sticky = _is_inexact(state)
     else:
         states = [state]
@@ -82,6 +81,10 @@ def _loaded(state: _Extraction, count: int) -> _Trials:
     return _Trials(state.root[1:].resize(count - 1), ~state.remainder[-1], not_high, low, state.radicand)
 
 
+def _turn(last: _Trials, count: int) -> _Trials:
+    return _step(_chosen(last, in_loop=True), count, in_loop=True)
+
+
 @landmark
 def _step(state: _Extraction, count: int, *, in_loop: bool = False) -> _Trials:
     """On to a root of `count` bits. The second bit is tried both ways while the first is being found."""
@@ -89,14 +92,16 @@ def _step(state: _Extraction, count: int, *, in_loop: bool = False) -> _Trials:
     trial = cat(1, 1, cat(root, 0).invert_if(root[0]))
     middle = (cat(fresh[2:], state.remainder) + trial)[: count + 1]
     widened = cat(fresh[:2], middle)[: count + 2]
-    # These are equal. The first goes straight into a register, and the second inverts only the early operand.
-    not_high = cat(0, 0, 1, root) - widened if in_loop else ~(widened - cat(1, 0, 1, root))
+    high = cat(0, 0, 1, root) - widened if in_loop else widened - cat(1, 0, 1, root)
     low = widened + cat(1, 1, 0, root)
     radicand = state.radicand.shift_left(4)[: len(state.radicand)]
-    return _Trials(cat(~middle[-1], root), middle[-1], not_high[: count + 2], low[: count + 2], radicand)
+    return _Trials(cat(~middle[-1], root), middle[-1], high[: count + 2], low[: count + 2], radicand)
 
 
 @landmark
-def _chosen(trials: _Trials) -> _Extraction:
-    remainder = mux(trials.takes_low, trials.low, ~trials.not_high).as_signed()
-    return _Extraction(cat(~remainder[-1], trials.root), remainder, trials.radicand)
+def _chosen(trials: _Trials, *, in_loop: bool = False) -> _Extraction:
+    _, takes_low, high, low, _ = trials
+    remainder = mux(takes_low, low, ~high if in_loop else high).as_signed()
+    # A loop's turn begins with this bit, so there it does not wait for the wide multiplexer.
+    last_bit = mux(takes_low, ~low[-1], high[-1]) if in_loop else ~remainder[-1]
+    return _Extraction(cat(last_bit, trials.root), remainder, trials.radicand)
