@@ -7,6 +7,7 @@ from .change_of_base import change_base
 from .conversions import from_foreign, to_foreign
 from .converter import Format, check_conversion, convert, converts_correctly, levels_saved
 from .exponents import narrowed
+from .linear_product import levels_saved_by_shifts
 from .linear_size_sum import add_sizes
 from .operators import core_of, from_words, levels_saved_in, levels_saved_in_a_core, looked_up
 from .quire import Quire
@@ -30,6 +31,7 @@ __all__ = [
     "from_foreign",
     "from_words",
     "levels_saved",
+    "levels_saved_by_shifts",
     "levels_saved_in",
     "levels_saved_in_a_core",
     "looked_up",

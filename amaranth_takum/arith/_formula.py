@@ -7,7 +7,7 @@ from typing import cast
 from amaranth.hdl import Module, Shape, ShapeCastable, Value
 
 from .._checks import brief, check_choice, check_int
-from .._cores import check_operator_format, levels_saved, levels_saved_in_a_core
+from .._cores import check_operator_format, levels_saved, levels_saved_by_shifts, levels_saved_in_a_core
 from .._formats import StrictLayout, TakumFormat
 from .._formula import (
     LONE_RESULT,
@@ -98,6 +98,7 @@ class Formula(Runs, Pipeline, WithDefaults):
         self._parts, self._defaults = max(program.roundings, 1), _defaults(program)
         # The first are saved by packing a result that needs no rounding.
         self._levels_saved = 8 + program.roundings * levels_saved_in_a_core(fmt)
+        self._levels_saved += program.constant_products * levels_saved_by_shifts(fmt)
         for side in (program.inputs, program.outputs):
             self._levels_saved += max((levels_saved(bits_of(port), fmt) for port in side.values()), default=0)
         inputs, outputs = (

@@ -1,6 +1,7 @@
 """Products that do without DSP blocks: in deep pipelines, and with constants."""
 
 import itertools
+import math
 import random
 
 import pytest
@@ -45,6 +46,12 @@ def test_a_wide_constant_takes_blocks_only_for_pieces_with_many_digits():
 
     assert [taken(factor, 29) for factor in (0x15555555, 0x7FD5555, 0x7FFFFFF)] == [4, 2, 0]
     assert taken(3, 12) == 1
+
+
+@pytest.mark.parametrize(("width", "released"), [(22, 137), (39, 145)])
+def test_shifts_take_no_stages_away(width, released):
+    """The figures are those of 327ace0."""
+    assert Formula(lambda x: math.prod([1.25] * 8, start=x), LinearTakum(width)).max_stages >= released
 
 
 @pytest.mark.long
