@@ -15,6 +15,7 @@ from amaranth_takum.toolchain import (
     TOOLS,
     ToolNotFound,
     find_tool,
+    gowin_mhz,
     ice40_dsp_mhz,
     ice40_options,
     last_error,
@@ -67,6 +68,8 @@ def _plan(platform: Any, top: Any, *, ice40_dsp: bool = False) -> Any:
     if uses_vivado(platform):
         os.environ.update(limited_environment(os.environ))  # Amaranth runs its own Yosys for the Verilog.
         return platform.prepare(top, script_after_route=_VIVADO_TIMING)
+    if platform.toolchain == "Apicula":
+        return platform.prepare(top, nextpnr_opts=f"{_REPORT_OPTION} --sdf top.sdf")
     options = ice40_options(dsp=ice40_dsp) if platform.toolchain == "IceStorm" else {}
     return platform.prepare(top, nextpnr_opts=_REPORT_OPTION, **options)
 
@@ -112,6 +115,8 @@ def build(platform: Any, top: Any, folder: Path, *, mhz: float = 0, ice40_dsp: b
     luts, reached_mhz = _vivado_figures(work, clock_mhz) if uses_vivado(platform) else _nextpnr_figures(work)
     if ice40_dsp:
         reached_mhz = min(reached_mhz, ice40_dsp_mhz(work / "top.json"))
+    if platform.toolchain == "Apicula":
+        reached_mhz = min(reached_mhz, gowin_mhz(work / "top.sdf"))
     if reached_mhz < (clock_mhz := max(clock_mhz, mhz)):
         raise RuntimeError(
             f"Timing is missed: {reached_mhz:.1f} MHz of {clock_mhz:g} MHz (logs are in {work})"

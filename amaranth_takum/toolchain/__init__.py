@@ -13,6 +13,7 @@ from ._flow import DEVICES as DEVICES
 from ._flow import DoesNotFit as DoesNotFit
 from ._flow import Flow as Flow
 from ._flow import ice40_dsp_mhz as ice40_dsp_mhz
+from ._gowin import gowin_mhz as gowin_mhz
 from ._ice40 import ice40_options
 from ._measure import DEFAULT_SEEDS as DEFAULT_SEEDS
 from ._measure import measure

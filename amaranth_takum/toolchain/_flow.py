@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from .._process import last_error, run_checked, warm_up
 from .._timing import UP5K_DSP_MHZ
 from ._find import find_tool
+from ._gowin import gowin_mhz
 from ._router import place_and_route
 
 
@@ -36,7 +37,7 @@ DEVICES = {
         "Gowin GW1NR-9C",
         "gowin",
         "nextpnr-himbaechel",
-        "--device GW1NR-LV9QN88PC6/I5 --vopt family=GW1N-9C --vopt cst=pins.cst",
+        "--device GW1NR-LV9QN88PC6/I5 --vopt family=GW1N-9C --vopt cst=pins.cst --sdf top.sdf",
     ),
     "xc7": Device("Artix-7", "xc7"),
     "xcup": Device("UltraScale+", "xcup-dsp"),
@@ -150,12 +151,12 @@ class Flow:
         if done.returncode:
             _check_fit(device, done.stdout)
             raise RuntimeError(f"{device.router} failed: {last_error(done.stdout)}")
-        clocks = self._read("report.json")["fmax"]
-        if len(clocks) != 1:
+        clocks = {name: each["achieved"] for name, each in self._read("report.json")["fmax"].items()}
+        limit = gowin_mhz(self.folder / "top.sdf") if device.flow == "gowin" else math.inf
+        if len(clocks) > 1 or (mhz := min([limit, *clocks.values()])) == math.inf:
             found = f"the clocks {', '.join(clocks)}" if clocks else "no path from an input to an output"
             raise ValueError(f"The design must be combinational or have one clock, clk; it has {found}")
-        (clock,) = clocks.values()
-        return float(1000 / clock["achieved"])
+        return float(1000 / mhz)
 
     def _read(self, name: str) -> Any:
         return json.loads((self.folder / name).read_bytes())
