@@ -48,6 +48,7 @@ _REQUESTS: list[tuple[str, TakumFormat, str, int, int | None]] = [
     ("neuron", LinearTakum(12), "ice40-up-dsp", 30, None),
     ("biquad", LinearTakum(20), "ice40-up-dsp", 28, 80),
     ("projection", LinearTakum(12), "gw1n", 50, None),
+    ("neuron", LinearTakum(14), "gw1n", 45, None),
     ("pi", LinearTakum(16), "gw1n", 65, 80),
 ]
 

@@ -25,6 +25,7 @@ class Target(NamedTuple):
     wide_limb: int | None = None  # for one of the two factors, if a DSP block takes more of it
     holds_factors: bool = False  # Each DSP block lies between its own registers, since no tool times it.
     has_far_blocks: bool = False  # Synthesis gives a DSP block no registers, and those around it may lie far.
+    is_placed_blind: bool = False  # nextpnr times only some of its paths, and lets the others grow long.
     in_rows: bool = False  # Products are rows of gates, which synthesis does not move into a DSP block.
 
     @property
@@ -183,7 +184,7 @@ _TARGETS = {
     "ice40-hx": Target(8, has_dsp=False, rows_in_logic=4),
     "ice40-up": Target(16, has_dsp=False, rows_in_logic=4),
     "ice40-up-dsp": Target(15, has_dsp=True, rows_in_logic=4, holds_factors=True),
-    "gw1n": Target(17, has_dsp=True, joins_luts=True),
+    "gw1n": Target(17, has_dsp=True, joins_luts=True, is_placed_blind=True),
     "xc7": Target(17, has_dsp=True, rows_in_logic=64, wide_limb=24),
     "xcup": Target(17, has_dsp=True, rows_in_logic=64, wide_limb=26),
 }

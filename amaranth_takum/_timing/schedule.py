@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 from .._collector import few_collections
 from .circuit import Circuit
-from .devices import Device, has_own_register
+from .devices import Device, Target, has_own_register
 from .paths import Paths
 from .placement import narrowest_cuts
 from .wire import Node
@@ -17,8 +17,9 @@ _FEWEST_ROWS = 3  # Skid buffers any closer together would gain nothing.
 _STALL_MARGIN = 1.4
 _FAR_MORE = 3  # times the rows that are needed. With fewer, a user may only be matching a latency.
 _FITTED_SIZE = 4096  # about the largest circuit that the delays are fitted to
+_BLIND_SIZE = 128  # takes its place where the placer is blind to paths, and lets wires grow much sooner
 _FITTED_BLOCKS = 4  # the DSP blocks of a usual operator
-_CROWDING = 0.07  # a share, by which a formula's paths grow with each doubling beyond those two
+_CROWDING = 0.07  # a share, by which a formula's paths grow with each doubling beyond those
 _MOST_DOUBLINGS = 5  # No chip holds more.
 _known_paths: WeakKeyDictionary[Circuit, dict[tuple[Device, bool], Paths]] = WeakKeyDictionary()
 
@@ -47,15 +48,17 @@ class Schedule:
 
     @functools.cached_property
     def skids(self) -> list[int]:
+        paths, crowding = self._paths, self._crowding(self._device.target)
+
         def logic(count: int) -> float:
-            return max(self._paths.lowest_limit(self.rows - count), self._paths.floor) / 1000
+            return max(paths.lowest_limit(self.rows - count) * crowding, paths.floor) / 1000
 
         def stall(count: int) -> float:
             return self._stall_time(self._device, count)
 
         def logic_takes(time: float, count: int) -> bool:
-            limit = math.ceil(1000 * time)
-            return limit <= self._paths.floor or self._paths.needs_at_least(limit, self.rows - count)
+            limit = math.ceil(1000 * time / crowding)
+            return 1000 * time <= paths.floor or paths.needs_at_least(limit, self.rows - count)
 
         # More of them help until the logic, which loses a row to each, is what limits the clock.
         most = self._most_skids
@@ -123,17 +126,17 @@ class Schedule:
         paths = Paths(self.circuit, device, self._paths.clocked)
         return self._period(device, paths, paths.slowest(self.stage_of))
 
-    @functools.cached_property
-    def _crowding(self) -> float:
+    def _crowding(self, target: Target) -> float:
         """Many operators cannot all lie beside their DSP blocks and each other, so their wires are longer."""
         if self._parts == 1:
             return 1
-        blocks = self._products * self._device.target.has_dsp
-        doublings = math.log2(max(blocks / _FITTED_BLOCKS, self.size / _FITTED_SIZE, 1))
+        blocks = self._products * target.has_dsp
+        compact = _BLIND_SIZE if target.is_placed_blind else _FITTED_SIZE
+        doublings = math.log2(max(blocks / _FITTED_BLOCKS, self.size / compact, 1))
         return 1 + _CROWDING * min(doublings, _MOST_DOUBLINGS)
 
     def _period(self, device: Device, paths: Paths, slowest: int, skids: int | None = None) -> float:
-        logic = max(slowest * self._crowding, paths.floor) / 1000
+        logic = max(slowest * self._crowding(device.target), paths.floor) / 1000
         stall = self._stall_time(device, len(self.skids) if skids is None else skids)
         size = min(paths.size, max(paths.size // self._parts, _FITTED_SIZE))
         return device.period(max(logic, stall), size)

@@ -135,6 +135,19 @@ def test_gowin_products_take_dsp_blocks_and_reach_their_clock():
     assert found.dsps == 1 and found.mhz >= 60
 
 
+@pytest.mark.parametrize("mhz", [50, 60, 65, 70])
+def test_a_formula_with_long_wires_keeps_the_clock_it_was_given(mhz):
+    """Each skid buffer takes a row from the logic, which then must not be the slower."""
+    unit = Formula(lambda a, b, c, d: (a + b) + (c + d), L16, mhz=mhz, device="gw1n")
+    assert unit.estimate_mhz() >= mhz
+
+
+@pytest.mark.long
+def test_a_gowin_formula_reaches_its_clock():
+    unit = Formula(lambda a, b, c, d: (a - c) ** 2 + (b - d) ** 2, LinearTakum(12), mhz=52, device="gw1n")
+    assert toolchain.measure(unit, "gw1n", seeds=1).mhz >= 52
+
+
 @pytest.mark.long
 @pytest.mark.parametrize(("device", "family"), [("ice40-up-dsp", "ice40-dsp"), ("ice40-hx", "ice40")])
 def test_the_quire_lies_in_block_ram_on_an_ice40(device, family, tmp_path):
