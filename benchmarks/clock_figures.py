@@ -19,7 +19,14 @@ from .samples import designs, with_timing
 _WIDTHS = (8, 12, 16, 24, 32, 64)
 _REQUESTS = 12  # on each device
 # The clocks that designs on each device commonly run at, in MHz.
-_CLOCKS = {"ecp5-8": (100, 225), "ecp5-6": (80, 180), "ice40-hx": (50, 125), "ice40-up": (20, 50)}
+_CLOCKS = {
+    "ecp5-8": (100, 225),
+    "ecp5-6": (80, 180),
+    "ice40-hx": (50, 125),
+    "ice40-up": (20, 50),
+    "ice40-up-dsp": (20, 50),
+    "gw1n": (40, 110),
+}
 _DEPTHS = {
     "adder linear32": (8, 16, 24, 36),
     "multiplier linear16": (1, 2, 3, 5, 10, 20),
