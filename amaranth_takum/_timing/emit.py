@@ -225,6 +225,8 @@ class _Emitter:
             part = self._copy(node, stage)
             if stop - start < len(part):
                 part = part[start:stop]
+            if not start and is_held_product(node):
+                part = ~~part  # Or synthesis moves a sum that follows into the block, where nothing times it.
             parts += [part] * times
         value = parts[0] if len(parts) == 1 else Cat(*parts)
         if value.shape().signed == wire.signed:

@@ -171,11 +171,13 @@ def ice40_dsp_mhz(netlist: Path) -> float:
 
     def is_registered(cell: Mapping[str, Any]) -> bool:
         setting = {name: int(bits, 2) for name, bits in cell["parameters"].items() if bits[:1] in "01"}
-        is_constant = {port: not any(isinstance(x, int) for x in cell["connections"][port]) for port in "AB"}
+        is_constant = {
+            port: not any(isinstance(x, int) for x in cell["connections"][port]) for port in "ABCD"
+        }
         is_piped = setting["PIPELINE_16x16_MULT_REG1"] or setting["PIPELINE_16x16_MULT_REG2"]
         timed = {_OUTPUT_REGISTER, _BARE_PRODUCT} if is_piped else {_OUTPUT_REGISTER}
         has_result = all(setting[f"{half}OUTPUT_SELECT"] in timed for half in ("TOP", "BOT"))
-        return has_result and all(setting[f"{port}_REG"] or is_constant[port] for port in "AB")
+        return has_result and all(setting[f"{port}_REG"] or is_constant[port] for port in "ABCD")
 
     modules = json.loads(netlist.read_bytes())["modules"].values()
     blocks = [

@@ -108,6 +108,16 @@ def test_a_block_whose_sum_follows_its_register_is_not_given_a_clock(tmp_path):
         toolchain.ice40_dsp_mhz(tmp_path / "top.json")
 
 
+def test_a_block_that_adds_an_input_with_no_register_is_not_given_a_clock(tmp_path):
+    (tmp_path / "dut.v").write_text(
+        "module dut(input clk, input [15:0] a, b, input [31:0] c, output reg [31:0] q); reg [15:0] x, y;"
+        "always @(posedge clk) begin x <= a; y <= b; q <= x * y + c; end endmodule"
+    )
+    assert toolchain.Flow(tmp_path, "dut").area("ice40-dsp")["luts"] == 0
+    with pytest.raises(ValueError, match="lack their own registers"):
+        toolchain.ice40_dsp_mhz(tmp_path / "top.json")
+
+
 def test_the_up5ks_blocks_limit_only_products():
     with pytest.raises(ValueError, match="cannot reach 51 MHz"):
         Multiplier(L16, device="ice40-up-dsp", mhz=51)
