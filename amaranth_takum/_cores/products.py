@@ -74,6 +74,7 @@ def _partial(place: int, x: Wire, y: Wire, target: Target) -> Iterator[_Term]:
         yield _Term(place, _held_product(x, y) if target.holds_factors else x * y)
 
 
+@landmark
 def _by_shifts(place: int, x: Wire, y: Wire, budget: int | None) -> list[_Term]:
     """The product with a constant as a sum of shifted copies, or nothing if that is over a budget of LUTs."""
     other, factor = (x, y) if x.constant is None else (y, x)

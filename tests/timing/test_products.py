@@ -7,7 +7,7 @@ import random
 import pytest
 from amaranth.hdl import Module, Signal, signed, unsigned
 
-from amaranth_takum import LinearTakum, formal, toolchain
+from amaranth_takum import LinearTakum, fma, formal, toolchain
 from amaranth_takum._cores.products import product
 from amaranth_takum._timing import DEVICES, circuit_of, const, instantiate, trace
 from amaranth_takum.arith import Formula, FusedMultiplyAdder, Multiplier
@@ -54,9 +54,12 @@ def test_shifts_take_no_stages_away(width, released):
     assert Formula(lambda x: math.prod([1.25] * 8, start=x), LinearTakum(width)).max_stages >= released
 
 
-@pytest.mark.long
-def test_a_formula_with_wide_constants_is_proven():
-    formal.prove_operator(Formula(lambda x: x * 0.75001 + x * -0.3217, L32, mhz=100))
+@pytest.mark.parametrize(
+    "function",
+    quick([lambda x: x * -3, lambda x: x * 0.75001 + x * -0.3217, lambda x, y: fma(x, 1.9375, y)], 0),
+)
+def test_a_formula_with_wide_constants_is_proven(function):
+    formal.prove_operator(Formula(function, L32, mhz=100))
 
 
 def test_a_deep_pipeline_gives_up_its_one_block_on_an_ecp5():

@@ -2,9 +2,9 @@
 
 import itertools
 
-from .._symbolic import Term, every
+from .._symbolic import TRUE, Term, every
 from . import laws
-from .lemmas import Agreement, Identity, Lemma
+from .lemmas import Agreement, Equation, Identity, Lemma
 from .pieces import Operand, Pieces
 
 
@@ -44,12 +44,25 @@ def multiplied(pieces: Pieces, a: Operand, b: Operand, function: str) -> tuple[l
     ]
 
 
+def _shifted_pieces(pieces: Pieces) -> list[tuple[int, Equation]]:
+    """Each piece that is a sum of shifts, and its weight. Algebra cannot follow a chain that ends early."""
+    found = []
+    for visit in pieces.calls("_by_shifts"):
+        place, x, y, _ = visit.arguments
+        for at, value in visit.result:
+            ours, theirs = visit.term(value) << at - place, visit.term(x) * visit.term(y)
+            found.append((1 << place, Equation("a piece is multiplied by shifts", ours, theirs, TRUE)))
+    return found
+
+
 def _gathering(pieces: Pieces) -> tuple[Identity, Term, Term]:
     """That the partial products, which are taken as given, add up to the product of two factors."""
     visit = pieces.call("product")
     x, y = map(visit.term, visit.arguments[:2])
     title = "the partial products are gathered"
-    gathered = Identity(title, visit.term(visit.result), x * y, [x, y], width=len(visit.result))
+    shifted = _shifted_pieces(pieces)
+    free = [x, y, *(equation.left for _, equation in shifted)]
+    gathered = Identity(title, visit.term(visit.result), x * y, free, shifted, width=len(visit.result))
     if visit.arguments[2].has_dsp:
         return gathered, x, y
     visit = pieces.call("significand_product")
