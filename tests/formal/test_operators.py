@@ -64,8 +64,14 @@ def test_every_unit_is_proven(width, capsys):
     assert main(["prove", f"linear{width}", f"log{width}", "--units", "all", "--jobs", "1"]) == 0
     lines = capsys.readouterr().out.splitlines()[1:]
     unproven = {" ".join(line.split()[:2]) for line in lines if "not proven" in line}
-    names = [f"{unit} log{width}" for unit in ("adder", "fused-multiply-adder", "converter")]
-    assert len(lines) > 130 and unproven == {*names, f"converter linear{width}"}
+    lacking = ["fused-multiply-adder", "dot-product", "floor", "ceil", "trunc", "rint", "arctan2"]
+    faithful = ["arctan2"]
+    if width > 16:
+        functions = ["exp", "exp2", "log", "log2", "tanh", "sin", "cos", "sinpi", "cospi"]
+        lacking += ["adder", "converter", *functions]
+        faithful += ["converter", *functions]
+    names = [*(f"{unit} log{width}" for unit in lacking), *(f"{unit} linear{width}" for unit in faithful)]
+    assert len(lines) > 130 and unproven == set(names)
 
 
 def is_pair(x, y):
@@ -116,8 +122,8 @@ FAULTS = {
     "product: a partial product misplaced": (
         lambda: Multiplier(L24, stages=1),
         products.product,
-        "_Term(i + j,",
-        "_Term(i + j + bool(i and j),",
+        "(i + j, left,",
+        "(i + j + bool(i and j), left,",
     ),
     "product: two wires swapped": (
         lambda: Multiplier(L12),
