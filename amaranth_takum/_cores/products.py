@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from .._timing import Target, Wire, cat, const, held, landmark
+from .._timing import Target, Wire, cat, const, held, landmark, screened
 
 _TILE = 17  # bits of a factor, beside its sign
 _MOST_IN_LOGIC = 50  # products of single bits
@@ -106,7 +106,8 @@ def _held_product(x: Wire, y: Wire) -> Wire:
         x, y = (each if each.signed else cat(each, 0).as_signed() for each in (x, y))
     both = held(cat(x, y))
     left, right = both[: len(x)], both[len(x) :]
-    return left.as_signed() * right.as_signed() if x.signed else left * right
+    found = left.as_signed() * right.as_signed() if x.signed else left * right
+    return found if found.constant is not None else screened(found)
 
 
 def _limbs(factor: Wire, limb: int | None, target: Target) -> Iterator[_Term]:

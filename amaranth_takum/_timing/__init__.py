@@ -1,6 +1,6 @@
 """When a value is ready, where the registers go, and the one handshake. See docs/architecture.md."""
 
-from .blocks import embed, held, look_up, repeat, tabulate
+from .blocks import embed, held, look_up, repeat, screened, tabulate
 from .circuit import Circuit, trace
 from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, UP5K_DSP_MHZ, Delays, Device, Target, device_named
 from .emit import instantiate
@@ -58,6 +58,7 @@ __all__ = [
     "recording",
     "register",
     "repeat",
+    "screened",
     "select",
     "source_name",
     "stored",

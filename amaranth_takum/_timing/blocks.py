@@ -56,6 +56,20 @@ def held(value: Wire) -> Wire:
     return Node("held", (value,), Shape(len(value), value.signed), lambda m, values: ~~values[0]).wire()
 
 
+def screened(product: Wire) -> Wire:
+    """The same value, by two inverters right after the DSP block's own register.
+
+    Without them Yosys moves a sum or more registers into the block, or trims this one, and gets those wrong.
+    It trims from the top, so the top bit passes the inverters at the bottom.
+    """
+
+    def build(m: Module, values: Sequence[Value]) -> Value:
+        same = (~~values[0].rotate_left(1)).rotate_right(1)
+        return same.as_signed() if product.signed else same
+
+    return Node("screen", (product,), Shape(len(product), product.signed), build).wire()
+
+
 class Loop(NamedTuple):
     """`body` maps the loop's operands to the next values of those that it `updates`, which come first."""
 

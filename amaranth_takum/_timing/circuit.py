@@ -47,18 +47,6 @@ class Circuit:
         """Synthesis drops the bits above this."""
         return max(self.readers[node].values(), default=0).bit_length()
 
-    def needed_width(self, node: Node) -> int:
-        """As `live_width`, but without the bits that reach only such places of a sum as are not needed."""
-        width = 0
-        for reader, mask in self.readers[node].items():
-            if reader is None or reader.kind != "carry":
-                width = max(width, mask.bit_length())
-                continue
-            needed = self.needed_width(reader)
-            places = (place for wire in reader.operands for x, place in wire.bits[:needed] if x is node)
-            width = max(width, 1 + max(places, default=-1))
-        return width
-
 
 @few_collections()
 @step("Tracing")

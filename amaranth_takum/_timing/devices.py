@@ -163,10 +163,10 @@ def has_own_register(node: Node) -> bool:
     """Whether, given the stages, it ends one."""
     if node.kind == "table":
         return bool(node.detail >= _BLOCK_RAM_ROWS)
-    return node.kind == "held" or is_held_product(node)
+    return node.kind == "held" or _is_held_product(node)
 
 
-def is_held_product(node: Node) -> bool:
+def _is_held_product(node: Node) -> bool:
     """Whether it is a DSP block between its own registers."""
     return node.kind == "multiplier" and any(x and x.kind == "held" for w in node.operands for x, _ in w.bits)
 

@@ -4,13 +4,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from .._collector import few_collections
 from .._progress import counted
 from .channels import Turns, by_channel
 from .circuit import Circuit, trace
-from .devices import is_held_product
 from .handshake import Control
 from .landmarks import landmark
 from .levels import Level, add_level
@@ -200,21 +199,10 @@ class _Emitter:
     def _copy(self, node: Node, stage: int) -> Value:
         copies, born = self._copies[node], self._stage(node)
         for crossed in range(born + len(copies) - 1, stage):
-            name, value = self._name(node, crossed + 1), copies[-1]
-            kept = (
-                self._circuit.needed_width(node) if crossed == born and is_held_product(node) else len(value)
-            )
-            if 0 < kept < len(value):  # A DSP block takes no register of which synthesis has dropped a part.
-                parts = ((name, value[:kept]), (f"{name}_unused", value[kept:]))
-                copies.append(Cat(self._register(crossed, *part) for part in parts))
-            else:
-                copies.append(self._register(crossed, name, value, node.shape))
+            register = Signal(node.shape, name=self._name(node, crossed + 1), reset_less=True)
+            self._loads[crossed].append((register, copies[-1]))
+            copies.append(register)
         return copies[stage - born]
-
-    def _register(self, row: int, name: str, value: Value, shape: Shape | None = None) -> Signal:
-        register = Signal(value.shape() if shape is None else shape, name=name, reset_less=True)
-        self._loads[row].append((register, value))
-        return register
 
     def _read(self, wire: Wire, stage: int) -> Value:
         parts: list[Value] = []
@@ -225,8 +213,6 @@ class _Emitter:
             part = self._copy(node, stage)
             if stop - start < len(part):
                 part = part[start:stop]
-            if not start and is_held_product(node):
-                part = ~~part  # Or synthesis moves a sum that follows into the block, where nothing times it.
             parts += [part] * times
         value = parts[0] if len(parts) == 1 else Cat(*parts)
         if value.shape().signed == wire.signed:

@@ -239,4 +239,4 @@ def _size(node: Node, live_width: int, device: Device) -> int:
     """Roughly the LUTs of a node."""
     if node.kind == "multiplier" and not device.target.has_dsp:
         return 2 * len(node.operands[0]) * len(node.operands[1])
-    return 0 if node.kind in ("input", "not", "state", "held") else live_width
+    return 0 if node.kind in ("input", "not", "state", "held", "screen") else live_width

@@ -94,8 +94,12 @@ class Schedule:
         cuts = self._paths.cuts_needed(self._limit)
         # Registers that would shorten no path go on the output, and then one on the input.
         first = len(usable) - 1 - cuts > 1
-        stages = narrowest_cuts(self.circuit, self._paths, self._limit, cuts)
-        return {node: usable[stage + first] for node, stage in stages.items() if node.kind != "input"}
+        placed = narrowest_cuts(self.circuit, self._paths, self._limit, cuts)
+        stages = {node: usable[stage + first] for node, stage in placed.items() if node.kind != "input"}
+        for screen in (node for node in self.circuit.nodes if node.kind == "screen"):
+            ((product, _),) = self._paths.operands[screen]
+            stages[screen] = min(stages[screen], stages[product] + 1)
+        return stages
 
     @property
     def outgrows_its_block(self) -> bool:

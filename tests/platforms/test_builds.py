@@ -93,11 +93,11 @@ def bench_output(folder, sources):
 
 
 @needs("iverilog")
-@pytest.mark.parametrize("width", quick([32, 24], 0))
-def test_a_product_that_never_stalls_is_right_and_timed_on_the_up5k(width, tmp_path):
-    """With no enables Yosys would move the sums into the blocks, and even lose a block over it."""
+@pytest.mark.parametrize(("width", "stages"), quick([(32, 2), (24, 6), (24, 2), (32, 4), (28, 9)], 0, 1))
+def test_a_product_that_never_stalls_is_right_and_timed_on_the_up5k(width, stages, tmp_path):
+    """With no enables Yosys would move sums and further registers into the blocks, and get that wrong."""
     fmt, rng = LinearTakum(width), random.Random(width)
-    design = Design("multiplier", (str(fmt),), {"mhz": 24, "device": "ice40-up-dsp"})
+    design = Design("multiplier", (str(fmt),), {"stages": stages, "device": "ice40-up-dsp"})
     (tmp_path / "dut.v").write_text(export(design, tied={"o_ready": 1, "i_valid": 1}))
     toolchain.Flow(tmp_path, design.name).area("ice40-dsp")
     yosys(tmp_path, "read_json top.json; splitnets; write_verilog -noattr netlist.v")
