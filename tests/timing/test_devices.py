@@ -8,6 +8,7 @@ import pytest
 
 from amaranth_takum import LinearTakum, formal, toolchain
 from amaranth_takum._cli import main
+from amaranth_takum._export import Design, export
 from amaranth_takum._timing import DEVICES
 from amaranth_takum._verilog import to_verilog
 from amaranth_takum.arith import Divider, DotProduct, Formula, Function, FusedMultiplyAdder, Multiplier
@@ -23,6 +24,13 @@ def synthesise(unit, family, folder):
     figures = toolchain.Flow(folder, "dut").area(family)
     (module,) = json.loads((folder / "top.json").read_text())["modules"].values()
     return figures, list(module["cells"].values())
+
+
+def synthesise_for_a_board(folder, **options):
+    script = (
+        "read_verilog dut.v; synth_ice40 {synth_opts} -top dut; {script_after_synth}; write_json top.json"
+    )
+    toolchain.Flow(folder, "dut").yosys(script.format(**toolchain.ice40_options(**options)))
 
 
 @pytest.mark.parametrize("device", DEVICES)
@@ -67,6 +75,28 @@ def test_the_up5ks_blocks_lie_between_their_own_registers(build, blocks, tmp_pat
     assert toolchain.ice40_dsp_mhz(tmp_path / "top.json") == 50
 
 
+@pytest.mark.parametrize("tied", [{"o_ready": 1}, {}], ids=["never stalled", "stalled"])
+@pytest.mark.parametrize(
+    ("unit", "fmt", "stages"),
+    quick(
+        [
+            ("multiplier", "linear20", 12),
+            ("multiplier", "linear32", 14),
+            ("fused-multiply-adder", "linear28", 22),
+            ("adder", "log24", 28),
+            ("sinpi", "linear24", 14),
+        ],
+        0,
+    ),
+)
+def test_synthesis_leaves_a_deep_pipeline_whole_on_the_up5k(unit, fmt, stages, tied, tmp_path):
+    design = Design.parse(unit, [fmt], {"stages": stages, "device": "ice40-up-dsp"})
+    (tmp_path / "dut.v").write_text(export(design, tied=tied))
+    steps = "synth_ice40 -dsp -run :map_ram; check -assert; json -o top.json A:top"
+    toolchain.Flow(tmp_path, design.name).yosys(f"read_verilog -sv dut.v; {steps}")
+    assert toolchain.ice40_dsp_mhz(tmp_path / "top.json") == 50
+
+
 def test_the_ice40_options_keep_a_table_whole(tmp_path):
     """Its 12 columns leave four of a block unused."""
     rng = random.Random(0)
@@ -76,15 +106,21 @@ def test_the_ice40_options_keep_a_table_whole(tmp_path):
         f"module dut(input clk, input [7:0] a, output reg [11:0] q); reg [11:0] rom [0:255];"
         f"initial begin {fill} end always @(posedge clk) q <= rom[a]; endmodule"
     )
-    script = (
-        "read_verilog dut.v; synth_ice40 {synth_opts} -top dut; {script_after_synth}; write_json top.json"
-    )
-    toolchain.Flow(tmp_path, "dut").yosys(script.format(**toolchain.ice40_options()))
+    synthesise_for_a_board(tmp_path)
     (block,) = json.loads((tmp_path / "top.json").read_text())["modules"]["dut"]["cells"].values()
     bits = "".join(block["parameters"][f"INIT_{part:X}"][::-1] for part in range(16))
     assert {"".join(str(row >> at & 1) for row in rows) for at in range(12)} <= {
         bits[at::16] for at in range(16)
     }
+
+
+def test_the_ice40_options_stop_a_build_that_loses_a_block(tmp_path):
+    (tmp_path / "dut.v").write_text(
+        "module dut(input clk, input [14:0] a, b, c, d, output [30:0] q); reg [29:0] x, y; assign q = x + y;"
+        "always @(posedge clk) begin x <= a * b; y <= c * d; end endmodule"
+    )
+    with pytest.raises(RuntimeError, match="problems in 'check -assert'"):
+        synthesise_for_a_board(tmp_path, dsp=True)
 
 
 def test_a_block_with_no_registers_is_not_given_a_clock(tmp_path):
