@@ -106,6 +106,7 @@ CHANGES = [
     ("input wire [5:0] i_a", "input wire [6:0] i_a", "i_a has 6 bits"),
     ("input wire [5:0] i_a", "input wire signed [5:0] i_a", "right sign"),
     ("i_a[5]", "i_a[7]", "unit.v:"),
+    ("i_a[5]", "i_a[4:5]", "unit.v:"),
     ("assign o_valid = ", "assign #1 o_valid = ", "nothing of this kind"),
     ("endmodule", "assign o_valid = 1'b0;\nendmodule", "second driver"),
     ("endmodule", "assign i_valid = 1'b0;\nendmodule", "unit.v:"),
@@ -133,7 +134,8 @@ def test_no_changed_character_that_a_testbench_notices_passes(command):
     assert main(["generate", *shlex.split(command), "-o", "unit.v", "--testbench", "bench.v"]) == 0
     text, rng, prover, passed = Path("unit.v").read_text(), random.Random(0), formal.Prover(), 0
     component = _design_in(text).component()
-    places = [at for at in range(text.index("module "), len(text)) if text[at] in "01234567&|^~+-<?:s"]
+    start = text.index("(", text.index("\nmodule "))  # The module may have any name.
+    places = [at for at in range(start, len(text)) if text[at] in "01234567&|^~+-<?:s"]
     for at in rng.sample(places, 80):
         changed = (
             text[:at]

@@ -138,6 +138,7 @@ REFUSED = {
         "'w' has two drivers",
     ),
     "declaration": ("wire w = 1; assign w = 0; assign ok = w;", "'w' has two drivers"),
+    "a reversed range": ("wire [1:0] w = a[1:2]; assign ok = 1;", "mine.v:2: .*range"),
     "supply": ("supply1 w; assign w = 0; assign ok = w;", "'w' has two drivers"),
     "assign and always": ("logic y; assign y = 1; always_comb y = 0; assign ok = y;", "'y' has two drivers"),
     "assign and initial": ("logic y = 0; assign y = 1; assign ok = y;", "'y' has two drivers"),

@@ -78,7 +78,7 @@ class _Module:
             case "Variable" if not member.initializer:
                 self._variables[member.name] = member
             case "ContinuousAssign" if not member.delay and not member.syntax.parent.strength:
-                target = member.assignment.left
+                target = member.assignment if member.assignment.bad else member.assignment.left
                 if kind_of(target) != "NamedValue" or kind_of(target.symbol) != "Net":
                     _refuse(member, "only a whole wire may be assigned")
                 self._once(self._assigned, member, target.symbol.name, member.assignment.right)

@@ -23,7 +23,8 @@ class Error(NamedTuple):
 
 def first_error(diagnostics: Iterable[Any], manager: Any) -> Error | None:
     for each in diagnostics:
-        if each.isError():
+        # From 12.2 on this is a mere warning, but slang still drops the statement, which no check then sees.
+        if each.isError() or each.code == pyslang.Diags.RangeSelectReversed:
             return Error(each.location, pyslang.DiagnosticEngine(manager).formatMessage(each))
     return None
 
