@@ -116,7 +116,8 @@ class Schedule:
         ]
 
     def _stall_time(self, device: Device, skids: int) -> float:
-        return device.stalling(max(math.ceil(self.rows / (skids + 1)), _FEWEST_ROWS)) if self.rows else 0
+        rows = max(math.ceil(self.rows / (skids + 1)), _FEWEST_ROWS) if self.rows else 0
+        return device.stalling(rows) * self._crowding(device.target)
 
     @property
     def size(self) -> int:
