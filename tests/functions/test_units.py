@@ -9,18 +9,21 @@ import pytest
 from amaranth_takum import LinearTakum, LogTakum, cospi, ieee, sinpi, tabulate
 from amaranth_takum._batches.takums import on_columns
 from amaranth_takum._cli import main
+from amaranth_takum._cores import Site, core_of
 from amaranth_takum._cores.functions import word_table
-from amaranth_takum._models import Logic
-from amaranth_takum._timing import DEVICES, circuit_of
+from amaranth_takum._models import Logic, is_faithful, logic_of
+from amaranth_takum._timing import DEVICES, circuit_of, const
 from amaranth_takum.arith import Formula, Function
+from amaranth_takum.codec import decode, encode
 from amaranth_takum.fixed import SQ
+from amaranth_takum.model import OPERATIONS
 from amaranth_takum.study import compare
 from tests.arith.streams import results
 from tests.formula.streams import on_constants, run
 from tests.functions import reference
 from tests.functions.reference import NAMES, OF_ONE
 from tests.simulation import Compiled
-from tests.support import formats, in_the_sweep, needs, quick, random_runs
+from tests.support import KINDS, formats, in_the_sweep, needs, quick, random_runs
 
 L16, TARGET = LinearTakum(16), DEVICES["ecp5-8"].target
 sigmoid = tabulate(lambda x: 1 / (1 + mpmath.exp(-x)))
@@ -192,3 +195,24 @@ def test_compare_takes_them():
 def test_refusals(build, error, words):
     with pytest.raises(error, match=words):
         build()
+
+
+def faithful_operations():
+    formats = [kind(width) for kind in KINDS for width in (8, 17, 20, 24, 29, 32)]
+    cases = [(name, fmt) for fmt in formats for name, x in OPERATIONS.items() if is_faithful(x, fmt)]
+    return [case if case[1].width == 17 else pytest.param(*case, marks=pytest.mark.long) for case in cases]
+
+
+@pytest.mark.parametrize(("name", "fmt"), faithful_operations(), ids=str)
+def test_a_faithful_result_is_the_same_alone_and_in_a_formula(name, fmt):
+    operation, width = OPERATIONS[name], fmt.width
+    operator, count = operation.operator, len(operation.operator.operands)
+
+    def in_a_formula(*words):
+        flags = (const(flag in operation.flags) for flag in operator.flags)
+        site = Site(fmt, DEVICES["ice40-up-dsp"].target)
+        return encode(core_of(operator)(site, *(decode(word, fmt) for word in words), *flags), fmt)
+
+    words = np.random.default_rng(0).integers(1 << width, size=(count, 1 << 16), dtype=np.uint64)
+    alone, chained = logic_of(operation, fmt), Logic(in_a_formula, [width] * count)
+    assert (on_columns(alone, width)(*words) == on_columns(chained, width)(*words)).all()

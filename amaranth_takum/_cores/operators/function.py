@@ -2,15 +2,20 @@
 
 from ..._formats import TakumFormat
 from ..._timing import Wire, const
-from ...codec import Unpacked, Unshifted, decode, decode_unshifted
+from ...codec import Unpacked, Unshifted, decode, decode_unshifted, pack
 from .. import functions
 from ..site import Site
 
 
 def core(name: str, site: Site, a: Unpacked, *others: Unpacked, as_twin: Wire | None = None) -> Unpacked:
     match name:
-        case "exp" | "exp2":
-            return functions.exponential(a, site.target, is_natural=name == "exp")
+        case "exp":
+            # Its first product drops bits, so the result depends on where the fraction lies. A formula
+            # must therefore put the fraction back where the lone unit finds it.
+            unshifted = a if isinstance(a, Unshifted) else decode_unshifted(pack(a, site.fmt))
+            return functions.exponential(unshifted, site.target, is_natural=True)
+        case "exp2":
+            return functions.exponential(a, site.target, is_natural=False)
         case "log" | "log2":
             return functions.logarithm(a, site.target, is_natural=name == "log")
         case "tanh":
