@@ -15,8 +15,6 @@ def estimated(function: Elementary, kernel: LinearKernel | LogKernel, *blocks: W
     if function.levels_off:
         x.clip(-FAR, FAR, out=x)
     found = function.in_doubles(np, x, *others)
-    if others:
-        found[(x == 0) & (others[0] == 0)] = np.nan
     error = np.abs(found) * DOUBLE_ERROR
     if not kernel.value_error:
         return kernel.from_estimates(found, error)

@@ -79,8 +79,7 @@ class Elementary:
 
     def __call__(self, model: Arithmetic, *words: int) -> int:
         """The word for the result."""
-        is_outside = not 0 < words[0] < model.nar if self.is_logarithm else words == (0, 0)
-        if is_outside or model.nar in words:
+        if model.nar in words or (self.is_logarithm and not 0 < words[0] < model.nar):
             return model.nar
         word = self._from_doubles(model, words) if model.width <= WIDEST_IN_DOUBLES else None
         return rounding_of(model, self._enclosures(model, words)) if word is None else word

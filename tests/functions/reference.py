@@ -17,7 +17,7 @@ _EXACT = {
     "log2": lambda x: (
         None if x <= 0 else mpmath.frexp(x)[1] - 1 if mpmath.frexp(x)[0] == 0.5 else mpmath.log(x, 2)
     ),
-    "arctan2": lambda y, x: mpmath.atan2(y, x) if x or y else None,
+    "arctan2": mpmath.atan2,
 }
 
 

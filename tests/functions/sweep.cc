@@ -103,7 +103,7 @@ static void sweep(uint64_t count) {
             if (random() % 2) b = -b;
             if (count == WORDS * WORDS) a = (first + at) / WORDS, b = first + at;
             operands[0].at[at] = a %= WORDS, operands[1].at[at] = b %= WORDS;
-            wanted[at] = a || b ? std::atan2(value_of(a), value_of(b)) : NAN;
+            wanted[at] = std::atan2(value_of(a), value_of(b));
         }
         check_block(2);
     }

@@ -50,10 +50,8 @@ def test_exact_cases(fmt):
     zero, one = fmt.const(0), fmt.const(1)
     assert [zero.exp(), zero.exp2(), zero.cos(), cospi(zero), -cospi(one)] == [one] * 5
     assert [one.log(), one.log2(), zero.sin(), zero.tanh(), sinpi(one), zero.arctan2(one)] == [zero] * 6
-    assert all(
-        x.is_nar
-        for x in (zero.log(), (-one).log2(), zero.arctan2(zero), fmt.nar.tanh(), one.arctan2(fmt.nar))
-    )
+    assert zero.arctan2(zero) == zero
+    assert all(x.is_nar for x in (zero.log(), (-one).log2(), fmt.nar.tanh(), one.arctan2(fmt.nar)))
     assert (fmt.max_positive.exp(), (-fmt.max_positive).exp2()) == (fmt.max_positive, fmt.min_positive)
     assert (
         zero.arctan2(-one) == fmt.const("3." + mpmath.nstr(mpmath.mp.pi(prec=600), 150)[2:]) or fmt.width > 64

@@ -38,8 +38,7 @@ def arctan2(y: Unpacked, x: Unpacked, target: Target) -> Unpacked:
     )
     angle = (start + part.resize(fine + 3).invert_if(is_steep ^ x.sign))[: fine + 3].as_signed()
     normal = normalise(angle, 1 - gap.clear_if(~is_near_axis), point, most=3)
-    is_nar = x.is_nar | y.is_nar | x.is_zero & y.is_zero
-    return approximately(normal, y.sign, y.is_zero & ~x.sign, is_nar)
+    return approximately(normal, y.sign, y.is_zero & ~x.sign, x.is_nar | y.is_nar)
 
 
 @functools.cache
