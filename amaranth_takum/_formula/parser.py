@@ -26,6 +26,7 @@ from .traced import as_takum
 
 MAX_LENGTH = 100_000
 MAX_NESTING = 50
+_EXPONENT_BITS = 400  # From here on, `to_rational` no longer reads a number exactly.
 
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>0[xX][0-9a-fA-F]+\.?[0-9a-fA-F]*[pP][+-]?\d{1,9}|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)"
@@ -248,6 +249,8 @@ class _Parser:
                 self._fail(token, "an exponent must be a plain integer, or 0.5, unless the base is 2")
             del self._steps[first:start]
             return self._apply(token, _NAMED["exp2"], exponent_kind)
+        if abs(exponent) >= 2**_EXPONENT_BITS:
+            self._fail(token, f"an exponent must be below 2**{_EXPONENT_BITS} in size")
         del self._steps[start:]
         return self._apply(token, _Operation(lambda x: x**exponent, (_NUMBER,)), kind)
 

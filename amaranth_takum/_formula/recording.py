@@ -12,13 +12,14 @@ from typing import NamedTuple
 from .._checks import brief
 from .._formats import TakumFormat, load_arrays
 from .._timing import named_afresh
+from ..model import is_plus_infinity
 from .blame import at_the_users_line, explained
 from .bundles import Bundle, unnested
 from .dataflow import Dataflow, reached
 from .limits import MAX_PORTS, Limits
 from .parameters import Parameters
 from .purity import trace_once
-from .tape import Literal, Tape, Term, literal
+from .tape import Literal, Tape, Term, literal, saturated
 from .traced import Condition, Traced, condition_of, is_truth, number
 
 _TAKEN = {
@@ -112,13 +113,18 @@ def _record(
             if (default := parameters.default_for(bundle)) is not None:
                 defaults |= _literals(bundle, default, fmt)
 
+    # A running minimum starts at +inf. A register cannot hold that, and NaR would lie below every input.
+    saturates = any(map(is_plus_infinity, (*initial.values(), *defaults.values())))
+    initial, defaults = ({name: saturated(x) for name, x in each.items()} for each in (initial, defaults))
+
     def trace(tape: Tape) -> _Trace:
         arguments = {bundle.name: _argument(tape, bundle) for bundle in (*inputs, *states.values())}
         with at_the_users_line(), _gathering():
             returned = named_afresh(parameters.bind({name: arguments[name] for name in parameters.names}))
         return _results(tape, returned, ports, states)
 
-    found = trace_once(parameters.function, functools.partial(Tape, limits, fmt), trace, _Trace.outline)
+    new_tape = functools.partial(Tape, limits, fmt, saturates)
+    found = trace_once(parameters.function, new_tape, trace, _Trace.outline)
     known = [bundle.name for bundle in (*inputs, *found.outputs) if bundle.name != LONE_RESULT]
     for name in (name for name in ports if name not in known):
         listed = ", ".join(dict.fromkeys(known)) or "none"

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 from .._cores import check_operator_format
@@ -12,8 +12,10 @@ from .._timing import source_name
 from ..model import OPERATIONS, TABULATED, Operation, is_plus_infinity, to_rational
 from .limits import Limits
 
+T = TypeVar("T")
 # A number as the function gave it. A float is infinite or NaN.
 Literal = TakumConst | Fraction | float
+_LARGEST = Fraction(2) ** 400  # It rounds to the largest number of every takum format.
 _OURS = tuple(f"amaranth_takum.{name}" for name in ("_arrays", "_formats", "_formula", "_timing"))
 _TESTS = ("less", "equal", "is_nar", "and", "or", "xor", "truth")
 
@@ -56,10 +58,13 @@ class Term:
 
 
 class Tape:
-    """Given the format that it is for, it refuses at once what that lacks, while the user's line is known."""
+    """Given the format that it is for, it refuses at once what that lacks, while the user's line is known.
 
-    def __init__(self, limits: Limits, fmt: TakumFormat | None) -> None:
-        self.fmt, self._limits = fmt, limits
+    If it `saturates_infinity`, +inf stands for the largest takum, and not for NaR.
+    """
+
+    def __init__(self, limits: Limits, fmt: TakumFormat | None, saturates_infinity: bool) -> None:
+        self.fmt, self._limits, self.saturates_infinity = fmt, limits, saturates_infinity
         self._length = self.operations = 0
         # The function's values, by their `id`, for as long as anything keeps them.
         self.recorders: WeakValueDictionary[int, object] = WeakValueDictionary()
@@ -69,7 +74,8 @@ class Tape:
         return self._add("parameter", name=name, value=bool if is_condition else None)
 
     def constant(self, number: object) -> Term:
-        return self._add("constant", value=literal(number, self.fmt))
+        value = literal(number, self.fmt)
+        return self._add("constant", value=saturated(value) if self.saturates_infinity else value)
 
     def truth(self, value: bool) -> Term:
         return self._truths[value]
@@ -101,6 +107,10 @@ def literal(number: object, fmt: TakumFormat | None) -> Literal:
     if (exact := to_rational(number)) is not None:
         return exact
     return math.inf if is_plus_infinity(number) else -math.inf if is_minus_infinity(number) else math.nan
+
+
+def saturated(value: T) -> T | Fraction:
+    return _LARGEST if is_plus_infinity(value) else value
 
 
 def is_minus_infinity(value: object) -> bool:

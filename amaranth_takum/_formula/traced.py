@@ -96,11 +96,15 @@ class Traced(_Recorder, Scalar):
         x_is_above, y_is_above = (_infinities(tape, side).plus for side in (x, y))
         if y_is_above is not tape.truth(False):
             is_real = tape.apply("xor", tape.apply("is_nar", number(tape, x)), tape.truth(True))
-            is_less = tape.choose(y_is_above, is_real, is_less)
+            is_finite = tape.apply("and", is_real, is_less) if tape.saturates_infinity else is_real
+            is_less = tape.choose(y_is_above, is_finite, is_less)
         return Condition(tape, tape.choose(x_is_above, tape.truth(False), is_less))
 
     def _equal(self, other: object) -> "Condition":
-        return Condition(self._tape, self._tape.apply("equal", *self._terms(self, other)))
+        is_equal = Condition(self._tape, self._tape.apply("equal", *self._terms(self, other)))
+        # An infinite input still arrives as NaR.
+        is_infinity = self._tape.saturates_infinity and is_plus_infinity(other)
+        return is_equal | self.is_nar if is_infinity else is_equal
 
     __eq__ = _by_element(lambda self, other: self._equal(other))
     __ne__ = _by_element(lambda self, other: ~self._equal(other))

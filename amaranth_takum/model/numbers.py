@@ -10,9 +10,9 @@ from typing import Any
 
 from .._checks import MAX_TEXT_LENGTH, brief
 
-# Every format saturates long before 10 ** 100, so a larger power need never be worked out.
-_DECADES = 100
+# Every format saturates long before 2 ** 400, so a larger power need never be worked out.
 _OCTAVES = 400
+_DECADES = 121  # the first power of ten beyond that
 
 _DIGITS = r"\d+(?:_\d+)*"
 _DECIMAL = re.compile(rf"([+-]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS}))(?:e([+-]?{_DIGITS}))?")

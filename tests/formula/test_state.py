@@ -3,7 +3,9 @@
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
+from amaranth.lib import data
 
 from amaranth_takum import LinearTakum, LogTakum, maximum, where
 from amaranth_takum.arith import Formula
@@ -120,3 +122,49 @@ def test_a_biquad_from_and_to_fixed_point_through_stalls_and_resets():
 def test_a_formula_may_have_state_and_no_input():
     unit = Formula(lambda n: {"y": n, "n": n + 1}, FMT, state={"n": -1}, stages=2)
     assert run(unit, [{}] * 4) == [{"y": n} for n in (-1, 0, 1, 2)]
+
+
+def least(x, lo):
+    lo = np.minimum(lo, x)
+    return {"y": lo, "lo": lo}
+
+
+def noise_floor(x, lo):
+    lo = np.minimum(lo * 2, x)
+    return {"y": lo, "lo": lo}
+
+
+def restarting(x, lo):
+    return {"y": np.minimum(lo, x), "lo": np.where(x == 2, np.inf, np.minimum(lo, x))}
+
+
+def asking(x, lo):
+    lo = np.where(lo == np.inf, x, np.where(lo < np.inf, np.minimum(lo, x), -1))
+    return {"y": lo, "lo": lo}
+
+
+@pytest.mark.parametrize("timing", [{"stages": 2}, {"interval": 30}], ids=str)
+@pytest.mark.parametrize("function", [least, noise_floor, restarting, asking])
+def test_a_state_may_start_at_infinity(function, timing):
+    xs, fmt = [3, 2, 5], LinearTakum(12)
+    on_doubles = [float(x["y"]) for x in on_constants(function, [{"x": x} for x in xs], {"lo": np.inf})]
+    unit = Formula(function, fmt, state={"lo": np.inf}, **timing)
+    assert [x["y"] for x in run(unit, [{"x": x} for x in xs])] == on_doubles == unit.run(x=xs)["y"].tolist()
+
+
+def test_vectors_and_defaults_may_start_at_infinity():
+    fmt = LinearTakum(12)
+    unit = Formula(least, fmt, state={"lo": np.array([np.inf, 2.5])})
+    assert unit.run(x=[3, 2, 5])["y"].tolist() == [[3, 2.5], [2, 2], [2, 2]]
+    assert Formula(lambda x, limit=np.inf: np.minimum(x, limit), fmt).run(x=[3, -2]).tolist() == [3, -2]
+
+
+def test_a_discriminator_may_start_from_zero():
+    def discriminator(z, previous):
+        turn = z * previous.conjugate()
+        return {"y": np.arctan2(turn.imag, turn.real), "previous": z}
+
+    fmt = LinearTakum(16)
+    ports = {"z": data.StructLayout({"real": fmt, "imag": fmt})}
+    unit = Formula(discriminator, fmt, ports=ports, state={"previous": 0j})
+    assert unit.run(z=[1, 1j, 0])["y"].astype(float).round(2).tolist() == [0, 1.57, 0]

@@ -53,6 +53,8 @@ def test_a_number_does_not_pass_through_a_float():
         (["y = a; 3 = a"], "column 8: expected a name"),
         (["y = a ** b"], "column 7: an exponent must be a plain integer, or 0.5"),
         (["y = a ** 1.5"], "column 7: an exponent must be"),
+        ([f"y = a ** {2**401 + 1}"], "column 7: an exponent must be below 2**400"),
+        (["y = a ** -1e999"], "column 7: an exponent must be below 2**400"),
         (["y = a ^ 2"], "a power is written **"),
         (["y = ~a"], "'~' takes a comparison, not a number"),
         (["y = 2 \N{MULTIPLICATION SIGN} a"], "column 7"),
