@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from amaranth.lib import wiring
 
-from .._export import Design, bare, command_in
+from .._export import Design, bare, command_in, export
 from .._files import naming
 from .._progress import shown
 from ..codec import Decoder, Encoder
@@ -24,6 +24,11 @@ from .design import add_design_arguments, design_of
 from .parser import Parser
 
 _LARGEST_FILE = 256 << 20
+_CHANGED = (
+    "The file has been changed, or comes from another version of amaranth-takum and no longer matches; "
+    "the command in its header makes it anew"
+)
+_UNCHANGED = "The file is just as `generate` writes it, so the fault lies in our Verilog writer or prover"
 
 
 class _HeaderParser(Parser):
@@ -36,7 +41,7 @@ def prove_generated(arguments: argparse.Namespace) -> list[Exception]:
     prover = Prover(timeout=arguments.timeout, solver=arguments.solver, jobs=arguments.jobs)
     with shown():
         try:
-            design = _design_in(text)
+            design, name = _design_in(text)
             component = design.component()
         except ValueError as error:
             raise ValueError(f"In the header of {path}: {error}") from None
@@ -47,10 +52,8 @@ def prove_generated(arguments: argparse.Namespace) -> list[Exception]:
         except ProofTimeout:
             raise
         except ProofError as error:
-            raise ProofError(
-                f"{error}. The file has been changed, or comes from another version of amaranth-takum and no "
-                f"longer matches; the command in its header makes it anew"
-            ) from None
+            is_fresh = text.splitlines() == export(design, name).splitlines()
+            raise ProofError(f"{error}. {_UNCHANGED if is_fresh else _CHANGED}") from None
         if not isinstance(unit, Decoder | Encoder) and (reason := lack_of_proof(unit)):
             raise ProofError(
                 f"{path} equals the design of the {label}, but that design is only tested: it {reason}"
@@ -83,7 +86,8 @@ def _read(path: Path) -> str:
     return content.decode("utf-8-sig", errors="replace")
 
 
-def _design_in(text: str) -> Design:
+def _design_in(text: str) -> tuple[Design, str | None]:
+    """And the name of its module."""
     if (words := command_in(text)) is None:
         raise ValueError(
             "there is no command `amaranth-takum generate`; --generated takes the Verilog that this writes"
@@ -91,4 +95,5 @@ def _design_in(text: str) -> Design:
     parser = _HeaderParser(add_help=False)
     add_design_arguments(parser, device="")
     parser.add_argument("-o")
-    return design_of(parser.parse_args(words))
+    arguments = parser.parse_args(words)
+    return design_of(arguments), arguments.name

@@ -4,6 +4,7 @@ import itertools
 import random
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from .._models import edge_words, random_word
 from ..model import Arithmetic, Operator, operation_of
 from ..soc import WORDS
 
@@ -11,30 +12,12 @@ EDGE_CASES, RANDOM_CASES = 400, 600
 _COMMANDS = 100
 
 
-def _edges(width: int) -> list[int]:
-    """For a takum: zero, NaR, and both signs of one, of the smallest and of the largest."""
-    half = 1 << width - 1
-    ends = (0, half, half >> 1, 3 * half >> 1, 1, -1, half - 1, half + 1)
-    return list(dict.fromkeys(end % (2 * half) for end in ends))
-
-
-def _random(rng: random.Random, width: int) -> int:
-    """Any bits, or long runs of equal ones, where ties and carries lie. As a takum, often near 1 or -1."""
-    bits = rng.getrandbits(width)
-    if rng.random() < 0.4:
-        bits = 0
-        for _ in range(4):
-            bits ^= (1 << rng.randint(0, width)) - 1
-    is_moderate = width > 5 and rng.random() < 0.5
-    return bits >> 4 | rng.choice((0b0011, 0b0100, 0b1011, 0b1100)) << width - 4 if is_moderate else bits
-
-
 def stimuli(
     rng: random.Random, widths: Mapping[str, int], choices: Mapping[str, Sequence[int]]
 ) -> Iterator[dict[str, int]]:
     """A field that has `choices` takes only those."""
     edges = [
-        list(dict.fromkeys(choices[name])) if name in choices else _edges(width)
+        list(dict.fromkeys(choices[name])) if name in choices else edge_words(width)
         for name, width in widths.items()
     ]
     rows: Sequence[Sequence[int]] = list(itertools.islice(itertools.product(*edges), EDGE_CASES + 1))
@@ -42,7 +25,7 @@ def stimuli(
         rows = [list(map(rng.choice, edges)) for _ in range(EDGE_CASES)]
     yield from (dict(zip(widths, row, strict=True)) for row in rows)
     for _ in range(RANDOM_CASES):
-        item = {name: _random(rng, width) for name, width in widths.items()}
+        item = {name: random_word(rng, width) for name, width in widths.items()}
         alike = [name for name, width in widths.items() if width == max(widths.values())]
         if len(alike) > 1 and rng.random() < 0.3:  # Operands that nearly cancel.
             first, second = rng.sample(alike, 2)
@@ -75,9 +58,9 @@ def bus_transfers(rng: random.Random, width: int, codes: Sequence[int]) -> Itera
     for _ in range(_COMMANDS):
         for name in "ABC":
             word = (
-                rng.choice(_edges(width))
+                rng.choice(edge_words(width))
                 if rng.random() < 0.2
-                else _random(rng, rng.choice((width, width, 32)))
+                else random_word(rng, rng.choice((width, width, 32)))
             )
             yield transfer(WORDS[f"{name}_LOW"], word & 0xFFFF_FFFF)
             yield from [transfer(WORDS[f"{name}_HIGH"], word >> 32)] * (width > 32)

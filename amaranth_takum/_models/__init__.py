@@ -1,6 +1,7 @@
 """The one model of each unit, on words and with no NumPy. `_batches` runs it on arrays of values."""
 
 from .logic import MACHINE_BITS, Integers, Logic
+from .samples import edge_words, random_word
 from .stepping import KNOWN, Loop, Scalars
 from .units import (
     ConverterModel,
@@ -12,7 +13,9 @@ from .units import (
     OperatorModel,
     Row,
     SimulatedModel,
+    packed,
     summing,
+    unpacked,
 )
 from .words import Words, conversion, is_faithful, logic_of, logic_of_conversion, on_words
 
@@ -34,9 +37,13 @@ __all__ = [
     "SimulatedModel",
     "Words",
     "conversion",
+    "edge_words",
     "is_faithful",
     "logic_of",
     "logic_of_conversion",
     "on_words",
+    "packed",
+    "random_word",
     "summing",
+    "unpacked",
 ]

@@ -69,19 +69,25 @@ class FormulaModel(Model):
         self.defaults = {places[name]: bits for name, bits in program.defaults.items()}
 
     def words(self, items: Sequence[Row]) -> list[Row]:
+        return self.from_reset()(items)
+
+    def from_reset(self) -> Callable[[Sequence[Row]], list[Row]]:
+        """A function like `words`, which keeps the state from one call to the next."""
         flow, words = self.program.recording, Words(self.fmt)
         loop = Loop(flow, flow.terms, words, list(flow.output_terms.values()))
-        columns = {
-            name: map(self._converter(port, self.fmt), [item[place] for item in items])
-            for place, (name, port) in enumerate(self.program.inputs.items())
-        }
         starts = (flow.initial[state.name] for state in loop.states)
         queues = [[x if isinstance(x, bool) else words.constant(x)] * self.channels for x in starts]
-        found = loop.run(len(items), [columns[term.name] for term in loop.given], queues)
-        results = (
-            map(self._converter(self.fmt, port), x) for port, x in zip(self.outputs, found, strict=True)
-        )
-        return list(zip(*results, strict=True))
+        loads = {name: self._converter(port, self.fmt) for name, port in self.program.inputs.items()}
+        stores = [self._converter(self.fmt, port) for port in self.outputs]
+
+        def results(items: Sequence[Row]) -> list[Row]:
+            columns = {name: [load(x[at]) for x in items] for at, (name, load) in enumerate(loads.items())}
+            found = loop.run(len(items), [columns[term.name] for term in loop.given], queues)
+            for queue in queues:
+                del queue[: len(items)]
+            return list(zip(*map(map, stores, found), strict=True))
+
+        return results
 
     @staticmethod
     def _converter(source: Port, target: Port) -> Callable[[int], int]:
@@ -170,16 +176,22 @@ class SimulatedModel(Model):
 
         async def bench(ctx: Any) -> None:
             for item in items:
-                ctx.set(
-                    self._source, sum(x << at for x, (at, _) in zip(item, _places(self.inputs), strict=True))
-                )
-                bits = ctx.get(self._result)
-                found.append([bits >> at & (1 << width) - 1 for at, width in _places(self.outputs)])
+                ctx.set(self._source, packed(item, self.inputs))
+                found.append(unpacked(ctx.get(self._result), self.outputs))
 
         simulator = Simulator(DomainRenamer({})(self._fragment))  # a copy
         simulator.add_testbench(bench)
         simulator.run()
         return found
+
+
+def packed(row: Row, ports: Sequence[Port]) -> int:
+    """The elements side by side, as a payload has them."""
+    return sum(x << at for x, (at, _) in zip(row, _places(ports), strict=True))
+
+
+def unpacked(bits: int, ports: Sequence[Port]) -> Row:
+    return [bits >> at & (1 << width) - 1 for at, width in _places(ports)]
 
 
 def _places(ports: Sequence[Port]) -> Iterator[tuple[int, int]]:

@@ -13,7 +13,10 @@ from amaranth_takum._sharing import banks, operands, operators, results, sequenc
 from amaranth_takum._timing import channels, emit, handshake, storage
 from amaranth_takum.arith import Formula
 from amaranth_takum.fixed import SQ
+from amaranth_takum.formal._formulas import refutation
+from amaranth_takum.formal._operators import Search, fact
 from benchmarks.kernels import KERNELS
+from tests.formula.streams import run
 from tests.formula.test_random import NUMBERS, random_function
 from tests.support import in_the_sweep, quick
 
@@ -189,6 +192,20 @@ FAULTS = {
         "reader.is_first_round",
         "0",
     ),
+    "a reset does not restart the first round": (
+        CHANNELS,
+        "built as its proof expects",
+        channels.Turns.__init__,
+        'name=f"first_round_{name}", init=1',
+        'name=f"first_round_{name}", init=1, reset_less=True',
+    ),
+    "a result is forwarded a cycle late": (
+        SHARED,
+        "built as its proof expects",
+        banks.allot,
+        "start == written.end + 1",
+        "start <= written.end + 2",
+    ),
     "a schedule counts on a result too early": (
         SHARED,
         "does that task",
@@ -257,8 +274,35 @@ def test_a_fault_is_caught(name, plant):
     unit = Formula(lambda x, y: abs(x) + y, L6) if "may be negative" in name else build(**timing)
     if "unlike terms" in name:
         unit = Formula(lambda x, y: (x + y) / (x * y), L6)
-    with pytest.raises(formal.ProofError, match=f"could not be shown that .*({step})"):
+    with pytest.raises(formal.ProofError, match=f"could not be shown that .*({step})") as caught:
         prover.prove(unit)
+    assert isinstance(caught.value, formal.Counterexample)
+
+
+@pytest.mark.parametrize("timing", quick([{"stages": 2}, {"interval": 20}], 0), ids=str)
+def test_a_fault_on_one_input_in_millions_gives_that_input(timing, plant):
+    fmt = LinearTakum(24)
+    plant(number.negate_if, " & ~x.is_zero", " & ~x.is_zero & (cat(x.fraction, x.exponent) ^ 0x5A5A5).any()")
+    unit = Formula(lambda x: -x, fmt, **timing)
+    with pytest.raises(formal.Counterexample, match="is wrong in cycle") as caught:
+        prover.prove(unit)
+    x, values = caught.value.input.x, caught.value.values
+    assert values["expected"] == -x != values["o"] == run(unit, [{"x": x}])[0]
+    assert caught.value.waveform.exists()
+
+
+def test_a_right_formula_that_is_not_proven_gets_no_counterexample(plant):
+    plant(storage.count, 'name=f"has_{name}"', 'name=f"holds_{name}"')
+    with pytest.raises(formal.ProofError, match="may be a limit of the prover") as caught:
+        prover.prove(Formula(lambda x, y: x * y * x, L6, interval=20))
+    assert not isinstance(caught.value, formal.Counterexample)
+
+
+@pytest.mark.parametrize("timing", in_the_sweep(*TIMINGS), ids=str)
+def test_the_search_finds_no_fault_in_a_right_formula(timing, tmp_path):
+    failed = next(fact("nothing", False).questions())
+    error = refutation.refute(build(**timing), failed, Search(None, tmp_path, None))
+    assert type(error) is formal.ProofError
 
 
 @pytest.mark.long

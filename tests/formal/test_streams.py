@@ -234,9 +234,10 @@ def test_a_harmless_change_is_proven(change, stages):
     ],
 )
 def test_the_search_for_faults_finds_none_in_a_right_unit(make, tmp_path):
-    def is_due(operand, result):
+    def is_due(earlier, operand, result):
         return result == unit.fmt.from_bits(operand).sqrt().as_bits()
 
     unit = make()
-    rig = Rig(unit)
-    assert watch(rig, rough_runs(rig, random.Random(1)), is_due, tmp_path / "x.vcd") is None
+    rig, rng = Rig(unit), random.Random(1)
+    runs = rough_runs(rig, rng, lambda: rng.getrandbits(unit.fmt.width))
+    assert watch(rig, runs, is_due, tmp_path / "x.vcd") is None

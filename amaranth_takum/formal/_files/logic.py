@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 
+from amaranth.hdl import Shape
+
 from .._symbolic import Bitwise, Gate, Rows, trimmed, upstream
 
 
@@ -63,11 +65,16 @@ class Logic(Bitwise[int]):
     def table(self, rows: Rows, width: int, address: Sequence[int]) -> Sequence[int]:
         return self._opaque(width, self._same_rows.get(rows, rows), *trimmed([*address, 0]))
 
-    def product(self, x: Sequence[int], y: Sequence[int]) -> Sequence[int]:
+    def product(self, x: list[int], y: list[int], width: int) -> Sequence[int]:
         for fixed, other in ((x, y), (y, x)):
             if max(fixed) < 2 and (sum(fixed) < 2 or max(other) < 2):
-                return super().product(other, fixed)
-        return self._opaque(len(x), "product", frozenset((tuple(trimmed(x)), tuple(trimmed(y)))))
+                return super().product(other, fixed, width)
+        # The two sides may ask for different widths, so only the bits that the factors allow are opaque.
+        factors = tuple(trimmed(x)), tuple(trimmed(y))
+        corners = [a * b for a in _bounds(factors[0]) for b in _bounds(factors[1])]
+        shape = Shape.cast(range(min(corners), max(corners) + 1))
+        bits = self._opaque(shape.width, "product", frozenset(factors))
+        return (bits + [bits[-1] if shape.signed else self.zero] * width)[:width]
 
     def script(self, pairs: Iterable[tuple[int, int]]) -> str | None:
         """SMT-LIB that is unsatisfiable if the bits of each pair are equal. None if they plainly are."""
@@ -90,3 +97,11 @@ class Logic(Bitwise[int]):
                 else f"(declare-fun {names[node]} () Bool)"
             )
         return "\n".join([*lines, f"(assert {spelt(differ)})", "(check-sat)", ""])
+
+
+def _bounds(bits: Sequence[int]) -> tuple[int, int]:
+    """The least and the greatest value of some bits in two's complement, of which 0 and 1 are constants."""
+    weights = [1 << place for place in range(len(bits) - 1)] + [-1 << len(bits) - 1]
+    fixed = sum(weight for weight, bit in zip(weights, bits, strict=True) if bit == 1)
+    free = [weight for weight, bit in zip(weights, bits, strict=True) if bit > 1]
+    return fixed + sum(min(weight, 0) for weight in free), fixed + sum(max(weight, 0) for weight in free)

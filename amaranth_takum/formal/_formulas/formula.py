@@ -1,9 +1,13 @@
 """Which formulas have a proof, and which argument each takes."""
 
+import functools
+
 from ..._formula import bits_of
 from ...arith import Formula
-from .._operators import Argument, lack_in_conversion, lack_in_operator
+from .._errors import ProofError
+from .._operators import BUILT_AS_EXPECTED, Argument, fact, lack_in_conversion, lack_in_operator
 from .pipelined import pipeline_lemmas
+from .refutation import refute
 from .shared import machine_lemmas
 
 
@@ -21,4 +25,13 @@ def lack_in_formula(unit: Formula) -> str | None:
 
 
 def formula_argument(unit: Formula) -> Argument:
-    return Argument(list(machine_lemmas(unit, unit._plan) if unit._plan else pipeline_lemmas(unit)))
+    try:
+        lemmas = list(machine_lemmas(unit, unit._plan) if unit._plan else pipeline_lemmas(unit))
+    except (
+        ProofError,
+        LookupError,
+    ) as error:
+        # A fault may be the reason why a part is missing, so this is worth a search too.
+        reason = f": {error}" if isinstance(error, ProofError) else ""
+        lemmas = [fact(BUILT_AS_EXPECTED + reason, False)]
+    return Argument(lemmas, functools.partial(refute, unit))

@@ -120,7 +120,7 @@ class Step:
             return
         sizes = every(value <= 1 << fmt.width - 1 for value in self._values) if on_sizes else TRUE
         known = [pieces.encoder()[1], *self._given]
-        yield Lemma(f"{self._title} is right", sizes.implies(pieces.claim), known, [pieces.word])
+        yield Lemma(f"{self._title} is right", sizes.implies(pieces.claim), known, [pieces.rounded_bits])
 
     def giving(self, result: Found, wanted: Term) -> Lemma:
         return Lemma(f"{self._title} is right", result.agrees(wanted, self._format), self._given)

@@ -3,14 +3,17 @@
 from . import conversion, spec
 from .landmarks import Reader, Visit
 from .lemmas import Exhaustion, Hypothesis, Lemma, Question, fact
+from .monitor import Traffic, rough_runs
 from .pieces import Operand, Pieces
 from .products import multiplied
-from .prover import Argument, Checker, Directory, operator_argument
+from .prover import BUILT_AS_EXPECTED, Argument, Checker, Directory, operator_argument
+from .refutation import Search
 from .rig import Rig
 from .statement import argue, exact_of, fields_of, lack_in_conversion, lack_in_operator
 from .stream import Change, Stream, any_truth
 
 __all__ = [
+    "BUILT_AS_EXPECTED",
     "Argument",
     "Change",
     "Checker",
@@ -23,7 +26,9 @@ __all__ = [
     "Question",
     "Reader",
     "Rig",
+    "Search",
     "Stream",
+    "Traffic",
     "Visit",
     "any_truth",
     "argue",
@@ -35,5 +40,6 @@ __all__ = [
     "lack_in_operator",
     "multiplied",
     "operator_argument",
+    "rough_runs",
     "spec",
 ]

@@ -123,20 +123,18 @@ class Identity(Agreement):
         free: Sequence[Term],
         multiples: Sequence[tuple[int, Equation]] = (),
         *,
-        given: Sequence[Agreement] = (),
         width: int | None = None,
     ) -> None:
         pair = (left, right) if width is None else (left[:width], right[:width])
-        super().__init__(title, [pair], [*given, *(equation for _, equation in multiples)], free)
+        super().__init__(title, [pair], [equation for _, equation in multiples], free)
+        self.left, self.right = left, right
         self._modulus = 0 if width is None else 1 << width
         self._difference = [(1, left), (-1, right)]
         for weight, equation in multiples:
             self._difference += [(-weight, equation.left), (weight, equation.right)]
 
     def questions(self) -> Iterator[Question]:
-        replaced = self._replaced()
-        difference = [(weight, Term(rewrite(term.bits, replaced, ()))) for weight, term in self._difference]
-        if not vanishes(difference, self._freed(), self._modulus):
+        if not vanishes(self._difference, self._freed(), self._modulus):
             yield Question(self, "", None)
 
 

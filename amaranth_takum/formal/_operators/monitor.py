@@ -10,6 +10,7 @@ from amaranth.hdl import Value
 from amaranth.sim import Simulator
 
 from ..._timing import Pipeline
+from ...arith import Formula
 from .rig import Rig
 
 # How likely a cycle is to send an item, to take a result and to reset.
@@ -33,16 +34,20 @@ class Fault(NamedTuple):
     operands: int | None
     result: int | None
     others: dict[str, object]
+    earlier: Sequence[int]  # the operands of the results since the last reset
 
 
-def rough_runs(rig: Rig, rng: random.Random) -> Iterator[list[Traffic]]:
+# Whether a result is that of some operands, given the operands of all results since the last reset.
+IsDue = Callable[[Sequence[int], int, int], bool]
+
+
+def rough_runs(rig: Rig, rng: random.Random, operands: Callable[[], int]) -> Iterator[list[Traffic]]:
     """Short runs first, for short waveforms: steady, stalled, reset and sparse. Then all in a long one."""
     unit = rig.unit
 
     def cycle(*chances: float) -> Traffic:
         sends, ready, resets = (rng.random() < chance for chance in chances)
-        operands, others = (rng.getrandbits(len(Value.cast(port))) for port in (unit.i.payload, rig.others))
-        return Traffic(operands, sends, ready, resets, others)
+        return Traffic(operands(), sends, ready, resets, rng.getrandbits(len(rig.others)))
 
     def spell(weather: tuple[float, float, float]) -> list[Traffic]:
         return [cycle(*weather) for _ in range(2 * unit.latency + 3 * unit.interval + _SPELL)]
@@ -53,15 +58,16 @@ def rough_runs(rig: Rig, rng: random.Random) -> Iterator[list[Traffic]]:
 
 
 class _Rules:
-    """`is_due` tells whether a result is that of some operands."""
-
-    def __init__(self, unit: Pipeline, is_due: Callable[[int, int], bool]) -> None:
+    def __init__(self, unit: Pipeline, is_due: IsDue) -> None:
+        # A formula that has fallen empty may still make an item wait, for its turn or for its channel.
+        self._always_starts_at_once = not isinstance(unit, Formula)
         self._latency, self._interval, self._is_due = unit.latency, unit.interval, is_due
         self.inside: deque[int] = deque()
         self._empty()
 
     def _empty(self) -> None:
         self.inside.clear()
+        self.earlier: list[int] = []
         self._is_held, self._is_steady = False, True
         self._wait: int | None = None  # the cycles until the next result, if that is known exactly
         self._silence = 0
@@ -69,23 +75,26 @@ class _Rules:
     def judge(self, traffic: Traffic, item: int | None, accepts: bool, result: int | None) -> str | None:
         """Of one cycle, in which `item` and `result` are offered or None."""
         is_first = item is not None and not self.inside
-        if is_first:
+        is_timed = is_first and (self._always_starts_at_once or not self.earlier)
+        if is_timed:
             self._wait, self._is_steady = self._latency, True
         if item is not None and (accepts or (is_first and not self._latency)):
             self.inside.append(item)
-        if result is not None and not (self.inside and self._is_due(self.inside[0], result)):
+        if result is not None and not (self.inside and self._is_due(self.earlier, self.inside[0], result)):
             return "is wrong" if self.inside else "makes up a result"
         if traffic.resets:
             self._empty()
             return None
-        if words := self._judge_time(is_first and not self.inside, result is not None):
+        if words := self._judge_time(is_timed and not self.inside, result is not None):
             return words
 
         self._is_steady &= item is not None and traffic.ready
         self._is_held = result is not None and not traffic.ready
         if result is not None:
             self._wait = self._interval if self._is_steady else None
-            if traffic.ready or not (self._latency or accepts):
+            if traffic.ready:
+                self.earlier.append(self.inside.popleft())
+            elif not (self._latency or accepts):
                 self.inside.popleft()
         self._wait = self._wait - 1 if self._wait and (self._is_steady or self.inside) else None
         return None
@@ -101,9 +110,7 @@ class _Rules:
         return "loses an item" if self._silence > 3 * (self._latency + 1) else None
 
 
-def watch(
-    rig: Rig, runs: Iterable[Sequence[Traffic]], is_due: Callable[[int, int], bool], waveform: Path
-) -> Fault | None:
+def watch(rig: Rig, runs: Iterable[Sequence[Traffic]], is_due: IsDue, waveform: Path) -> Fault | None:
     """The first rule that the unit breaks. Each run starts at power-on, and the waveform is of that one."""
     unit, faults = rig.unit, list[Fault]()
     operands, results = Value.cast(unit.i.payload), Value.cast(unit.o.payload).as_unsigned()
@@ -122,7 +129,9 @@ def watch(
             accepts, result = bool(ctx.get(unit.i.ready)), ctx.get(results) if ctx.get(unit.o.valid) else None
             if words := rules.judge(now, item, accepts, result):
                 others = {name: ctx.get(port) for name, port in rig.other_ports.items()}
-                faults.append(Fault(words, cycle, next(iter(rules.inside), None), result, others))
+                faults.append(
+                    Fault(words, cycle, next(iter(rules.inside), None), result, others, rules.earlier)
+                )
                 return
             item = None if accepts else item
             await ctx.tick()

@@ -7,7 +7,7 @@ from ..._formats import LinearTakum, TakumFormat
 from ...codec import SteppedExponent, Unpacked
 from ...model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC
 from .._errors import ProofError
-from .._symbolic import TRUE, Bit, Term, Truth, every, where
+from .._symbolic import TRUE, Bit, Term, Truth, every, unsigned, where
 from . import spec
 from .landmarks import Visit
 from .lemmas import Agreement, Hypothesis, Lemma
@@ -104,6 +104,13 @@ class Pieces:
         title = f"the encoder is right with {len(number.exponent)} exponent and {number.point} fraction bits"
         claim = spec.rounds_to(x, visit.term(visit.result), self.fmt.width)
         return x, Lemma(title, claim, free=list(map(visit.term, number)))
+
+    @property
+    def rounded_bits(self) -> Term:
+        """The bits of the word that the encoder makes. Constants can turn others into its very inputs."""
+        visit = self.call("encode")
+        given = {bit for wire in visit.arguments[0] for bit in visit.term(wire).bits}
+        return unsigned(tuple(bit for bit in self.word.bits if bit not in given))
 
     def directly(self) -> Lemma:
         """For a core so simple that a solver takes it whole."""

@@ -65,12 +65,11 @@ def _gathering(pieces: Pieces) -> tuple[Identity, Term, Term]:
     gathered = Identity(title, visit.term(visit.result), x * y, free, shifted, width=len(visit.result))
     if visit.arguments[2].has_dsp:
         return gathered, x, y
+    # As an equation, since a bit of the result may be a bit of a factor, which nothing can replace.
+    fractions = Equation(title, gathered.left, gathered.right, TRUE, [gathered], [gathered.right])
     visit = pieces.call("significand_product")
     x, y = (visit.term(each.significand) for each in visit.arguments[:2])
     free = [visit.term(part) for each in visit.arguments[:2] for part in (each.sign, each.fraction)]
     title = "the cross terms are gathered"
-    return (
-        Identity(title, visit.term(visit.result), x * y, free, given=[gathered], width=len(visit.result)),
-        x,
-        y,
-    )
+    found, multiples = visit.term(visit.result), [(1, fractions)]
+    return Identity(title, found, x * y, free, multiples, width=len(visit.result)), x, y

@@ -16,13 +16,14 @@ from ..._progress import counted
 from ...toolchain import DEFAULT_JOBS, MAX_JOBS, run_tasks
 from .._errors import Counterexample, ProofError
 from .._symbolic import upstream
-from .._tools import DEFAULT_TIMEOUT, Allowance, Solver, find_solver
+from .._tools import DEFAULT_TIMEOUT, Allowance, find_solver
 from .lemmas import Lemma, Question
-from .refutation import Refuter
+from .refutation import Refuter, Search
 from .statement import Provable, argument, is_right
 from .stream import Stream
 
 _PROGRESS_SECONDS = 10
+BUILT_AS_EXPECTED = "it is built as its proof expects"
 
 
 class _Refuted(Exception):
@@ -30,8 +31,8 @@ class _Refuted(Exception):
         self.question = question
 
 
-# Looks for a run that shows a failed step, with a solver, a scratch folder and any folder that is kept.
-Refute = Callable[[Question, Solver, Path, Path | None], Counterexample | None]
+# Looks for a run that shows a failed step, and gives a better error than that the step failed.
+Refute = Callable[[Question, Search], Counterexample | ProofError | None]
 Directory = str | os.PathLike[str] | None
 
 
@@ -49,8 +50,8 @@ def operator_argument(unit: Provable) -> Argument:
     conclusion = Lemma("the unit meets its specification", theorem, [rounds], [rounds.claim])
     flow = stream.lemmas()
 
-    def refute(failed: Question, solver: Solver, scratch: Path, kept: Path | None) -> Counterexample | None:
-        refuter = Refuter(unit, stream, solver, scratch, kept)
+    def refute(failed: Question, search: Search) -> Counterexample | None:
+        refuter = Refuter(unit, stream, search)
         if failed.lemma in flow:
             return refuter.wrong_order()
         return refuter.wrong_result(theorem, failed, pieces.decoded_bits)
@@ -80,12 +81,15 @@ class Checker:
         kept = None if directory is None else Path(directory).absolute()
         if kept:
             kept.mkdir(parents=True, exist_ok=True)
-        lemmas, refute = argue()
+        try:
+            lemmas, refute = argue()
+        except LookupError as error:  # An argument has looked for a part that this design lacks.
+            raise ProofError(failure(BUILT_AS_EXPECTED)) from error
         with tempfile.TemporaryDirectory(prefix="takum-proof-", ignore_cleanup_errors=True) as scratch:
             try:
                 self._check(list(upstream(lemmas, lambda each: each.given)), Path(scratch), kept)
             except _Refuted as refuted:
-                found = refute and refute(refuted.question, self._solver, Path(scratch), kept)
+                found = refute and refute(refuted.question, Search(self._solver, Path(scratch), kept))
                 raise found or ProofError(failure(refuted.question.title)) from None
 
     def _check(self, lemmas: list[Lemma], scratch: Path, kept: Path | None) -> None:

@@ -10,33 +10,55 @@ import tempfile
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from amaranth.hdl import Value
 
 from .._errors import Counterexample, ProofError
-from .._symbolic import TRUE, Bit, Script, Term, Truth, cast, evaluate, sources, unknown
+from .._symbolic import TRUE, Bit, Gate, Script, Term, Truth, cast, evaluate, sources, unknown
 from .._tools import Allowance, Solver, constant_of
 from .lemmas import Question
-from .monitor import Fault, Traffic, rough_runs, watch
+from .monitor import Fault, IsDue, Traffic, rough_runs, watch
 from .rig import Rig
 from .statement import Provable, is_right
 from .stream import Stream
 
 _SAMPLES = 40
 _SEARCH_SECONDS = 60
+_WAVEFORM = "trace.vcd"
+
+
+class Search(NamedTuple):
+    """The means to look for a failing run: a solver, a scratch folder, and any folder that is kept."""
+
+    solver: Solver
+    scratch: Path
+    kept: Path | None
+
+    def solve(self, wish: Truth, wanted: Sequence[Gate]) -> list[int]:
+        """Values of some unknowns that make a wish come true, if they are found soon."""
+        file = self.scratch / "search.smt2"
+        file.write_text(Script(wish.bits, *(each.bits for each in wanted)).asking([wish.bits], wanted))
+        with contextlib.suppress(ProofError):  # It is also an error to ask for a value where there is none.
+            return self.solver.solve(file, Allowance(_SEARCH_SECONDS)) or []
+        return []
+
+    def watch(self, rig: Rig, runs: Iterable[Sequence[Traffic]], is_due: IsDue) -> Fault | None:
+        return watch(rig, runs, is_due, self.scratch / _WAVEFORM)
+
+    def describe(self, rig: Rig, fault: Fault, expected: int | None) -> tuple[str, dict[str, object], Path]:
+        """The arguments of a `Counterexample`."""
+        i, o = rig.unit.i.payload, rig.unit.o.payload
+        found = {"i": (i, fault.operands), "o": (o, fault.result), "expected": (o, expected)}
+        values = {name: constant_of(port, bits) for name, (port, bits) in found.items() if bits is not None}
+        kept = self.kept or Path(tempfile.mkdtemp(prefix="takum-proof-"))
+        message = f"The {type(rig.unit).__name__} {fault.words} in cycle {fault.cycle}"
+        return message, fault.others | values, Path(shutil.copy(self.scratch / _WAVEFORM, kept))
 
 
 class Refuter:
-    def __init__(
-        self, unit: Provable, stream: Stream, solver: Solver, scratch: Path, kept: Path | None
-    ) -> None:
-        self._unit, self._stream, self._solver, self._scratch, self._kept = (
-            unit,
-            stream,
-            solver,
-            scratch,
-            kept,
-        )
+    def __init__(self, unit: Provable, stream: Stream, search: Search) -> None:
+        self._unit, self._stream, self._search = unit, stream, search
         (self._variable,) = sources(stream.operands.bits)
         self._rng = random.Random(0)
 
@@ -51,7 +73,7 @@ class Refuter:
 
     def wrong_order(self) -> Counterexample | None:
         rig = Rig(self._unit)
-        return self._run(rig, rough_runs(rig, self._rng))
+        return self._run(rig, rough_runs(rig, self._rng, self._sample))
 
     def _at(self, term: Term, operands: int) -> int:
         return evaluate(term.bits, {self._variable: operands})
@@ -72,12 +94,7 @@ class Refuter:
             yield from self._solve(wish, self._stream.operands)
 
     def _solve(self, wish: Truth, wanted: Term) -> list[int]:
-        """A value of an unknown that makes a wish come true, if one is found soon."""
-        file = self._scratch / "search.smt2"
-        file.write_text(Script(wish.bits, wanted.bits).asking([wish.bits], sources(wanted.bits)))
-        with contextlib.suppress(ProofError):  # It is also an error to ask for a value where there is none.
-            return self._solver.solve(file, Allowance(_SEARCH_SECONDS)) or []
-        return []
+        return self._search.solve(wish, sources(wanted.bits))
 
     def _run(self, rig: Rig, runs: Iterable[Sequence[Traffic]]) -> Counterexample | None:
         result = unknown(len(Value.cast(self._unit.o.payload)))
@@ -87,19 +104,9 @@ class Refuter:
         def is_due(operands: int, result: int) -> bool:
             return bool(evaluate(verdict.bits, {self._variable: operands, variable: result}))
 
-        waveform = self._scratch / "trace.vcd"
-        fault = watch(rig, runs, is_due, waveform)
-        return fault and self._counterexample(fault, waveform)
-
-    def _counterexample(self, fault: Fault, waveform: Path) -> Counterexample:
-        found = {"i": fault.operands, "o": fault.result}
+        if not (fault := self._search.watch(rig, runs, lambda _, operands, result: is_due(operands, result))):
+            return None
+        expected = []
         if fault.operands is not None:
-            right = unknown(len(Value.cast(self._unit.o.payload)))
-            found["expected"] = next(
-                iter(self._solve(is_right(self._unit, cast(fault.operands), right), right)), None
-            )
-        ports = {"i": self._unit.i.payload, "o": self._unit.o.payload, "expected": self._unit.o.payload}
-        values = {name: constant_of(ports[name], bits) for name, bits in found.items() if bits is not None}
-        kept = self._kept or Path(tempfile.mkdtemp(prefix="takum-proof-"))
-        message = f"The {type(self._unit).__name__} {fault.words} in cycle {fault.cycle}"
-        return Counterexample(message, fault.others | values, Path(shutil.copy(waveform, kept)))
+            expected = self._solve(is_right(self._unit, cast(fault.operands), result), result)
+        return Counterexample(*self._search.describe(rig, fault, next(iter(expected), None)))

@@ -21,7 +21,7 @@ def _by_gap(gap: Term, lowest: int, highest: int) -> dict[str, Truth]:
 def linear_sum(pieces: Pieces) -> Lemma:
     """This core may drop what its own format cannot show, so it is judged by the word that it leads to."""
     a, b = map(pieces.operand, "ab")
-    known, free = [pieces.encoder()[1], *a.decoders, *b.decoders], [pieces.word]
+    known, free = [pieces.encoder()[1], *a.decoders, *b.decoders], [pieces.rounded_bits]
     if pieces.calls("decode_unshifted"):
         for name, operand in zip("ab", (a, b), strict=True):
             regime = spec.regime(pieces.inputs[name], pieces.fmt.width)

@@ -35,9 +35,9 @@ class Bitwise(ABC, Generic[B]):
     def invert(self, x: B) -> B:
         return self.xor(x, self.one)
 
-    def product(self, x: Sequence[B], y: Sequence[B]) -> Sequence[B]:
-        """All three have one width."""
-        total = [self.zero] * len(x)
+    def product(self, x: list[B], y: list[B], width: int) -> Sequence[B]:
+        """The low bits of the product of two numbers in two's complement."""
+        x, y, total = _extended(x, width), _extended(y, width), [self.zero] * width
         for place, bit in enumerate(y):
             total[place:] = self._sum(total[place:], [self.every([each, bit]) for each in x], self.zero)
         return total
@@ -60,6 +60,8 @@ class Bitwise(ABC, Generic[B]):
             return self.table(gate.rows, gate.width, operands[0])
         if gate.kind in ("equal", "less"):
             return [self._compare(gate.kind, *map(trimmed, operands))]
+        if gate.kind == "multiply":
+            return self.product(operands[0], operands[1], gate.width)
         if gate.kind == "shift":
             return self._shift(*operands)[: gate.width]
         x, y, z = [_extended(each, gate.width) for each in operands] + [[]] * (3 - len(operands))
@@ -81,8 +83,6 @@ class Bitwise(ABC, Generic[B]):
                 return self._sum(x, y, self.zero)
             case "subtract":
                 return self._sum(x, list(map(self.invert, y)), self.one)
-            case "multiply":
-                return self.product(x, y)
         raise ProofError(f"A gate of the kind {gate.kind} cannot be spelt out in bits")
 
     def _sum(self, x: Sequence[B], y: Sequence[B], carry: B) -> list[B]:
