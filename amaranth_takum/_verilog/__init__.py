@@ -2,7 +2,7 @@
 
 from .convert import origins, to_rtlil, to_verilog
 from .hierarchy import flatten
-from .names import check_module_name
+from .names import check_module_name, is_reserved
 from .ports import Clocking, Port, clocking_of, ports
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "check_module_name",
     "clocking_of",
     "flatten",
+    "is_reserved",
     "origins",
     "ports",
     "to_rtlil",

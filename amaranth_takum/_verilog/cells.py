@@ -22,6 +22,7 @@ class Table:
     width: int
     rows: list[int]
     never_clashes: bool  # No row is read in the cycle that writes it.
+    is_written: bool
 
 
 @dataclass(eq=False, slots=True)

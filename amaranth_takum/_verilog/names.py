@@ -32,6 +32,10 @@ _NO_WORD = re.compile(r"\W+", re.ASCII)
 _LONGEST_BASE = 990
 
 
+def is_reserved(word: str) -> bool:
+    return word in _RESERVED
+
+
 def check_module_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_$]{0,199}", name):
         raise ValueError(

@@ -193,7 +193,8 @@ class Lowered:
 
     def _memory(self, part: MemoryCell, name: str) -> Cell:
         """Its read ports drive their signals from now on, but get their operands from `_connect`."""
-        table = Table(name or "memory", part.width, part.rows, bool(part.attrs.get("no_rw_check")))
+        never_clashes = bool(part.attrs.get("no_rw_check"))
+        table = Table(name or "memory", part.width, part.rows, never_clashes, bool(part.write_ports))
         if not (table.rows and table.width):
             raise Unsupported
         for port in part.read_ports:

@@ -50,6 +50,20 @@ def _wrap(line: str) -> str:
     return "\n".join([*lines, indent + line[start:], ""])
 
 
+def _rom(name: str, address: str, table: Table) -> list[str]:
+    """ASIC tools ignore `initial`, and an `always @*` block would not run at time zero: hence a function."""
+    bits = max((len(table.rows) - 1).bit_length(), 1)
+    rows = [*table.rows, *[0] * ((1 << bits) - len(table.rows))]
+    return [
+        f"function [{table.width - 1}:0] {name}(input [{bits - 1}:0] {address});",
+        f"  case ({address})",
+        *(f"    {bits}'d{at}: {name} = {constant(row, table.width)};" for at, row in enumerate(rows)),
+        f"    default: {name} = {table.width}'bx;",  # In simulation, an unknown address must show.
+        "  endcase",
+        "endfunction",
+    ]
+
+
 class _Section(io.StringIO):
     def add(self, *lines: str) -> None:
         for line in lines:
@@ -65,6 +79,7 @@ class _Body:
         # For each nameless cell: who reads it, if just one does, and whether that reads all of it.
         self._only_readers: dict[Cell, tuple[Cell, bool] | None] = {}
         self._stems: dict[Cell, str] = {}  # and what it is named after: the nearest signal that it feeds
+        self._declarations, self._logic = _Section(), _Section()
         for cell in counted("Writing Verilog, first pass", netlist.in_order[::-1]):
             stem = cell.name or self._stems.setdefault(cell, "memory")
             for bits in cell.operands:
@@ -82,7 +97,7 @@ class _Body:
                             self._only_readers[source] = (cell, run.is_whole) if is_first else None
 
     def sections(self) -> list[str]:
-        declarations, logic = _Section(), _Section()
+        declarations, logic = self._declarations, self._logic
         for cell in counted("Writing Verilog, second pass", self._netlist.in_order):
             if cell.table and cell.kind == "memory":
                 declarations.add(*self._memory(cell.table))
@@ -145,6 +160,8 @@ class _Body:
 
     def _memory(self, table: Table) -> list[str]:
         name = self._netlist.memories[table] = self._netlist.names.claim(table.name)
+        if not table.is_written:
+            return _rom(name, self._netlist.names.claim(f"{name}_row"), table)
         hint = "(* no_rw_check *) " if table.never_clashes else ""
         return [
             f"{hint}reg [{table.width - 1}:0] {name} [0:{len(table.rows) - 1}];",
@@ -153,7 +170,15 @@ class _Body:
         ]
 
     def _word(self, cell: Cell) -> str:
-        return f"{self._netlist.memories[cell.table]}[{self._read(cell.operands[0]).number(signed=False)}]"
+        name, bits = self._netlist.memories[cell.table], cell.operands[0]
+        address = self._read(bits).number(signed=False)
+        if cell.table and cell.table.is_written:
+            return f"{name}[{address}]"
+        # Through a wire: if Yosys sees a constant bit in the address, it drops rows and reshapes the ROM.
+        wire = self._netlist.names.claim(f"{name}_address")
+        self._declarations.add(f"wire {_range(bits)}{wire};")
+        self._logic.add(f"assign {wire} = {address};")
+        return f"{name}({wire})"
 
     def _sink(self) -> list[str]:
         unread: list[int] = []

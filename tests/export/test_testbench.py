@@ -1,5 +1,6 @@
 """Generated testbenches pass on their modules and fail on broken ones; and AXI-Stream meets cocotbext-axi."""
 
+import re
 import shlex
 import subprocess
 import sys
@@ -24,9 +25,15 @@ QUICK = [
     "peripheral linear9 --operations add,fma,compare,to_int32,from_binary32,dot_term,dot_last",
     'formula linear8 --formula "up = x>1 | up & x>0 & ~clear; y = up" --state up=false --ports clear=bool',
     "cfu linear12 --operations add,mul,fma,div,compare,to_int32,from_binary32,dot_term,dot_last",
+    "exp linear12 --stages 2",
 ]
 OTHERS = [
     "tanh log16 --mhz 120",
+    "sin linear16 --mhz 120",
+    "log2 linear9",
+    "dot linear16 --mhz 30 --device ice40-up",
+    f"{FORMULA} --stages 6 --channels 40 --device ice40-hx",
+    f"{FORMULA} --stages 4 --channels 3",
     "exp linear32 --mhz 120 --axi-stream",
     "atan2 linear16 --stages 6",
     'formula linear24 --formula "y = sin(x) * cos(x) + log2(x)" --mhz 100 --interval 30',
@@ -84,9 +91,12 @@ def run(simulator, folder):
 
 @pytest.mark.parametrize("command", [*QUICK, *in_the_sweep(*OTHERS)])
 def test_the_module_passes(command, tmp_path):
-    lint([generate(command, tmp_path)], tmp_path)
-    status, output = run("icarus", tmp_path)
-    assert status == 0 and "PASS" in output, output
+    """Also as an ASIC tool reads it, with no `initial` statement."""
+    lint([text := generate(command, tmp_path)], tmp_path)
+    for each in {text, re.sub(r"\binitial\b[^;]*;", "", text)}:
+        (tmp_path / "unit.v").write_text(each)
+        status, output = run("icarus", tmp_path)
+        assert status == 0 and "PASS" in output, output
 
 
 @pytest.mark.parametrize("simulator", ["icarus", pytest.param("verilator", marks=long)])
@@ -137,6 +147,8 @@ def test_no_file_changes_unless_both_can(tmp_path, capsys, monkeypatch):
     ),
 )
 def test_axi_stream_with_cocotb(test, command, tmp_path):
+    if sys.version_info >= (3, 15):
+        pytest.skip("cocotb does not install on this Python")
     generate(f"{command} --axi-stream", tmp_path)
     script = [sys.executable, "-m", "tests.export.axi_bench", test, str(tmp_path)]
     done = subprocess.run(script, cwd=ROOT, capture_output=True, text=True)

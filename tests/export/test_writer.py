@@ -259,6 +259,25 @@ def test_memories(tmp_path):
     assert "reg [5:0] store [0:3];" in text
 
 
+@needs("iverilog", "verilator")
+def test_read_only_memories_need_no_initial_statement_and_are_right_at_time_zero(tmp_path):
+    def build(unit, m):
+        m.submodules.rom = rom = memory.Memory(shape=6, depth=3, init=[7, 22, 43])
+        m.submodules.lone = lone = memory.Memory(shape=1, depth=1, init=[1])
+        now, fixed, later = rom.read_port(domain="comb"), rom.read_port(domain="comb"), rom.read_port()
+        m.d.comb += [now.addr.eq(unit.where), fixed.addr.eq(1), later.addr.eq(unit.i), later.en.eq(unit.i[2])]
+        seen = Signal(reset_less=True)
+        m.d.sync += seen.eq(seen | later.en)
+        m.d.comb += unit.o.eq(
+            Cat(now.data, fixed.data, Mux(seen, later.data, 0), lone.read_port(domain="comb").data)
+        )
+
+    members = {"i": In(3), "where": In(signed(2)), "o": Out(19)}
+    text = assert_simulates_as_in_amaranth(lambda: Built(members, build), tmp_path)
+    lint([text], tmp_path)
+    assert re.findall(r"initial (\w+)", text) == ["seen"]
+
+
 @needs("iverilog")
 def test_what_none_of_our_units_has_is_left_to_yosys(tmp_path):
     def build(unit, m):

@@ -15,6 +15,7 @@ from amaranth_takum._cli.prove_generated import _design_in
 from amaranth_takum._cores import log_product
 from amaranth_takum._export import UNITS
 from amaranth_takum._verilog import expressions, writer
+from amaranth_takum.formal._files.verilog import read_module
 from tests.support import needs, quick
 
 ports = importlib.import_module("amaranth_takum._verilog.ports")
@@ -81,6 +82,15 @@ def test_a_design_that_is_only_tested(command, capsys):
     assert re.search("equals the design of the .*, but that design is only tested", capsys.readouterr().err)
 
 
+def test_only_a_file_that_differs_from_a_fresh_one_is_called_changed(capsys, monkeypatch):
+    assert prove(generate(SMALL).replace("rst ? ", "~rst ? ")) == 2
+    assert "has been changed" in capsys.readouterr().err
+    monkeypatch.setitem(expressions._BINARY, "xor", "|")
+    assert prove(generate(SMALL).replace("\n", "\r\n")) == 2
+    error = capsys.readouterr().err
+    assert "just as `generate` writes it" in error and "changed" not in error
+
+
 def test_comments_and_line_ends_count_for_nothing():
     text = generate(SMALL).replace("Do not edit", 'Caf\xe9 `x` "').replace("  reg ", "  /* ; */ reg ")
     assert prove(text.replace("\n", "\r\n") + "// more") == 0
@@ -127,13 +137,94 @@ def test_a_changed_file_is_refused(capsys):
         assert words in capsys.readouterr().err, new
 
 
+DIRECTIVES = [
+    "/* synopsystranslate_off */",
+    "/*synthesistranslate_off*/",
+    "//synopsys\ttranslate_off",
+    "// PRAGMA TRANSLATE_OFF",
+    "// RTL_SYNTHESIS OFF",
+    "// sometool translate_off",
+    "/* one line\n * cadence black_box */",
+    "/* synopsys full_case */",
+    "// synthesis read_comments_as_HDL on",
+    "/* synthesis syn_keep = 1 */",
+    "// xilinx attribute init of full_s1 is 1",
+    "/*verilator public_flat_rw*/",
+    "/* verilator lint_off WIDTH; verilator forceable */",
+    "// $s translate_off",
+    "// Module x /* synopsys translate_off */",
+    "// the end\0",
+]
+REMARKS = ["// Checked after synthesis, by hand.", "// Verification: none", "/* verilator lint_off WIDTH */"]
+
+
+def test_a_comment_that_a_tool_may_obey_is_refused_and_no_other():
+    text = generate(SMALL)
+    line = text[: text.index("  assign o_valid")].count("\n") + 1
+    for comment in DIRECTIVES:
+        with pytest.raises(formal.ProofError, match=rf"unit.v:{line + comment.count(chr(10))}: .* one tool"):
+            read_module(text.replace("  assign o_valid", f"{comment}\n  assign o_valid"), "unit.v")
+    assert prove(text.replace("  assign o_valid", "\n".join([*REMARKS, "  assign o_valid"]))) == 0
+
+
+@pytest.mark.parametrize("name", quick(["translate_off", "synopsys", "verilator", "full_case"], 0))
+def test_a_name_of_the_users_is_no_directive(name):
+    assert prove(generate(f"formula linear4 --formula 'y = -{name}' --name {name}")) == 0
+
+
+def test_every_expression_is_checked_even_if_nothing_depends_on_it():
+    text = generate(SMALL)
+    for old, new in [
+        *(
+            ("unused = &{1'b0", f"unused = &{{1'b0, {part}")
+            for part in ("$random(i_a)", "$random", "$time", "1'bx", "i_a / i_b", "unused", "clk", "6'(i_a)")
+        ),
+        ("endmodule", "wire [39:0] spare = 4294967296;\nendmodule"),
+        ("endmodule", "wire [3:0] spare = '1;\nendmodule"),
+        ("input wire [5:0] i_b", "input wire [$bits(i_a) - 1:0] i_b"),
+        ("input wire [5:0] i_b", "input wire [2'd3 + 2'd2 + 0:0] i_b"),
+        ("  reg full_s1", "  logic full_s1"),
+        ("endmodule", "function f(input a); f = $random; endfunction\nendmodule"),
+    ]:
+        assert old in text
+        with pytest.raises(formal.ProofError, match=r"unit.v:\d+: "):
+            read_module(text.replace(old, new, 1), "unit.v")
+
+
+def test_a_changed_table_is_refused(capsys):
+    text = generate("exp linear8 --stages 1")
+    assert prove(text) == 0
+    for old, new, words in [
+        (r"(8'd77: memory = )[^;]*", r"\g<1>8'd1", "is not the circuit"),
+        (r"(8'd77: memory = )[^;]*", r"\g<1>8'bx", "a bit is unknown"),
+        (r"(8'd77: memory = )[^;]*", r"\1memory_row", "a constant is wanted"),
+        (r"8'd77: [^;]*;", "", "a case for each address"),
+        ("8'd77:", "8'd76:", "address 77"),
+        ("8'd77:", "8'd77, 8'd78:", "address 77"),
+        ("8'd77: memory", "8'd77: memory[3:0]", "the whole result"),
+        ("8'd77: memory", "8'd77: memory_row", "the whole result"),
+        ("8'd77: memory =", "8'd77: memory +=", "plain assignment"),
+        (r"\d+'bx", "$random", "a plain number"),
+        (r"case \(memory_row", "casez (memory_row", "one plain `case`"),
+        (r"case \(memory_row", "case (i_a", "one plain `case`"),
+        (r"case \(memory_row", "unique case (memory_row", "one tool"),
+        ("endcase", "endcase memory = 8'd0;", "one plain `case`"),
+        (r"function \[", "function signed [", "unsigned"),
+        (r"memory_row\);", "memory_row); reg spare;", "no variable"),
+        (r"memory\(memory_address", "memory(~memory_address", "no expression of this kind"),
+        ("assign memory_address = ", "assign memory_address = ~", "is not the circuit"),
+    ]:
+        assert prove(re.sub(old, new, text, count=1)) == 2, new
+        assert words in capsys.readouterr().err, new
+
+
 @pytest.mark.long
 @needs("iverilog")
 @pytest.mark.parametrize("command", [PROVEN[0], PROVEN[1], PROVEN[2], "multiplier linear8"])
 def test_no_changed_character_that_a_testbench_notices_passes(command):
     assert main(["generate", *shlex.split(command), "-o", "unit.v", "--testbench", "bench.v"]) == 0
     text, rng, prover, passed = Path("unit.v").read_text(), random.Random(0), formal.Prover(), 0
-    component = _design_in(text).component()
+    component = _design_in(text)[0].component()
     start = text.index("(", text.index("\nmodule "))  # The module may have any name.
     places = [at for at in range(start, len(text)) if text[at] in "01234567&|^~+-<?:s"]
     for at in rng.sample(places, 80):
@@ -163,7 +254,7 @@ FAULTS = {
         'names.claim({"i_a": "i_b", "i_b": "i_a"}.get(name, name))',
     ),
     "a reset of the wrong level": (PROVEN[0], ports.flat_module, "~reset if", "reset if"),
-    "one wrong row": ("exp log8", writer._Body._memory, "constant(row,", "constant(row ^ (at == 77),"),
+    "one wrong row": ("exp log8", writer._rom, "constant(row,", "constant(row ^ (at == 77),"),
     "a write with no enable": (PROVEN[2], writer._Body._clocked, "enable == (ONE,)", "True"),
     "a product with no sign": (
         "multiplier linear8 --stages 1",

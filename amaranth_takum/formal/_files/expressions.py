@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 from .._symbolic import FALSE, ZERO, Bits, Term, Truth, constant, gate, shifted_left, unsigned
 
@@ -41,8 +41,43 @@ def kind_of(node: Any) -> str:
     return str(node.kind.name)
 
 
+def refuse(node: Any, words: str) -> NoReturn:
+    raise Refusal(node, words)
+
+
+def width_of(node: Any, kind: Any) -> int:
+    is_vector = (
+        kind_of(kind) == "PackedArrayType" and kind.elementType.isScalar and kind.fixedRange.right == 0
+    )
+    if not (kind.isScalar or is_vector) or not kind.isFourState:
+        refuse(node, "bits must be numbered from the highest down to 0")
+    return int(kind.bitWidth)
+
+
+def assignment_in(statement: Any, *, is_clocked: bool) -> Any:
+    found = statement.expr if kind_of(statement) == "ExpressionStatement" else statement
+    if (
+        kind_of(found) != "Assignment"
+        or found.isNonBlocking != is_clocked
+        or found.isCompound
+        or found.timingControl
+    ):
+        refuse(statement, f"a plain assignment with {'<=' if is_clocked else '='} is wanted")
+    return found
+
+
+def number_of(expression: Any) -> int:
+    def vary(*_: Any) -> NoReturn:
+        refuse(expression, "a constant is wanted")
+
+    bits = Expressions(vary, vary).of(expression)
+    if any(source for source, _ in bits):
+        vary()
+    return sum(bit << place for place, (_, bit) in enumerate(bits))
+
+
 class Expressions:
-    """`value` gives the bits of a name, and `row` those of a memory's name at an address."""
+    """`value` gives the bits of a name, and `row` those of a memory or a ROM's function at an address."""
 
     def __init__(self, value: Callable[[Any], Bits], row: Callable[[Any, Bits], Bits]) -> None:
         self._value, self._row = value, row
@@ -67,13 +102,16 @@ class Expressions:
                 return (Term if is_signed else unsigned)(self.of(node.operand)).low(node.type.bitWidth)
             case "Call" if node.subroutineName in ("$signed", "$unsigned"):
                 return self.of(node.arguments[0])
+            # A wire of another width or sign would stand inside a conversion.
+            case "Call" if not node.isSystemCall and list(map(kind_of, node.arguments)) == ["NamedValue"]:
+                return self._row(node.subroutine, self.of(node.arguments[0]))
             case "Concatenation":
                 return tuple(bit for part in reversed(list(node.operands)) for bit in self.of(part))
             case "Replication":
                 return self.of(node.concat) * self._index(node.count)
             case "ElementSelect" if node.value.type.isUnpackedArray:
                 is_plain = kind_of(node.value) == "NamedValue" and not node.selector.type.isSigned
-                return self._row(node.value, self.of(node.selector)) if is_plain else None
+                return self._row(node.value.symbol, self.of(node.selector)) if is_plain else None
             case "ElementSelect":
                 return self.of(node.value)[(place := self._index(node.selector)) : place + 1]
             case "RangeSelect" if node.selectionKind.name == "Simple":
