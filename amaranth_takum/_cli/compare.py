@@ -24,7 +24,14 @@ def add_commands(add: Callable[..., argparse.ArgumentParser]) -> None:
         action="append",
         required=True,
         metavar="[NAME,...=]FILE",
-        help="CSV, WAV, .npy or .npz, with a column for each input",
+        help="CSV, WAV, .npy or .npz, with a column for each input; _,x=FILE gives x the second column",
+    )
+    parser.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="NAME=TITLE",
+        help="give an input the column with this title, such as 'x=Channel 1 (V)'",
     )
     parser.add_argument("--snr", type=float, metavar="DB", help="find the narrowest formats that reach this")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="the errors, as .svg, .png or .pdf")
@@ -50,7 +57,10 @@ def compare(arguments: argparse.Namespace) -> int:
         study.check_plot(arguments.plot)
     with shown():
         inputs = study.read_inputs(
-            arguments.input, names, lambda note: print(f"amaranth-takum: {note}", file=sys.stderr)
+            arguments.input,
+            names,
+            lambda note: print(f"amaranth-takum: {note}", file=sys.stderr),
+            arguments.column,
         )
         numbers = {name: column if ports.get(name) is bool else column + 0 for name, column in inputs.items()}
         trial = study.Trial(

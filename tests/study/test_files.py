@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import re
 import struct
 import wave
 import zipfile
@@ -99,9 +100,9 @@ def test_numpys_files(read, capsys):
     assert read(saved(np.savez_compressed, X=table[:, :1], gain=table[:, 1], other=[None])) == EXPECTED
     assert read(saved(np.save, np.rec.fromarrays(table.T[::-1], names="Gain,x"))) == EXPECTED
     assert read(saved(np.savez, table[:, [1, 1, 0]]), prefix="gain,_,x=") == EXPECTED
-    assert not capsys.readouterr().out
+    capsys.readouterr()
     assert read(saved(np.save, table.astype(">f8"))) == EXPECTED
-    assert "are taken as x, gain" in capsys.readouterr().out
+    assert re.fullmatch("x takes column 1 .*; gain takes column 2 .*: 3 rows\n", capsys.readouterr().out)
 
 
 def test_several_files(tmp_path):
@@ -141,6 +142,22 @@ def pcm(width, channels, *samples):
 def test_wav(width, read):
     top = 1 << 8 * width - 1
     assert read(pcm(width, 2, -top, top // 2, 1, -1)) == {"x": [-1, 1 / top], "gain": [0.5, -1 / top]}
+
+
+def piped(content, size, tail=b""):
+    sizes = (struct.pack("<I", min(each, 0xFFFF_FFFF)) for each in (size + 36, size))
+    return b"RIFF" + next(sizes) + content[8:40] + next(sizes) + content[44:] + tail
+
+
+@pytest.mark.parametrize(
+    "size", [0x7FFF_F000, 0x7FFF_EFFF, 0x7FFF_FFFF, 0x8000_0000, 0xFFFF_FFFF, 0], ids=hex
+)
+def test_wav_from_a_pipe_is_read_to_its_end(size, read):
+    assert read(piped(pcm(3, 1, 1 << 22, -1 << 23), size, b"\0"), ["x"]) == {"x": [0.5, -1]}
+
+
+def test_the_padding_of_sox_is_no_sample(read):
+    assert read(piped(pcm(1, 1, 64), 0x7FFF_F000)[:45] + b"\0", ["x"]) == {"x": [0.5]}
 
 
 def test_wav_of_floats_with_the_longer_header(read):

@@ -3,13 +3,14 @@
 import math
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import IO, Any
 
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from .columns import MOST_BYTES, Columns, check_items, lack, places_of
+from ..._checks import brief
+from .columns import MOST_BYTES, Column, Columns, Request, check_items, in_order, lack, places_of
 
 
 def _array(file: IO[bytes]) -> NDArray[Any]:
@@ -25,21 +26,21 @@ def _array(file: IO[bytes]) -> NDArray[Any]:
     return npy.read_array(file, allow_pickle=False)
 
 
-def _chosen(names: Sequence[str], titles: Sequence[str], needs_all: bool) -> dict[str, str]:
-    places = places_of(names, titles)
-    if not places or (needs_all and len(places) < len(names)):
-        raise ValueError(lack(names, list(places), titles))
-    return {name: titles[at] for name, at in places.items()}
+def _by_title(request: Request, titles: Sequence[str], read: Callable[[str], NDArray[Any]]) -> Columns:
+    places = places_of(request, titles)
+    if not request.is_met_by(places):
+        raise ValueError(lack(request, places, titles))
+    return {name: Column(read(titles[at]), f"column {brief(titles[at])}") for name, at in places.items()}
 
 
-def read_npy(file: IO[bytes], names: Sequence[str], needs_all: bool) -> Columns | NDArray[Any]:
+def read_npy(file: IO[bytes], request: Request) -> Columns:
     array = _array(file)
     if array.dtype.names is None:
-        return array
-    return {name: array[title] for name, title in _chosen(names, array.dtype.names, needs_all).items()}
+        return in_order(array, request)
+    return _by_title(request, array.dtype.names, lambda title: array[title])
 
 
-def read_npz(file: IO[bytes], names: Sequence[str], needs_all: bool) -> Columns | NDArray[Any]:
+def read_npz(file: IO[bytes], request: Request) -> Columns:
     try:
         with zipfile.ZipFile(file) as archive:
             titles = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
@@ -51,9 +52,8 @@ def read_npz(file: IO[bytes], names: Sequence[str], needs_all: bool) -> Columns 
                     return _array(member)
 
             if titles == ["arr_0"]:  # as `np.savez` names an array that was given no name
-                return read(titles[0])
-            chosen = _chosen(names, titles, needs_all)
-            return {name: _one_column(read(title)) for name, title in chosen.items()}
+                return in_order(read(titles[0]), request)
+            return _by_title(request, titles, lambda title: _one_column(read(title)))
     except (zipfile.BadZipFile, zlib.error, EOFError) as error:
         raise ValueError(f"the archive is damaged: {error}") from None
 

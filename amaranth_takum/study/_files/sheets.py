@@ -6,56 +6,87 @@ import itertools
 import os
 import re
 from array import array
-from collections.abc import Iterator, Sequence
-from typing import IO, Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, NoReturn
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._checks import brief
 from ..._files import encoding_of
 from ..._progress import step
-from .columns import Columns, check_items, lack, places_of
-from .decimals import Decimals
+from .by_position import by_position, likely_titles, position_hint
+from .by_title import below_header, find_header
+from .cells import ONE_COLUMN, Layout, cell_at, data_shape, dialect, is_comment, is_value, row, split, trimmed
+from .columns import Column, Columns, Request, bare_title, check_items, lack
+from .decimals import Decimals, is_number
 
-_DELIMITERS = "\t;,"
 _MOST_TITLE_LINES = 1000
 _LONGEST_LINE = 1 << 20
 _ROWS_AT_ONCE = 1 << 16
-_NUMBER_FIRST = re.compile(r"""["\s]*[+\-\N{MINUS SIGN}]?[.,]?\d[\d.,eE+-]*["\s]*(?:[\t;,]|$)""")
-_UNITS = re.compile(r"[(\[]\w*[)\]]|[mk]?v|volts?|m?a|amperes?|amps?|[mun]?s|seconds?", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(?:(?:grand |sub)?totals?|sum|summe|gesamt\w*|ergebnis|mean|average|mittelwert)\b\W*", re.IGNORECASE
+)
+_Rows = Iterator[tuple[int, list[str]]]
 
 
-class _Header(NamedTuple):
-    lines: int  # up to and with it
-    delimiter: str
-    width: int
-    places: dict[str, int]
-
-
-def read_csv(file: IO[bytes], names: Sequence[str], needs_all: bool) -> Columns | NDArray[Any]:
+def read_csv(file: IO[bytes], request: Request) -> Columns:
     size = file.seek(0, os.SEEK_END)
-    file.seek(0)
-    encoding = encoding_of(file.read(2))
-    file.seek(0)
-    with io.TextIOWrapper(file, encoding, errors="replace") as text, step("Reading", size) as progress:
+    with io.TextIOWrapper(file, _encoding(file), errors="replace") as text, step("Reading", size) as progress:
         lines = _lines(text)
         top = list(itertools.islice(lines, _MOST_TITLE_LINES))
-        header = _header(top, names, needs_all)
-        columns = {name: array("d") for name in header.places}
-        # A semicolon parts the columns just where the comma is the decimal mark.
-        decimals = Decimals(".," if header.delimiter == ";" and header.width > 1 else ".")
-        wanted = [(name, at, columns[name]) for name, at in header.places.items()]
-        for count, (line, cells) in enumerate(_rows(itertools.chain(top[header.lines :], lines), header), 1):
+        layout = _layout(top, request)
+        wanted = [(name, at, array("d")) for name, at in layout.places.items()]
+        decimals = Decimals(layout.delimiter if layout.width > 1 else "")
+        rows = _without_summary(_rows(itertools.chain(top[layout.start :], lines), layout))
+        first = line = 0
+        for count, (line, cells) in enumerate(rows, 1):
+            first = first or line
             for name, at, column in wanted:
                 try:
                     decimals.add(column, cells[at] if at < len(cells) else "", line)
                 except ValueError as error:
-                    raise ValueError(f"line {line}, column {name}: {error}") from None
+                    raise ValueError(
+                        f"line {line}, column {name}: {error}; mend or delete the line"
+                    ) from None
             if not count % _ROWS_AT_ONCE:
                 check_items(count)
                 progress.done = file.tell()
-        decimals.finish()
-    return {name: np.asarray(column) for name, column in columns.items()}
+        beside = (cell for each in top[layout.start :] for cell in split(each, layout.delimiter))
+        remarks = [f"from line {first:,} to {line:,}", *decimals.finish(beside)]
+    return {name: Column(np.asarray(column), _origin(layout, at), remarks) for name, at, column in wanted}
+
+
+def _layout(top: Sequence[str], request: Request) -> Layout:
+    delimiter, width = data_shape(top)
+    if "_" in request.names:
+        return by_position(top, delimiter, width, request)
+    has_chosen = any(name in request.titles for name in request.names)
+    comments, first = next(((at, x) for at, line in enumerate(top) if (x := row(line, ONE_COLUMN))), (0, []))
+    is_bare = len(request.names) == len(first) == 1 and is_number(first[0].rstrip(",")) and not has_chosen
+    header = find_header(top[:comments] if is_bare else top, request, delimiter, width)
+    places = header.places if header else {}
+    if header and request.is_met_by(places):
+        return below_header(top, header, request)
+    # A list that has some of the titles, but in other places, is likely to have a misspelt name.
+    if is_bare or (request.is_listed and not has_chosen and places.items() <= request.positions.items()):
+        return by_position(top, delimiter, width, request)
+    titles = header.heads[0] if header else likely_titles(top, delimiter, width)
+    raise ValueError(f"{lack(request, places, titles)}; {position_hint(request)}")
+
+
+def _origin(layout: Layout, at: int) -> str:
+    heads = [brief(head) for cells in layout.heads if (head := bare_title(cell_at(cells, at)))]
+    return f"column {at + 1}" + f" ({', '.join(heads)})" * bool(heads)
+
+
+def _encoding(file: IO[bytes]) -> str:
+    file.seek(0)
+    start = file.read(1 << 16)
+    file.seek(0)
+    # Excel saves in the code page of Windows, unless it is told otherwise.
+    text = start.decode(errors="replace")[:-1].replace("\N{REPLACEMENT CHARACTER}", "\0")  # It may be cut.
+    is_code_page = text.isascii() and "\0" in text
+    return "cp1252" if is_code_page and encoding_of(start) == "utf-8-sig" else encoding_of(start)
 
 
 def _lines(text: IO[str]) -> Iterator[str]:
@@ -65,59 +96,66 @@ def _lines(text: IO[str]) -> Iterator[str]:
         yield line.removesuffix("\x1a")  # DOS ends a file with that.
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-    while cells and not cells[-1].strip():
-        cells.pop()
-    return cells
-
-
-def _header(top: Sequence[str], names: Sequence[str], needs_all: bool) -> _Header:
-    """The line that names the most inputs; and of those the last, since a title may name one too."""
-    best, nearest = _Header(0, ";", 1, {}), list[str]()
-    for number, line in enumerate(top, 1):
-        if not nearest and len(names) == 1 and _NUMBER_FIRST.fullmatch(line):
-            return best._replace(places={names[0]: 0})  # one column, with no header
-        if _NUMBER_FIRST.match(line) and best.places and len(best.places) == len(names):
-            break
-        splits = [(delimiter, _cells(line, delimiter)) for delimiter in _DELIMITERS]
-        try:
-            found = [_Header(number, x, len(cells), places_of(names, cells)) for x, cells in splits]
-        except ValueError as error:
-            raise ValueError(f"line {number}: {error}") from None
-        own = max(found, key=lambda header: (len(header.places), header.width))
-        if own.places and len(own.places) >= len(best.places):
-            best, nearest = own, _cells(line, own.delimiter)
-        elif not best.places and not _NUMBER_FIRST.match(line) and own.width >= len(nearest):
-            nearest = _cells(line, own.delimiter)
-    if not best.places or (needs_all and len(best.places) < len(names)):
-        raise ValueError(lack(names, list(best.places), nearest))
-    # A lone title has no delimiter beside it, unless one trails it, and a comma below is then a decimal one.
-    is_lone = not any(delimiter in top[best.lines - 1] for delimiter in _DELIMITERS)
-    return best._replace(delimiter=";") if is_lone else best
-
-
-def _rows(lines: Iterator[str], header: _Header) -> Iterator[tuple[int, list[str]]]:
+def _rows(lines: Iterable[str], layout: Layout) -> _Rows:
     """Those with data, each with its line."""
-    reader, is_first = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True, strict=True), True
+    text, width, is_spaced = "", layout.width, layout.delimiter == " "
+
+    def uncommented() -> Iterator[str]:
+        nonlocal text
+        for text in lines:
+            yield "\n" if text[:1] == "#" and is_comment(text) and '"' not in text else text
+
+    starts = {cells[0] for cells in layout.heads if cells}
+    reader = csv.reader(
+        uncommented(), delimiter=dialect(layout.delimiter), skipinitialspace=True, strict=True
+    )
     try:
         for cells in reader:
-            line = header.lines + reader.line_num
-            if not "".join(cells).strip():
+            line = layout.start + reader.line_num
+            # Since an empty line would be skipped, pandas writes `""` for a value that is missing.
+            if not "".join(cells).strip() and not (len(cells) == 1 and '"' in text):
                 continue
-            if "".join(cells[header.width :]).strip():
-                hint = "; quote numbers that have a decimal comma" * (header.delimiter == ",")
-                raise ValueError(f"line {line} has more columns than the {header.width} that are named{hint}")
-            if not (
-                is_first
-                and all(
-                    _UNITS.fullmatch("".join(cells[at : at + 1]).strip()) for at in header.places.values()
+            if cells[0].strip() in starts and trimmed(cells) in layout.heads:
+                continue  # A logger has started again.
+            if len(cells) > width and "".join(cells[width:]).strip():
+                hint = "quote numbers that have a decimal comma, or " * (layout.delimiter == ",")
+                raise ValueError(
+                    f"line {line} has more columns than the {width} "
+                    f"{'that are named' if layout.heads else 'above it'}; {hint}mend the line"
                 )
-            ):
-                yield line, cells
-            is_first = False
+            if is_spaced and len(trimmed(cells)) < width:
+                raise ValueError(
+                    f"line {line} has fewer than {width} columns, and spaces do not show which is missing; "
+                    f"mend or delete the line"
+                )
+            yield line, cells
     except csv.Error as error:
-        raise ValueError(f"line {header.lines + reader.line_num}: {error}") from None
+        raise ValueError(f"line {layout.start + reader.line_num}: {error}") from None
+
+
+def _without_summary(rows: _Rows) -> _Rows:
+    """Refuses a row such as a total. A word gives it away, or that the values in the first column end."""
+
+    def refuse(line: int, label: str) -> NoReturn:
+        cause = f"has {brief(label)}" if label else "has nothing in its first column"
+        raise ValueError(f"line {line} {cause}, so it seems to sum up the data; delete the line")
+
+    with_value, without, ending = 0, 0, None
+    line, before, last = 0, list[str](), list[str]()
+    for line, cells in rows:
+        yield line, cells
+        before, last, label = last, cells, cells[0].strip()
+        if label[:1].isdigit() or is_value(label):
+            with_value, ending = with_value + 1, None
+            continue
+        if with_value and _SUMMARY.match(label):
+            refuse(line, label)
+        if with_value and not without:
+            ending = line, label
+        without += 1
+    # A date that stands only in the first row also leaves the column empty.
+    if ending and (ending[1] or without <= with_value):
+        refuse(*ending)
+    for label in filter(_SUMMARY.fullmatch, trimmed(last)):
+        if before and label not in trimmed(before):  # It may be a logger's mode.
+            refuse(line, label)
