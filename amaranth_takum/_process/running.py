@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import os
-import signal
 import subprocess
 import sys
 import tempfile
@@ -11,6 +10,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+
+import psutil
 
 from .address_space import blame_on_limit, limited_environment
 
@@ -97,22 +98,19 @@ def _check_stopping() -> None:
 
 def _stop(process: subprocess.Popen[bytes]) -> None:
     # A process group of its own would be simpler, but would outlive a terminal that closes.
-    if sys.platform == "linux" and process.poll() is None:
-        _kill_tree(process.pid)
-    process.terminate()  # SymbiYosys passes this on to its solvers.
-    with contextlib.suppress(subprocess.TimeoutExpired):
-        process.wait(5)
+    if process.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            _kill_tree(psutil.Process(process.pid))
     process.kill()
+    process.wait()
 
 
-def _kill_tree(pid: int) -> None:
-    with contextlib.suppress(ProcessLookupError):
-        os.kill(pid, signal.SIGSTOP)  # so that it starts no child while we look for them
-        for status in Path("/proc").glob("[0-9]*/status"):
-            with contextlib.suppress(OSError):
-                if b"\nPPid:\t%d\n" % pid in status.read_bytes():
-                    _kill_tree(int(status.parent.name))
-        os.kill(pid, signal.SIGKILL)
+def _kill_tree(process: psutil.Process) -> None:
+    with contextlib.suppress(psutil.Error):  # It may have ended meanwhile.
+        process.suspend()  # so that it starts no child while we look for them
+        for child in process.children():
+            _kill_tree(child)
+        process.kill()
 
 
 @functools.cache

@@ -296,8 +296,9 @@ def test_wrong_shapes(function, options, error, message):
 
 def test_conditions_on_constants():
     for x, y in FMT.array([[1, 2], [1, -2], [-1, 2], [-1, -2]]):
-        assert where(~(x > 0) & (y > 0), x, y) == (x if x < 0 < y else y)
-        assert np.where(~(x > 0) ^ (y > 0), x, y) == (x if (x > 0) == (y > 0) else y)
+        inverted = ~int(x > 0)  # What `~` makes of a bool, though with a warning since Python 3.12.
+        assert where(inverted & (y > 0), x, y) == (x if x < 0 < y else y)
+        assert np.where(inverted ^ (y > 0), x, y) == (x if (x > 0) == (y > 0) else y)
     assert np.sqrt(LogTakum(9).const(4)) == LogTakum(9).const(4).sqrt()
 
 

@@ -11,8 +11,8 @@ import pytest
 from amaranth_takum import LinearTakum
 from tests.support import random_runs
 
-if (sys.platform, platform.machine()) == ("linux", "aarch64"):
-    pytest.importorskip("universal_dtypes", reason="universal-dtypes has no wheel for Linux on ARM")
+if (sys.platform, platform.machine()) == ("linux", "aarch64") or sys.version_info >= (3, 15):
+    pytest.importorskip("universal_dtypes", reason="universal-dtypes has no wheel for this system")
 import universal_dtypes
 
 WIDTHS = [8, 16, 32, 64]
