@@ -7,7 +7,6 @@ import os
 import re
 import signal
 import sys
-import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NoReturn
@@ -15,6 +14,7 @@ from typing import Any, NoReturn
 from amaranth.hdl import UnusedElaboratable
 
 from .._checks import brief
+from .interrupts import orderly_signals
 
 _LONGEST_MESSAGE = 1000
 _MAX_SECONDS = 1_000_000
@@ -83,7 +83,7 @@ class Parser(argparse.ArgumentParser):
         # Python has None for a stream that was closed, and `print` would then take the other one.
         with contextlib.redirect_stderr(sys.stderr or io.StringIO()):
             try:
-                with _orderly_signals(), _checked_output():
+                with orderly_signals(), _checked_output():
                     return command(self.parse_args(argv)) or 0
             except BrokenPipeError:  # The reader, such as `head`, has seen enough.
                 return 1
@@ -119,15 +119,3 @@ def _checked_output() -> Iterator[None]:
                 if output is sys.__stdout__:  # Python would try again as it exits, and complain.
                     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
                 raise
-
-
-@contextlib.contextmanager
-def _orderly_signals() -> Iterator[None]:
-    """Let `kill`, and a terminal that closes, clean up as Ctrl-C does."""
-    with contextlib.ExitStack() as restore:
-        if threading.current_thread() is threading.main_thread():
-            for number in signal.Signals:
-                if number.name in ("SIGTERM", "SIGHUP") and signal.getsignal(number) == signal.SIG_DFL:
-                    signal.signal(number, lambda number, frame: sys.exit(128 + number))
-                    restore.callback(signal.signal, number, signal.SIG_DFL)
-        yield
