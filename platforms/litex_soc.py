@@ -99,6 +99,7 @@ class _Ulx3sClock(Module):
         self.submodules.pll = pll = ECP5PLL()
         pll.register_clkin(platform.request("clk25"), 25e6)
         pll.create_clkout(self.cd_sys, MHZ * 1e6)
+        self.comb += platform.request("wifi_gpio0").eq(1)  # or the board's ESP32 may reload the FPGA
 
 
 def generate(folder: Path, fmt: str, cfu_operations: str, peripheral_operations: str) -> None:

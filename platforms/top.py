@@ -29,4 +29,11 @@ class Top(Elaboratable):
         for name, port in (("tx", uart.tx), ("failed", leds[0]), ("passed", leds[1])):
             m.submodules[name] = buffer = io.Buffer(io.Direction.Output, port)
             m.d.comb += buffer.o.eq(getattr(design, name))
+        if (
+            "esp32",
+            0,
+        ) in platform.resources:  # While this pin is low, the ULX3S's ESP32 may reload the FPGA.
+            gpio0 = platform.request("esp32", dir="-").gpio0
+            m.submodules.wifi_gpio0 = buffer = io.Buffer(io.Direction.Output, gpio0)
+            m.d.comb += buffer.o.eq(1)
         return m

@@ -255,3 +255,22 @@ def test_mistakes_say_what_to_do(arguments, message, capsys, environment, monkey
 def test_list(capsys):
     assert main(["--list"]) == 0
     assert re.search(r"icebreaker +iCE40 UP5K +iceprog", capsys.readouterr().out)
+
+
+def test_the_ulx3s_keeps_its_esp32_from_reloading_the_fpga(tmp_path):
+    platform = pkgutil.resolve_name(BOARDS["ulx3s"].platform)()
+    files = platform.prepare(Top(partial(CodecServer, LinearTakum(2)))).files
+    assert re.findall(r'LOCATE COMP "(esp32\w*)" SITE "(\w+)"', files["top.lpf"]) == [
+        ("esp32_0__gpio0__io", "L2")
+    ]
+    (tmp_path / "top.il").write_text(files["top.il"])
+    yosys(tmp_path, "read_rtlil top.il; proc; flatten; opt -purge; write_verilog -noattr flat.v")
+    (buffer,) = (x for x in (tmp_path / "flat.v").read_text().split(";") if ".O(esp32_0__gpio0__io)" in x)
+    assert ".I(1'h1)" in buffer and ".T(1'h0)" in buffer
+
+
+def test_so_does_the_litex_design():
+    from platforms import litex_soc
+
+    platform = litex_soc.radiona_ulx3s.Platform()
+    assert "assign wifi_gpio0 = 1'd1;" in str(platform.get_verilog(litex_soc._Ulx3sClock(platform)))
