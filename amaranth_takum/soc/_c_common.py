@@ -51,8 +51,8 @@ _LOG = """\
     __builtin_fminl(__builtin_fmaxl(2 * __builtin_logl(__builtin_fabs((double)(x))), -255), 255)
 """
 _LOG_CONSTANT_WIDTH = 32  # Beyond this, a long double's logarithm may be too coarse.
-# With these for a name, our identifiers are libtakum's.
-_LIBTAKUM_TYPES = r"(?i)takum(_log)?(8|16|32|64)"
+# With these for a name, our identifiers are libtakum's. Some of its releases have `_linear`, and others `_log`.
+_LIBTAKUM_TYPES = r"(?i)takum(_linear|_log)?(8|16|32|64)"
 _LIBTAKUM_ERROR = """
 #ifdef TAKUM_H
 #error "libtakum also defines {NAME}_NAR and {NAME}_ONE; make this header with another --name"

@@ -59,7 +59,9 @@ def test_no_header_hides_another():
     both = "takum16 theirs = TAKUM16_ONE; takum_t ours = TAKUM_ONE;\n"
     assert errors(libtakum, header(16), header(16), both) == errors(header(16), libtakum, both) == ""
     assert "-o takum.h" not in header(16)  # libtakum's file
-    assert "another --name" in errors(libtakum, header(16, "takum16"))
+    names = [f"takum{kind}{width}" for kind in ("", "_linear", "_log") for width in (8, 16, 32, 64)]
+    refused = errors(libtakum, *(header(16, name) for name in names))
+    assert all(f"libtakum also defines {name.upper()}_NAR" in refused for name in names)
     assert "redefined" in errors(header(16), header(32))
 
 
