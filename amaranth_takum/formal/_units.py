@@ -57,4 +57,6 @@ class Prover(Checker):
         def failure(title: str) -> str:
             return f"{file} is not the circuit of its unit: it could not be shown that {title}"
 
-        self.check(functools.partial(file_argument, component, text, file), failure, directory)
+        self.check(
+            functools.partial(file_argument, component, text, file, self.is_unsatisfiable), failure, directory
+        )

@@ -34,6 +34,8 @@ KNOWN = [
     "formula linear24 --formula 'y = exp(x) * exp2(x)' --interval 12 --mhz 100",
     "formula linear16 --formula '0.001 + u*u + v*v'",
     "log linear20",
+    "formula linear20 --formula 'exp2(cospi(x))'",
+    "formula linear23 --formula 'cospi(x)' --mhz 50 --device ice40-hx",
 ]
 OUT_OF_REACH = re.compile("cannot reach .* MHz|cannot take an item every")
 SIMULATED_CYCLES = 600

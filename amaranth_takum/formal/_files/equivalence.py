@@ -1,6 +1,6 @@
 """That two circuits are the same, by induction: paired registers and memories start equal, and stay so."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from amaranth.lib import wiring
 
@@ -22,16 +22,17 @@ class _Equality(Lemma):
         return iter([Question(self, "", self._script)] if self._script else ())
 
 
-def file_argument(component: wiring.Component, text: str, file: str) -> Argument:
+def file_argument(
+    component: wiring.Component, text: str, file: str, is_unsatisfiable: Callable[[str], bool]
+) -> Argument:
     name, found = read_module(text, file)
-    return Argument(list(_lemmas(found, machine_of(component, name))))
+    return Argument(list(_lemmas(found, machine_of(component, name), Logic(is_unsatisfiable))))
 
 
-def _lemmas(file: Machine, design: Machine) -> Iterator[Lemma]:
+def _lemmas(file: Machine, design: Machine, logic: Logic) -> Iterator[Lemma]:
     if fault := next(_structural_faults(file, design), None):
         yield fact(fault, False)
         return
-    logic = Logic()
 
     def identify(ours: Bits, theirs: Bits) -> None:
         variable: Gate = sources(ours)[0]
@@ -55,6 +56,8 @@ def _lemmas(file: Machine, design: Machine) -> Iterator[Lemma]:
         pairs[f"the memory {name} is written alike"] = ours, theirs
     for title, (ours, theirs) in counted("Comparing", pairs.items()):
         yield _Equality(title, logic.script(zip(logic.of(ours), logic.of(theirs), strict=True)))
+    for script in logic.merges:
+        yield _Equality("two products or tables have equal operands", script)
 
 
 def _structural_faults(file: Machine, design: Machine) -> Iterator[str]:

@@ -1,22 +1,43 @@
 """Single bits in a normal form, so that nearly all the logic of two circuits is plainly the same."""
 
-from collections.abc import Hashable, Iterable, Sequence
+import functools
+import operator
+import random
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
 
 from amaranth.hdl import Shape
 
 from .._symbolic import Bitwise, Gate, Rows, trimmed, upstream
 
+_SAMPLES = 256
+_SAMPLED: dict[str, Callable[..., int]] = {
+    "and": lambda *bits: functools.reduce(operator.and_, bits),
+    "xor": operator.xor,
+    "ite": lambda choice, if_set, if_clear: choice & if_set | ~choice & if_clear,
+}
+_Number = tuple[int, ...]  # bits in two's complement
+
 
 class Logic(Bitwise[int]):
-    """A bit is twice the number of its node, plus one if it is inverted. Products and tables stay opaque."""
+    """A bit is twice the number of its node, plus one if it is inverted. Products and tables stay opaque.
+
+    Two of those are one if their operands are equal. Where the normal form does not show that, random
+    samples suggest it, and `is_unsatisfiable` has to confirm it. `merges` keeps those questions.
+    """
 
     zero, one = 0, 1
 
-    def __init__(self) -> None:
+    def __init__(self, is_unsatisfiable: Callable[[str], bool]) -> None:
         super().__init__()
+        self._is_unsatisfiable, self._rng = is_unsatisfiable, random.Random(0)
         self._nodes: list[tuple[str, tuple[int, ...]]] = [("false", ())]
+        self._samples = [0]  # of each node
         self._numbers: dict[Hashable, int] = {}
         self._same_rows: dict[Rows, Rows] = {}
+        self._applied: dict[Hashable, list[int]] = {}
+        self._alike = defaultdict[Hashable, list[list[_Number]]](list)
+        self.merges: list[str] = []
 
     def identify(self, gate: Gate, bits: Sequence[int]) -> None:
         """Let a variable be some other bits."""
@@ -27,13 +48,49 @@ class Logic(Bitwise[int]):
 
     def _node(self, kind: str, *operands: int) -> int:
         if (key := (kind, operands)) not in self._numbers:
-            self._numbers[key] = 2 * len(self._nodes)
-            self._nodes.append(key)
+            self._numbers[key] = self._add(kind, operands, _SAMPLED[kind](*map(self._sample, operands)))
         return self._numbers[key]
 
-    def _opaque(self, width: int, *key: Hashable) -> list[int]:
-        number = self._numbers.setdefault(key, len(self._numbers))
-        return [self._node(f"opaque {number} {place}") for place in range(width)]
+    def _add(self, kind: str, operands: tuple[int, ...], sample: int) -> int:
+        self._nodes.append((kind, operands))
+        self._samples.append(sample)
+        return 2 * (len(self._nodes) - 1)
+
+    def _sample(self, bit: int) -> int:
+        return self._samples[bit >> 1] ^ (1 << _SAMPLES) - 1 if bit & 1 else self._samples[bit >> 1]
+
+    def _unknown(self, width: int) -> list[int]:
+        return [self._add("unknown", (), self._rng.getrandbits(_SAMPLES)) for _ in range(width)]
+
+    def _opaque(
+        self, function: Hashable, numbers: Iterable[_Number], fresh: Callable[[], list[int]]
+    ) -> list[int]:
+        """The result of a function whose operands may come in any order."""
+
+        def samples(number: _Number) -> _Number:
+            return tuple(trimmed(list(map(self._sample, number))))
+
+        operands = sorted(numbers, key=lambda number: (samples(number), number))
+        if (key := (function, *operands)) not in self._applied:
+            alike = self._alike[function, *map(samples, operands)]
+            if equal := next((each for each in alike if self._are_equal(each, operands)), None):
+                self._applied[key] = self._applied[function, *equal]
+            else:
+                self._applied[key] = fresh()
+                alike.append(operands)
+        return self._applied[key]
+
+    def _are_equal(self, ours: Sequence[_Number], theirs: Sequence[_Number]) -> bool:
+        pairs = (
+            (x[min(place, len(x) - 1)], y[min(place, len(y) - 1)])
+            for x, y in zip(ours, theirs, strict=True)
+            for place in range(max(len(x), len(y)))
+        )
+        if not (script := self.script(pairs)):
+            return True
+        if holds := self._is_unsatisfiable(script):
+            self.merges.append(script)
+        return holds
 
     def invert(self, x: int) -> int:
         return x ^ 1
@@ -60,21 +117,28 @@ class Logic(Bitwise[int]):
         return self._node("ite", choice, if_set, if_clear)
 
     def variable(self, gate: Gate) -> Sequence[int]:
-        return self._opaque(gate.width, gate)
+        return self._unknown(gate.width)
 
     def table(self, rows: Rows, width: int, address: Sequence[int]) -> Sequence[int]:
-        return self._opaque(width, self._same_rows.get(rows, rows), *trimmed([*address, 0]))
+        if max(address) < 2 and (row := sum(x << at for at, x in enumerate(address))) < len(rows.values):
+            return [rows.values[row] >> place & 1 for place in range(width)]
+        function, operand = (self._same_rows.get(rows, rows), width), tuple(trimmed([*address, 0]))
+        return self._opaque(function, [operand], lambda: self._unknown(width))
 
     def product(self, x: list[int], y: list[int], width: int) -> Sequence[int]:
         for fixed, other in ((x, y), (y, x)):
             if max(fixed) < 2 and (sum(fixed) < 2 or max(other) < 2):
                 return super().product(other, fixed, width)
-        # The two sides may ask for different widths, so only the bits that the factors allow are opaque.
         factors = tuple(trimmed(x)), tuple(trimmed(y))
-        corners = [a * b for a in _bounds(factors[0]) for b in _bounds(factors[1])]
-        shape = Shape.cast(range(min(corners), max(corners) + 1))
-        bits = self._opaque(shape.width, "product", frozenset(factors))
-        return (bits + [bits[-1] if shape.signed else self.zero] * width)[:width]
+
+        def fresh() -> list[int]:
+            """The two sides may ask for different widths, so this is the whole product, with its sign."""
+            corners = [a * b for a in _bounds(factors[0]) for b in _bounds(factors[1])]
+            shape = Shape.cast(range(min(corners), max(corners) + 1))
+            return self._unknown(shape.width) + [self.zero] * (not shape.signed)
+
+        bits = self._opaque("product", factors, fresh)
+        return (bits + bits[-1:] * width)[:width]
 
     def script(self, pairs: Iterable[tuple[int, int]]) -> str | None:
         """SMT-LIB that is unsatisfiable if the bits of each pair are equal. None if they plainly are."""

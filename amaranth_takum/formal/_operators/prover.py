@@ -59,6 +59,14 @@ def operator_argument(unit: Provable) -> Argument:
     return Argument([*flow, conclusion], refute)
 
 
+def _scratch_folder() -> "tempfile.TemporaryDirectory[str]":
+    return tempfile.TemporaryDirectory(prefix="takum-proof-", ignore_cleanup_errors=True)
+
+
+def _digest(text: str) -> bytes:
+    return hashlib.sha256(text.encode()).digest()
+
+
 class Checker:
     """Checks one argument after another. Units share many questions, and each is asked only once."""
 
@@ -85,14 +93,24 @@ class Checker:
             lemmas, refute = argue()
         except LookupError as error:  # An argument has looked for a part that this design lacks.
             raise ProofError(failure(BUILT_AS_EXPECTED)) from error
-        with tempfile.TemporaryDirectory(prefix="takum-proof-", ignore_cleanup_errors=True) as scratch:
-            try:
-                self._check(list(upstream(lemmas, lambda each: each.given)), Path(scratch), kept)
-            except _Refuted as refuted:
+        try:
+            self._check(list(upstream(lemmas, lambda each: each.given)), kept)
+        except _Refuted as refuted:
+            with _scratch_folder() as scratch:
                 found = refute and refute(refuted.question, Search(self._solver, Path(scratch), kept))
-                raise found or ProofError(failure(refuted.question.title)) from None
+            raise found or ProofError(failure(refuted.question.title)) from None
 
-    def _check(self, lemmas: list[Lemma], scratch: Path, kept: Path | None) -> None:
+    def is_unsatisfiable(self, text: str) -> bool:
+        """An argument may ask this itself, to choose its next step."""
+        if (key := _digest(text)) not in self._answered:
+            with _scratch_folder() as scratch:
+                (file := Path(scratch, "question.smt2")).write_text(text)
+                if self._solver.solve(file, self._allowance) is not None:
+                    return False
+            self._answered.add(key)
+        return True
+
+    def _check(self, lemmas: list[Lemma], kept: Path | None) -> None:
         fresh: dict[bytes, Question] = {}
         for number, question in enumerate(
             each for lemma in counted("Writing the questions", lemmas) for each in lemma.questions()
@@ -103,14 +121,12 @@ class Checker:
                 write_whole(
                     kept / f"{number:04}.smt2", f"; Unsatisfiable if {question.title}.\n{question.text}"
                 )
-            if (key := hashlib.sha256(question.text.encode()).digest()) not in self._answered:
+            if (key := _digest(question.text)) not in self._answered:
                 fresh.setdefault(key, question)
 
         def ask(key: bytes) -> None:
-            (file := scratch / f"{key.hex()}.smt2").write_text(fresh[key].text or "")
-            if self._solver.solve(file, self._allowance) is not None:
+            if not self.is_unsatisfiable(fresh[key].text or ""):
                 raise _Refuted(fresh[key])
-            self._answered.add(key)
 
         shown = time.monotonic()
 
