@@ -1,6 +1,6 @@
 """When a value is ready, where the registers go, and the one handshake. See docs/architecture.md."""
 
-from .blocks import embed, held, look_up, repeat, screened, tabulate
+from .blocks import embed, held, repeat, screened, tabulate
 from .circuit import Circuit, trace
 from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, UP5K_DSP_MHZ, Delays, Device, Target, device_named
 from .emit import instantiate
@@ -11,9 +11,10 @@ from .levels import Level
 from .names import named, named_afresh, source_name
 from .netlist import Inspection
 from .pipeline import Pipeline, Timing, check_mhz, circuit_of, out_of_reach, tagged_layouts
+from .rom import look_up, read_only
 from .schedule import Schedule
 from .state import keep
-from .storage import Write, count, read_only, register, stored
+from .storage import Write, count, register, stored
 from .wire import Node, Wire, add_with_carry, cat, const, mux, select
 
 __all__ = [

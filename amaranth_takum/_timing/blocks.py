@@ -1,28 +1,14 @@
-"""The nodes that are more than an expression: tables, loops and whole components."""
+"""The nodes that are more than an expression: tables in logic, loops and whole components."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from amaranth.hdl import Cat, Const, Module, Shape, Value
-from amaranth.lib.memory import Memory
 
 from .circuit import Circuit, trace
 from .wire import Node, Wire, cat
 
 State = TypeVar("State", bound=tuple[Wire, ...])
-
-
-def look_up(rows: Sequence[int], width: int, address: Wire) -> Wire:
-    """`rows[address]`. In a pipeline a register follows a large table, so that block RAM can hold it."""
-
-    def build(m: Module, operands: Sequence[Value]) -> Value:
-        table: Any = Memory(shape=width, depth=len(rows), init=rows)
-        m.submodules += table
-        port = table.read_port(domain="comb")
-        m.d.comb += port.addr.eq(operands[0])
-        return port.data
-
-    return Node("table", (address,), Shape(width), build, detail=len(rows)).wire()
 
 
 def tabulate(function: Callable[[int], int], argument: Wire, width: int) -> Wire:

@@ -1,9 +1,8 @@
 """Registers, counters and memories, in plain Amaranth that synthesis turns into whatever suits their size."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amaranth.hdl import Const, Module, Signal, Value
+from amaranth.hdl import Module, Signal, Value
 from amaranth.lib.memory import Memory
 
 # What a clocked port reads in the cycle that writes its row is never used. That spares block RAM some logic.
@@ -22,14 +21,6 @@ def register(m: Module, name: str, value: Value) -> Signal:
     return held
 
 
-def read_only(m: Module, name: str, rows: Sequence[int], width: int, row: Value, *, clocked: bool) -> Value:
-    """Beyond the rows lie zeros, so that no address is out of range."""
-    if not any(rows):
-        return Const(0, width)
-    memory: Any = Memory(shape=width, depth=1 << len(row), init=rows)
-    return _read(m, name, memory, row, clocked)
-
-
 def stored(m: Module, name: str, depth: int, write: Write, row: Value, *, clocked: bool) -> Value:
     """The row that is read."""
     if depth == 1 and not clocked:
@@ -42,11 +33,15 @@ def stored(m: Module, name: str, depth: int, write: Write, row: Value, *, clocke
     )
     port = memory.write_port()
     m.d.comb += [port.en.eq(write.enable), port.addr.eq(write.row), port.data.eq(write.data)]
-    return _read(m, name, memory, row, clocked)
+    return read(m, name, memory, row, clocked)
 
 
-def _read(m: Module, name: str, memory: Any, row: Value, clocked: bool) -> Value:
-    m.submodules[name] = memory
+def read(m: Module, name: str | None, memory: Any, row: Value, clocked: bool) -> Value:
+    """Add a memory to the module, with one read port."""
+    if name is None:
+        m.submodules += memory
+    else:
+        m.submodules[name] = memory
     port = memory.read_port(domain="sync" if clocked else "comb")
     m.d.comb += port.addr.eq(row)
     return port.data

@@ -174,6 +174,8 @@ class _Body:
         address = self._read(bits).number(signed=False)
         if cell.table and cell.table.is_written:
             return f"{name}[{address}]"
+        if address.isidentifier():
+            return f"{name}({address})"
         # Through a wire: if Yosys sees a constant bit in the address, it drops rows and reshapes the ROM.
         wire = self._netlist.names.claim(f"{name}_address")
         self._declarations.add(f"wire {_range(bits)}{wire};")

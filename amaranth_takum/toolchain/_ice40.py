@@ -4,9 +4,9 @@
 def ice40_options(*, dsp: bool = False) -> dict[str, str]:
     """Keywords for `platform.build()`. With `dsp`, products go to an UltraPlus's multipliers.
 
-    Yosys 0.71 reorders a block RAM's initial contents with XORs, so the undefined bits of unused columns
-    spoil their neighbours, and a table comes out wrong. These keywords clear those bits first.
-    With `dsp` it can also leave the bits of a product undriven, and these keywords then fail the build.
+    With `dsp`, Yosys 0.71 can leave the bits of a product undriven, and these keywords then fail the build.
+    It also lets the undefined bits of a block RAM's initial contents spoil their neighbours. Our own ROMs
+    have no such bits. For the other memories of a design, these keywords clear them first.
     """
     blocks = "-dsp " * dsp
     steps = (

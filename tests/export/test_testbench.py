@@ -31,7 +31,7 @@ OTHERS = [
     "tanh log16 --mhz 120",
     "sin linear16 --mhz 120",
     "log2 linear9",
-    "dot linear16 --mhz 30 --device ice40-up",
+    "dot linear16 --mhz 20 --device ice40-hx",
     f"{FORMULA} --stages 6 --channels 40 --device ice40-hx",
     f"{FORMULA} --stages 4 --channels 3",
     "exp linear32 --mhz 120 --axi-stream",

@@ -211,8 +211,8 @@ def test_a_changed_table_is_refused(capsys):
         ("endcase", "endcase memory = 8'd0;", "one plain `case`"),
         (r"function \[", "function signed [", "unsigned"),
         (r"memory_row\);", "memory_row); reg spare;", "no variable"),
-        (r"memory\(memory_address", "memory(~memory_address", "no expression of this kind"),
-        ("assign memory_address = ", "assign memory_address = ~", "is not the circuit"),
+        (r"= memory\(", "= memory(~", "no expression of this kind"),
+        (r"= memory\(\w+", "= memory(o_payload", "is not the circuit"),
     ]:
         assert prove(re.sub(old, new, text, count=1)) == 2, new
         assert words in capsys.readouterr().err, new
