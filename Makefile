@@ -1,6 +1,7 @@
 PYTHON ?= python3
+DOCS ?= build/docs
 
-.PHONY: demo test lint sweep
+.PHONY: demo test lint docs sweep
 
 demo: .venv/.base
 	.venv/bin/python examples/codec.py
@@ -14,8 +15,11 @@ lint: .venv/.dev
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 
+docs: .venv/.dev
+	.venv/bin/sphinx-build --fail-on-warning --keep-going --fresh-env --quiet docs $(DOCS)
+
 sweep: .venv/.dev
-	.venv/bin/python -m pytest -n auto --dist worksteal --long -v
+	.venv/bin/python -m tests.sweep $(PARTS)
 
 .venv/bin/python:
 	$(PYTHON) -m venv .venv
