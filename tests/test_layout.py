@@ -28,7 +28,7 @@ LAYERS = [
     ["_arrays"],
     ["_formats", "fixed", "ieee"],
     ["model"],
-    ["_checks", "_collector", "_files", "_internals", "_tables", "_process", "_progress"],
+    ["_checks", "_collector", "_files", "_internals", "_tables", "_process", "_progress", "_version"],
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 # Users meet only instances of these classes, so the names are private though they are on a face.

@@ -5,6 +5,7 @@ import re
 import shlex
 from collections.abc import Iterator
 
+from .._version import VERSION
 from .units import Design
 
 _INDENT = " " * 4
@@ -19,7 +20,7 @@ def remaking(design: Design, *options: str) -> list[str]:
     words = ["amaranth-takum", "generate", *design.arguments, *options]
     command = shlex.join(words)
     lines = [_INDENT + command] if len(command) <= _LONGEST_UNBROKEN else _broken(words)
-    return ["Do not edit. To make this file again:", *lines]
+    return [f"Written by amaranth-takum {VERSION}. Do not edit. To make this file again:", *lines]
 
 
 def command_in(text: str) -> list[str] | None:

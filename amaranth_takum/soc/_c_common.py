@@ -4,12 +4,13 @@ import re
 from collections.abc import Sequence
 
 from .._formats import LinearTakum, TakumFormat
+from .._version import VERSION
 from ._registers import Operation
 
 _FRAME = """\
 /* {note}
  *
- * Do not edit. To make this file again:
+ * Written by amaranth-takum {version}. Do not edit. To make this file again:
  *     amaranth-takum header {fmt}{option} --operations {operations} --name {name} -o {name}_{fmt}.h
  */
 #ifndef {guard}
@@ -51,7 +52,7 @@ _LOG = """\
     __builtin_fminl(__builtin_fmaxl(2 * __builtin_logl(__builtin_fabs((double)(x))), -255), 255)
 """
 _LOG_CONSTANT_WIDTH = 32  # Beyond this, a long double's logarithm may be too coarse.
-# With these for a name, our identifiers are libtakum's. Some of its releases have `_linear`, and others `_log`.
+# With these for a name, our identifiers are libtakum's. Some releases have `_linear`, and others `_log`.
 _LIBTAKUM_TYPES = r"(?i)takum(_linear|_log)?(8|16|32|64)"
 _LIBTAKUM_ERROR = """
 #ifdef TAKUM_H
@@ -88,6 +89,7 @@ def frame(
         one=fmt.width - 2,
         constants=_constants(fmt, name),
         body=body,
+        version=VERSION,
     )
 
 

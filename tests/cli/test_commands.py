@@ -139,13 +139,8 @@ def test_help_after_the_format(capsys):
     assert status == 0 and out.startswith("usage: amaranth-takum encode FORMAT [--words]")
 
 
-def test_a_copy_without_metadata_lacks_only_its_version(capsys, monkeypatch):
-    assert run(capsys, "--version") == (0, metadata.version("amaranth-takum") + "\n", "")
-
-    def missing(name):
-        raise metadata.PackageNotFoundError(name)
-
-    monkeypatch.setattr(metadata, "version", missing)
-    assert run(capsys, "encode", "log8", "1")[0] == 0
-    status, _, err = run(capsys, "--version")
-    assert (status, err.count("\n")) == (2, 1) and "pip did not install it" in err
+def test_the_version_is_that_of_the_package_and_stands_in_generated_files(capsys):
+    version = metadata.version("amaranth-takum")
+    assert run(capsys, "--version") == (0, version + "\n", "")
+    for command in (("generate", "decoder", "log8"), ("header", "linear16"), ("header", "linear16", "--cfu")):
+        assert f"Written by amaranth-takum {version}." in run(capsys, *command)[1]
