@@ -54,7 +54,21 @@ def _check_same(layout: Any, other: object, verb: str) -> None:
             fits = not (isinstance(choice, int) and choice and _formats(layout))
         if not fits:
             what = brief(choice) if isinstance(choice, int) else repr(choice.shape())
-            raise TypeError(f"Cannot {verb} {what} to {layout!r}; {verb} field by field")
+            raise TypeError(f"Cannot {verb} {what} to {layout!r}; {_advice(layout, choice, verb)}")
+
+
+def _advice(layout: Any, other: Any, verb: str) -> str:
+    """Field by field, a fraction of another width would be aligned at the wrong end."""
+    theirs = as_layout(other.shape()) if isinstance(other, data.View | data.Const) else None
+    ours, widths = ({name: field.width for name, field in each or ()} for each in (layout, theirs))
+    if not all({"is_zero", "is_nar"} <= each.keys() for each in (ours, widths)):
+        return f"{verb} field by field"
+    if "barred_log" in ours.keys() & widths.keys():
+        widths |= {"exponent": EXPONENT_WIDTH, "fraction": widths["barred_log"] - EXPONENT_WIDTH}
+    elif not {"exponent", "fraction"} <= ours.keys() & widths.keys():
+        return "to go between linear and logarithmic takums, use arith.Converter"
+    options = f"exponent_width={widths['exponent']}, fraction_width={widths['fraction']}"
+    return f"the fields must have equal widths, so make the Encoder with {options}"
 
 
 def _formats(shape: Any, offset: int = 0) -> list[tuple[int, TakumFormat]]:

@@ -1,13 +1,14 @@
 """Every architecture of the decoder and the encoder against the model."""
 
 import itertools
+import re
 
 import pytest
 from amaranth.hdl import Cat, Module, Value
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from amaranth_takum import Decoder, Encoder, LinearTakum
+from amaranth_takum import Decoder, Encoder, LinearTakum, LogTakum
 from amaranth_takum.arith import Pipelined
 from tests.arith.streams import results
 from tests.codec.reference import decoded, encoded, pack
@@ -170,3 +171,22 @@ def test_bad_arguments():
         Encoder(LinearTakum(16), exponent_width=0)
     with pytest.raises(TypeError, match="fraction_width must be an integer from 0 to 60000, not '3'"):
         Encoder(LinearTakum(16), fraction_width="3")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("source", "target"), [(16, 32), (16, 9), (4, 12)])
+def test_the_advice_for_a_change_of_width_works(kind, source, target):
+    decoder, m = Decoder(kind(source)), Module()
+    with pytest.raises(TypeError, match="make the Encoder with") as caught:
+        Encoder(kind(target)).i.eq(decoder.o)
+    options = {name: int(value) for name, value in re.findall(r"(\w+_width)=(\d+)", str(caught.value))}
+    m.submodules += [decoder, encoder := Encoder(kind(target), **options)]
+    m.d.comb += encoder.i.eq(decoder.o)
+    numbers = [kind(source).const(x) for x in (1.5, -12, 0, 1e-70, "NaR", 0.3)]
+    found = evaluate(m, [decoder.i], [encoder.o], [[x] for x in numbers])
+    assert found == [(kind(target).const(x),) for x in numbers]
+
+
+def test_the_advice_for_a_change_of_kind():
+    with pytest.raises(TypeError, match=r"use arith\.Converter"):
+        Encoder(LinearTakum(16)).i.eq(Decoder(LogTakum(16)).o)

@@ -70,7 +70,7 @@ def test_mistakes_are_type_errors():
     with pytest.raises(TypeError, match="no truth value"):
         bool(s)
     for encoder in (Encoder(LogTakum(16)), Encoder(FMT, exponent_width=10, fraction_width=10)):
-        with pytest.raises(TypeError, match="field by field"):
+        with pytest.raises(TypeError, match=r"arith\.Converter|exponent_width=9, fraction_width=11"):
             encoder.i.eq(Decoder(FMT).o)
 
 
