@@ -11,12 +11,21 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="run the long sweeps, and nothing else")
+    parser.addoption("--shard", default="1/1", metavar="K/N", help="run every Nth test, from the Kth on")
+
+
+def shard_of(items, shard):
+    first, count = map(int, shard.split("/"))
+    return items[first - 1 :: count]
 
 
 def pytest_collection_modifyitems(config, items):
     long = config.getoption("--long")
-    config.hook.pytest_deselected(items=[item for item in items if ("long" in item.keywords) != long])
-    items[:] = [item for item in items if ("long" in item.keywords) == long]
+    chosen = shard_of(
+        [item for item in items if ("long" in item.keywords) == long], config.getoption("shard")
+    )
+    config.hook.pytest_deselected(items=list(set(items).difference(chosen)))
+    items[:] = chosen
 
 
 @pytest.fixture
