@@ -12,6 +12,7 @@ from . import (
     formula_clocks,
     formula_figures,
     function_figures,
+    headline,
     operator_figures,
     pipelined_figures,
     run_figures,
@@ -49,4 +50,5 @@ def regenerate(runner: Runner, liberty: Path, names: Sequence[str]) -> None:
     }
     for name in [check_choice("A part of the docs", name, parts) for name in names or parts]:
         write_blocks(parts[name]())
+        write_blocks(headline.blocks())
         print(f"Made the figures for: {name}", flush=True)

@@ -11,9 +11,11 @@ import pytest
 
 from amaranth_takum import formal
 from amaranth_takum._cli import main
+from benchmarks import headline
+from benchmarks.markdown import read_blocks
 from tests.support import ROOT, needs
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, language):
@@ -62,6 +64,10 @@ def test_page(page, tmp_path, monkeypatch, capsys, environment):
 
     for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
         assert (page.parent / target).exists(), target
+
+
+def test_the_readmes_figures_are_those_of_the_benchmarks():
+    assert headline.blocks()["headline"] == read_blocks()["headline"]
 
 
 def example(name, *arguments):
