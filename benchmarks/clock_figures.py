@@ -96,5 +96,5 @@ def depth_blocks(runner: Runner) -> dict[str, str]:
     ]
     return {
         "back pressure": table(["Stages", "MHz", "LUTs", "FFs"], rows),
-        "depth": table(["Unit", "Stages: MHz"], [[name, clocks(name)] for name in _DEPTHS]),
+        "depth": table(["Unit", "Stages, and the MHz reached"], [[name, clocks(name)] for name in _DEPTHS]),
     }

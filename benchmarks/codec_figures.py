@@ -80,7 +80,7 @@ def fpga_blocks(runner: Runner) -> dict[str, str]:
     blocks = {
         "codec ratios": table(
             [
-                "Ours over theirs",
+                "Relative to the peer (lower is better)",
                 "Delay, paper's VHDL",
                 "Area, paper's VHDL",
                 "Delay, FloPoCo-2C",
@@ -144,6 +144,6 @@ def standard_cell_blocks(runner: Runner, liberty: Path) -> dict[str, str]:
     ]
     titles = [f"{unit.title()} {figure}" for unit in _UNITS for figure in ("delay", "area")]
     return {
-        "standard cell ratios": table(["Over the paper's VHDL", *titles], ratios),
+        "standard cell ratios": table(["Relative to the paper's VHDL (lower is better)", *titles], ratios),
         "standard cells": table(["Unit", "Width", *names], rows),
     }

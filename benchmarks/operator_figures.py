@@ -98,7 +98,7 @@ def peer_blocks(runner: Runner) -> dict[str, str]:
         for unit, kind in units
     ]
     titles = [
-        "Ours over theirs",
+        "Relative to the peer (lower is better)",
         "Delay, FloPoCo-2C",
         "Area, FloPoCo-2C",
         "Delay, HardFloat",

@@ -54,7 +54,7 @@ def blocks(runner: Runner) -> dict[str, str]:
         [*pair[:3], *(f"{pair.ours[name]:g} / {x:g}" for name, x in pair.theirs.items())] for pair in pairs
     ]
     return {
-        "zkf ratios": table(["Ours over zkf's", "Period", "LUTs"], means),
+        "zkf ratios": table(["Relative to zkf (lower is better)", "Period", "LUTs"], means),
         "zkf": table(["Unit", "Width", "Latency", "ns", "LUTs", "FFs", "DSPs"], rows),
     }
 

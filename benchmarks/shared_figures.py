@@ -51,7 +51,12 @@ def _beside_the_peer(runner: Runner) -> dict[str, str]:
     return {
         "holoso": table(["Loop", "Interval", "Latency", "ns", "LUTs", "FFs", "DSPs", "Block RAMs"], rows),
         "holoso ratios": table(
-            ["Ours over holoso's", "LUTs", "Time from item to item", "Time from input to result"],
+            [
+                "Relative to holoso (lower is better)",
+                "LUTs",
+                "Time from item to item",
+                "Time from input to result",
+            ],
             [[name, *(f"{x:.2f}" for x in row)] for name, row in ratios.items()],
         ),
     }
@@ -71,7 +76,7 @@ def _sizes(runner: Runner) -> str:
         [label, unit.interval, *(found[key] for key in ("mhz", "luts", "ffs", "dsps", "brams"))]
         for (label, unit), found in zip(units.items(), _measure(runner, units, seeds=3), strict=True)
     ]
-    return table(["Formula", "Interval taken", "MHz", "LUTs", "FFs", "DSPs", "Block RAMs"], rows)
+    return table(["Formula", "Actual interval", "MHz", "LUTs", "FFs", "DSPs", "Block RAMs"], rows)
 
 
 def _plot(runner: Runner) -> None:
