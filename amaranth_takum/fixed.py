@@ -12,7 +12,7 @@ __all__ = ["SQ", "UQ"]
 
 @dataclass(frozen=True, repr=False)
 class _FixedFormat(ShapeCastable):
-    """As a shape this is plain bits: a signal of it holds the number times `2 ** fraction_bits`."""
+    """A fixed-point format. A signal of it is a plain value: the number times `2 ** fraction_bits`."""
 
     integer_bits: int
     fraction_bits: int
@@ -28,12 +28,21 @@ class _FixedFormat(ShapeCastable):
 
     @property
     def width(self) -> int:
+        """The number of bits, which is the sum of the attributes `integer_bits` and `fraction_bits`."""
         return self.integer_bits + self.fraction_bits
 
     def as_shape(self) -> Shape:
+        """Return the plain Amaranth shape that has this width and signedness."""
         return Shape(self.width, self.signed)
 
     def const(self, bits: int | None) -> Const:
+        """Return a bit pattern as an Amaranth `Const`.
+
+        Parameters
+        ----------
+        bits : int or None
+            The number times `2 ** fraction_bits`. `None` stands for zero.
+        """
         low = -(1 << self.width - 1) if self.signed else 0
         word = check_int(
             f"A bit pattern of {self!r}", 0 if bits is None else bits, low, (1 << self.width) - 1
@@ -41,6 +50,13 @@ class _FixedFormat(ShapeCastable):
         return Const(word, self.as_shape())
 
     def from_bits(self, raw: int) -> int:
+        """Return a bit pattern as an integer, which is the number times `2 ** fraction_bits`.
+
+        Parameters
+        ----------
+        raw : int
+            The bit pattern.
+        """
         return self.const(raw).value
 
     def __call__(self, target: Any) -> Value:
@@ -52,12 +68,34 @@ class _FixedFormat(ShapeCastable):
 
 
 class SQ(_FixedFormat):
-    """Two's complement. The sign is one of the integer bits, so `SQ(1, 15)` runs from -1 to just under 1."""
+    """A signed fixed-point format, in two's complement.
+
+    A signal of this shape is a plain value that holds the number times `2 ** fraction_bits`.
+
+    Parameters
+    ----------
+    integer_bits : int
+        The number of bits before the point, including the sign. `SQ(1, 15)` runs from -1 to just under 1.
+    fraction_bits : int
+        The number of bits after the point.
+    """
 
     signed = True
+    """Whether the format has a sign."""
 
 
 class UQ(_FixedFormat):
-    """Without a sign: `UQ(0, 12)` runs from 0 to just under 1."""
+    """An unsigned fixed-point format.
+
+    A signal of this shape is a plain value that holds the number times `2 ** fraction_bits`.
+
+    Parameters
+    ----------
+    integer_bits : int
+        The number of bits before the point. `UQ(0, 12)` runs from 0 to just under 1.
+    fraction_bits : int
+        The number of bits after the point.
+    """
 
     signed = False
+    """Whether the format has a sign."""

@@ -12,7 +12,7 @@ __all__ = ["bfloat16", "binary16", "binary32", "binary64"]
 
 @dataclass(frozen=True, repr=False)
 class _IEEEFormat(ShapeCastable):
-    """As a shape this is plain bits: a signal of it takes and gives the bit pattern."""
+    """An IEEE format. As a shape it is plain bits, so a signal of it holds the bit pattern."""
 
     name: str
     exponent_width: int
@@ -51,6 +51,10 @@ class _IEEEFormat(ShapeCastable):
 
 
 binary16 = _IEEEFormat("binary16", 5, 10)
+"""Half precision, with 5 exponent bits and 10 fraction bits."""
 bfloat16 = _IEEEFormat("bfloat16", 8, 7)
+"""The bfloat16 format, with 8 exponent bits and 7 fraction bits."""
 binary32 = _IEEEFormat("binary32", 8, 23)
+"""Single precision, with 8 exponent bits and 23 fraction bits."""
 binary64 = _IEEEFormat("binary64", 11, 52)
+"""Double precision, with 11 exponent bits and 52 fraction bits."""

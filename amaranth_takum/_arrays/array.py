@@ -32,10 +32,12 @@ def _rearranging(name: str) -> Callable[..., "TakumArray"]:
 
 
 class TakumArray(Numeric):
-    """Takums of one format in a NumPy shape, made by the format's `array` or `array_from_bits`.
+    """An array of takums of one format, with any number of dimensions.
 
-    Each element behaves just as a constant does, and indexing one gives that constant. A slice shares its
-    memory with the array, as in NumPy.
+    A format's methods `array` and `array_from_bits` make one. Each element behaves as a constant does, and
+    indexing a single element returns a `TakumConst`. A slice shares its memory with the array, as in NumPy.
+
+    This class needs the `numpy` extra, so `from amaranth_takum import *` leaves it out. Import it by name.
     """
 
     def __init__(self, fmt: TakumFormat, block: Words) -> None:
@@ -43,34 +45,47 @@ class TakumArray(Numeric):
 
     @property
     def fmt(self) -> TakumFormat:
+        """The `TakumFormat` of the elements."""
         return self._format
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The length of each dimension, as a tuple."""
         return self._words.shape
 
     @property
     def ndim(self) -> int:
+        """The number of dimensions."""
         return self._words.ndim
 
     @property
     def size(self) -> int:
+        """The number of elements."""
         return self._words.size
 
     @property
     def is_zero(self) -> Flags:
+        """A NumPy array of booleans that tells which elements are zero."""
         return self._words == 0
 
     @property
     def is_nar(self) -> Flags:
+        """A NumPy array of booleans that tells which elements are NaR."""
         return self._words == self._words.dtype.type(self._format._model.nar)
 
     def as_bits(self) -> Words:
-        """A copy of the words, in the narrowest unsigned integers that hold them."""
+        """Return a copy of the words, as a NumPy array of the narrowest unsigned type that holds them."""
         return self._words.copy()
 
     def astype(self, dtype: DTypeLike) -> NDArray[Any]:
-        """The nearest doubles, with NaN for NaR; or, as objects, the constants."""
+        """Convert the elements, and return them as a NumPy array.
+
+        Parameters
+        ----------
+        dtype
+            `float` gives the nearest doubles, with NaN for NaR, and `object` gives the constants. Any other
+            type raises `TypeError`.
+        """
         if dtype is object or np.dtype(dtype) == np.dtype(object):
             constants = (TakumConst(self._format, word) for word in self._words.ravel().tolist())
             return np.fromiter(constants, object, self.size).reshape(self.shape)
@@ -81,18 +96,23 @@ class TakumArray(Numeric):
         return intake.to_doubles(self._format, self._words)
 
     def item(self) -> TakumConst:
+        """Return the only element of the array as a `TakumConst`."""
         return TakumConst(self._format, self._words.item())
 
     def tolist(self) -> Any:
+        """Return the elements as nested lists of constants."""
         return self.astype(object).tolist()
 
     # Shape
 
     reshape, transpose, swapaxes = map(_rearranging, ("reshape", "transpose", "swapaxes"))
+    """Rearrange the elements, as the NumPy method of the same name does."""
     ravel, flatten, squeeze, copy = map(_rearranging, ("ravel", "flatten", "squeeze", "copy"))
+    """Return a `TakumArray` of the same elements, as the NumPy method of the same name does."""
 
     @property
     def T(self) -> "TakumArray":
+        """The transposed array, which shares its memory with this one."""
         return TakumArray(self._format, self._words.T)
 
     def __len__(self) -> int:
@@ -164,7 +184,15 @@ class TakumArray(Numeric):
         return self
 
     def sum(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Any:
-        """Rounded once."""
+        """Return the sum of the elements, rounded once.
+
+        Parameters
+        ----------
+        axis : int
+            The axis to reduce, as in NumPy. By default the whole array is reduced.
+        keepdims : bool
+            Whether each reduced axis stays in the result, with a length of 1.
+        """
         axes = list(range(self.ndim)) if axis is None else np.atleast_1d(axis).tolist()
         terms = np.moveaxis(self._words, axes, range(-len(axes), 0))
         outer, inner = terms.shape[: terms.ndim - len(axes)], terms.shape[terms.ndim - len(axes) :]
@@ -174,13 +202,35 @@ class TakumArray(Numeric):
         return self._wrap(np.expand_dims(totals, tuple(axes)) if keepdims else totals[()])
 
     def mean(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Any:
-        """The sum, and then a quotient."""
+        """Return the mean of the elements. The sum is rounded first, and then divided by their number.
+
+        Parameters
+        ----------
+        axis : int
+            The axis to reduce, as in NumPy. By default the whole array is reduced.
+        keepdims : bool
+            Whether each reduced axis stays in the result, with a length of 1.
+        """
         return np.mean(self, axis, keepdims=keepdims)
 
     def dot(self, other: object) -> Any:
+        """Return the dot product or the matrix product, in which each sum is rounded once.
+
+        Parameters
+        ----------
+        other
+            The right operand. Both operands may have at most two dimensions; use `@` for stacks of matrices.
+        """
         return np.dot(self, other)  # type: ignore[call-overload]
 
     def clip(self, min: object = None, max: object = None) -> Any:
+        """Return an array in which every element is limited to a range.
+
+        Parameters
+        ----------
+        min, max
+            The lower and the upper limit. `None` sets no limit on that side.
+        """
         return np.clip(self, min, max)  # type: ignore[call-overload]
 
     # Order
@@ -215,15 +265,51 @@ class TakumArray(Numeric):
     __eq__, __ne__ = map(_comparison, (operator.eq, operator.ne))
 
     def min(self, axis: Any = None, *, keepdims: bool = False) -> Any:
+        """Return the least element. NaR is below every number.
+
+        Parameters
+        ----------
+        axis : int
+            The axis to reduce, as in NumPy. By default the whole array is reduced.
+        keepdims : bool
+            Whether each reduced axis stays in the result, with a length of 1.
+        """
         return self._from_order(self._order().min(axis, keepdims=keepdims))
 
     def max(self, axis: Any = None, *, keepdims: bool = False) -> Any:
+        """Return the greatest element. NaR is below every number.
+
+        Parameters
+        ----------
+        axis : int
+            The axis to reduce, as in NumPy. By default the whole array is reduced.
+        keepdims : bool
+            Whether each reduced axis stays in the result, with a length of 1.
+        """
         return self._from_order(self._order().max(axis, keepdims=keepdims))
 
     def argmin(self, axis: Any = None, *, keepdims: bool = False) -> Any:
+        """Return the index of the least element. NaR is below every number.
+
+        Parameters
+        ----------
+        axis : int
+            The axis to reduce, as in NumPy. By default the whole array is reduced.
+        keepdims : bool
+            Whether each reduced axis stays in the result, with a length of 1.
+        """
         return self._order().argmin(axis, keepdims=keepdims)
 
     def argmax(self, axis: Any = None, *, keepdims: bool = False) -> Any:
+        """Return the index of the greatest element. NaR is below every number.
+
+        Parameters
+        ----------
+        axis : int
+            The axis to reduce, as in NumPy. By default the whole array is reduced.
+        keepdims : bool
+            Whether each reduced axis stays in the result, with a length of 1.
+        """
         return self._order().argmax(axis, keepdims=keepdims)
 
     def _where(self, condition: Any, x: Any, y: Any) -> "TakumArray":

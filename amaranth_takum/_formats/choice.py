@@ -16,7 +16,18 @@ from .guards import Chooser, TakumLike, check_condition
 
 
 def where(condition: Any, x: Any, y: Any) -> Any:
-    """`x` if the condition holds, and otherwise `y`. A plain number takes the format of the other."""
+    """Return `x` if the condition holds, and `y` otherwise.
+
+    This works on constants, arrays, signals and the values of a formula, and the result keeps their format.
+    With no takum among the arguments it acts as NumPy's `where` does.
+
+    Parameters
+    ----------
+    condition
+        A condition, such as the result of a comparison.
+    x, y
+        The two choices. If one is a plain number, it is rounded to the format of the other.
+    """
     if _is_for_vectors(condition, x, y):
         return load_arrays().vectors.spread(where, condition, x, y)
     if (is_complex(x) or is_complex(y)) and not _are_plain(condition, x, y):
@@ -35,7 +46,15 @@ def where(condition: Any, x: Any, y: Any) -> Any:
 
 
 def minimum(x: Any, y: Any) -> Any:
-    """The lesser. NaR is below all else, so it is the result if it is an operand."""
+    """Return the lesser of two values.
+
+    NaR is below every number, so the result is NaR if either operand is.
+
+    Parameters
+    ----------
+    x, y
+        Constants, arrays, signals, values of a formula or plain numbers, as for `where`.
+    """
     if not _are_plain(x, y):
         return where(y < x, y, x)
     if _is_for_numpy(x) or _is_for_numpy(y):
@@ -44,7 +63,15 @@ def minimum(x: Any, y: Any) -> Any:
 
 
 def maximum(x: Any, y: Any) -> Any:
-    """The greater. NaR is below all else, so it is the result only if both operands are NaR."""
+    """Return the greater of two values.
+
+    NaR is below every number, so the result is NaR only if both operands are.
+
+    Parameters
+    ----------
+    x, y
+        Constants, arrays, signals, values of a formula or plain numbers, as for `where`.
+    """
     if not _are_plain(x, y):
         return where(x < y, y, x)
     if _is_for_numpy(x) or _is_for_numpy(y):
@@ -58,7 +85,18 @@ def sign(x: Any) -> Any:
 
 
 def fma(a: Any, b: Any, c: Any) -> Any:
-    """`a * b + c`, rounded once. With no takum among them, to the type that NumPy would give it."""
+    """Return the fused multiply-add `a * b + c`, which is rounded only once.
+
+    This works on floats too. With no takum among the operands, the result is rounded to the type that NumPy
+    would give it.
+
+    Parameters
+    ----------
+    a, b
+        The factors.
+    c
+        The addend.
+    """
     if any(isinstance(x, TakumLike | Complex) for x in (a, b, c)):
         owner = next(x for x in (a, b, c) if isinstance(x, TakumLike | Complex))
         return owner._operate(OPERATIONS["fma"], a, b, c)

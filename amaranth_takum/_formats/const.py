@@ -18,10 +18,11 @@ from .specifier import Specifier
 
 
 class TakumConst(Scalar, ValueCastable):
-    """One takum, made by a format's `const` or `from_bits`.
+    """A single takum, for arithmetic in software and as a literal in hardware.
 
-    Arithmetic is correctly rounded. A plain number as the other operand, of a comparison too, is
-    first rounded to this format. Hashing, `format`, `round` and its kin work on the exact value.
+    A format's methods `const` and `from_bits` make one. Arithmetic on constants is correctly rounded. If the
+    other operand of an operation or a comparison is a plain number, it is first rounded to the constant's
+    format. `hash`, `format`, `round` and the conversions to `int` use the exact value.
     """
 
     def __init__(self, fmt: Owner, word: int) -> None:
@@ -30,14 +31,15 @@ class TakumConst(Scalar, ValueCastable):
         self._word = word
 
     def shape(self) -> Any:
-        """The `TakumFormat`."""
+        """Return the `TakumFormat` of this constant."""
         return self._format
 
     def as_value(self) -> Const:
+        """Return the word as an Amaranth `Const`."""
         return Const(self._word, self._model.width)
 
     def as_bits(self) -> int:
-        """The word, never negative."""
+        """Return the word as an integer, which is never negative."""
         return self._word
 
     def _hex(self) -> str:
@@ -45,10 +47,12 @@ class TakumConst(Scalar, ValueCastable):
 
     @property
     def is_zero(self) -> bool:
+        """Whether this constant is zero."""
         return self._word == 0
 
     @property
     def is_nar(self) -> bool:
+        """Whether this constant is NaR."""
         return self._word == self._model.nar
 
     def __bool__(self) -> bool:
@@ -90,7 +94,10 @@ class TakumConst(Scalar, ValueCastable):
         return TakumConst(self._format, self._format._operand(decimal))
 
     def as_integer_ratio(self) -> tuple[int, int]:
-        """The exact value of a linear takum, in lowest terms and with a positive denominator."""
+        """Return the exact value of a linear takum as a numerator and a positive denominator.
+
+        The fraction is in lowest terms. NaR raises `ValueError`, and a logarithmic takum raises `TypeError`.
+        """
         if not isinstance(self._model, Linear):
             raise TypeError(f"{self._format} takums are irrational; convert with a LinearTakum's const()")
         if self.is_nar:

@@ -15,12 +15,26 @@ from .guards import TakumLike
 
 
 def sinpi(x: Any) -> Any:
-    """sin(pi * x), with no error from pi. Its hardware is smaller than that of `np.sin`."""
+    """Return `sin(pi * x)`, without the error that rounding pi would add.
+
+    Its hardware is smaller than that of `np.sin`.
+
+    Parameters
+    ----------
+    x
+        The angle in half turns, as a constant, an array, a float or a value of a formula.
+    """
     return mpmath.sinpi(x) if isinstance(x, mpmath.mpf) else _apply(OPERATIONS["sinpi"], x)
 
 
 def cospi(x: Any) -> Any:
-    """cos(pi * x), as `sinpi` is the sine."""
+    """Return `cos(pi * x)`, without the error that rounding pi would add.
+
+    Parameters
+    ----------
+    x
+        The angle in half turns, as a constant, an array, a float or a value of a formula.
+    """
     return mpmath.cospi(x) if isinstance(x, mpmath.mpf) else _apply(OPERATIONS["cospi"], x)
 
 
@@ -40,11 +54,19 @@ class TabulatedFunction:
 
 
 def tabulate(function: Callable[[Any], object]) -> TabulatedFunction:
-    """Any real function of one number, correctly rounded, for formats of up to 16 bits.
+    """Turn a real function of one number into a correctly rounded function of takums of up to 16 bits.
 
-    The result takes constants, arrays, floats and the values of a formula, and `arith.Function` makes a unit
-    of it. `function` gets an mpmath number. Where it gives no real number, or raises `ValueError` or
-    `ArithmeticError`, the result is NaR.
+    Parameters
+    ----------
+    function : callable
+        The function, which is called with an mpmath number. Where it returns no real number, or raises
+        `ValueError` or `ArithmeticError`, the result is NaR.
+
+    Returns
+    -------
+    callable
+        A function that accepts constants, arrays, floats and the values of a formula. Pass it to
+        `amaranth_takum.arith.Function` to make a unit of it.
     """
     if not callable(function):
         raise TypeError(f"tabulate takes a function of one number, not {brief(function)}")

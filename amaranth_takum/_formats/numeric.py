@@ -30,13 +30,16 @@ class Numeric(TakumLike):
 
     @property
     def real(self) -> Self:
+        """The real part, which is the value itself."""
         return self
 
     @property
     def imag(self) -> Self:
+        """The imaginary part, which is zero."""
         return self._rounded(0)
 
     def conjugate(self) -> Self:
+        """Return the complex conjugate, which is the value itself."""
         return self
 
     conj = conjugate

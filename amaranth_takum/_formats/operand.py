@@ -61,5 +61,10 @@ def _methods(operation: Operation) -> dict[str, Callable[..., Any]]:
 for _operation in OPERATIONS.values():
     for _name, _method in _methods(_operation).items():
         _method.__name__, _method.__qualname__ = _name, f"{Operand.__name__}.{_name}"
-        _method.__doc__ = f"The exact result of `{_operation.symbol or _operation.name}`, rounded once."
+        _method.__doc__ = (
+            f"Return the correctly rounded result of `{_operation.symbol}`."
+            if _operation.symbol
+            else f"Return `{_name}({', '.join(_operation.operator.operands)})`, correctly rounded, "
+            "where `a` is this value."
+        )
         setattr(Operand, _name, _method)

@@ -18,7 +18,12 @@ if TYPE_CHECKING:
 
 
 class TakumFormat(ShapeCastable):
-    """What `LinearTakum` and `LogTakum` have in common: a shape for hardware, and a source of constants."""
+    """The base class of `LinearTakum` and `LogTakum`, which cannot be instantiated itself.
+
+    A format is an Amaranth shape, so `Signal(fmt)` holds a takum, and `fmt(value)` views an existing value as
+    one. Both give a `TakumView`. A format also makes constants and arrays. Formats are hashable, and two are
+    equal if they have the same kind and width.
+    """
 
     _kind: ClassVar[str]
     _model_class: ClassVar[type[Arithmetic]]
@@ -30,7 +35,13 @@ class TakumFormat(ShapeCastable):
 
     @staticmethod
     def parse(name: str) -> "TakumFormat":
-        """The format with a name such as "linear16" or "log32", in any case."""
+        """Return the format that has the given name.
+
+        Parameters
+        ----------
+        name : str
+            A name such as `"linear16"` or `"log32"`, in upper or lower case.
+        """
         if not isinstance(name, str):
             raise TypeError(f"A format's name is text such as 'linear16', not {brief(name)}")
         match = re.fullmatch(r"(linear|log|takum)([0-9]{1,9})", name.strip().lower())
@@ -43,23 +54,33 @@ class TakumFormat(ShapeCastable):
 
     @property
     def width(self) -> int:
+        """The number of bits in a word."""
         return self._model.width
 
     @property
     def nar(self) -> TakumConst:
-        """Not a real."""
+        """The constant NaR, "Not a Real"."""
         return TakumConst(self, self._model.nar)
 
     @property
     def min_positive(self) -> TakumConst:
+        """The smallest positive constant."""
         return TakumConst(self, 1)
 
     @property
     def max_positive(self) -> TakumConst:
+        """The largest positive constant."""
         return TakumConst(self, self._model.nar - 1)
 
     def const(self, value: object) -> TakumConst:
-        """Round a number, its text or a takum of any format. None is zero, as Amaranth asks."""
+        """Round a value to this format, and return it as a `TakumConst`.
+
+        Parameters
+        ----------
+        value
+            An `int`, a `float`, a `Fraction`, a `Decimal`, the text of a number, a NumPy scalar, or a takum
+            constant of any format. `None` stands for zero, as Amaranth requires.
+        """
         if is_array(value) and not value.ndim:
             value = value.item()
         if isinstance(value, TakumConst):
@@ -68,23 +89,49 @@ class TakumFormat(ShapeCastable):
         return self.nar if rational is None else TakumConst(self, self._model.from_rational(rational))
 
     def from_bits(self, raw: int) -> TakumConst:
-        """The constant with this word, which may be given signed or unsigned."""
+        """Return the `TakumConst` that has the given word.
+
+        Parameters
+        ----------
+        raw : int
+            The word, as a signed or an unsigned integer.
+        """
         check_unmasked(raw)
         half = self._model.nar
         return TakumConst(self, check_int(f"A {self} word", raw, -half, 2 * half - 1) % (2 * half))
 
     def array(self, values: Any) -> "TakumArray":
-        """Round numbers of any shape, or takums of any format, as `const` does. Needs the `numpy` extra."""
+        """Round each value as `const` does, and return a `TakumArray`.
+
+        This needs the `numpy` extra, and a format of at most 64 bits.
+
+        Parameters
+        ----------
+        values
+            An array or nested lists of numbers, or of takums of any format.
+        """
         return load_arrays().array(self, values)
 
     def array_from_bits(self, words: Any) -> "TakumArray":
-        """The array with these words, which may be given signed or unsigned."""
+        """Return the `TakumArray` that has the given words.
+
+        This needs the `numpy` extra, and a format of at most 64 bits.
+
+        Parameters
+        ----------
+        words
+            An array or nested lists of words, as signed or unsigned integers.
+        """
         return load_arrays().array_from_bits(self, words)
 
     def dot(self, a: Iterable[object], b: Iterable[object]) -> Any:
-        """The sum of the products of `a` and `b`, term by term, rounded once.
+        """Return the sum of the products of two sequences, rounded once to this format.
 
-        They may be takums of this kind with fewer bits. If one is a `TakumArray`, this is a matrix product.
+        Parameters
+        ----------
+        a, b
+            Two sequences of equal length. They may hold numbers, and takums of this kind that are no wider
+            than this format. If either is a `TakumArray`, the result is their matrix product.
         """
         if is_array(a) or is_array(b):
             return load_arrays().matrix_product(self, a, b)
@@ -113,13 +160,23 @@ class TakumFormat(ShapeCastable):
         return self.const(value).as_bits()
 
     def as_shape(self) -> Shape:
+        """Return the shape of a word, which is `unsigned(width)`."""
         return unsigned(self.width)
 
     def __call__(self, target: Any) -> TakumView:
         return TakumView(self, target)
 
     def format(self, obj: Any, spec: str) -> Format:
-        """Show the value and the word; with a specifier such as "x", the word alone."""
+        """Describe a takum for Amaranth's `Format` and `Print`, which call this method.
+
+        Parameters
+        ----------
+        obj
+            The takum to show.
+        spec : str
+            If this is empty, the value and the word are shown, as in `-1.5000*2^3 (0xaf00)`. With a specifier
+            such as `"x"`, only the word is shown.
+        """
         word = Value.cast(obj).as_unsigned()
         return Format("{:{}}", word, spec) if spec else describe(word, isinstance(self, LinearTakum))
 
@@ -137,14 +194,30 @@ class TakumFormat(ShapeCastable):
 
 
 class LinearTakum(TakumFormat):
-    """Linear takums, a floating-point format, of 2 to 1024 bits."""
+    """The format of linear takums, which are floating-point numbers.
+
+    Its methods and properties are those of `TakumFormat`.
+
+    Parameters
+    ----------
+    width : int
+        The number of bits in a word, from 2 to 1,024.
+    """
 
     _kind = "linear"
     _model_class = Linear
 
 
 class LogTakum(TakumFormat):
-    """Logarithmic takums, in base sqrt(e), of 2 to 1024 bits."""
+    """The format of logarithmic takums, which store a logarithm to the base sqrt(e).
+
+    Its methods and properties are those of `TakumFormat`.
+
+    Parameters
+    ----------
+    width : int
+        The number of bits in a word, from 2 to 1,024.
+    """
 
     _kind = "log"
     _model_class = Log

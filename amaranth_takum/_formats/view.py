@@ -12,9 +12,11 @@ from .owner import Owner
 
 
 class TakumView(TakumLike, ValueCastable):
-    """A value in hardware, seen as a takum. `Signal(fmt)` and `fmt(value)` make one.
+    """An Amaranth value that is interpreted as a takum.
 
-    It offers what costs no more than integer logic: negation, comparison and the special cases.
+    `Signal(fmt)` and `fmt(value)` make one. A view supports the operations that cost no more than integer
+    logic: negation, `abs`, comparisons, and the tests for zero and NaR. Other arithmetic raises `TypeError`,
+    because it needs a unit from `amaranth_takum.arith`.
     """
 
     def __init__(self, fmt: Owner, target: Any) -> None:
@@ -26,10 +28,11 @@ class TakumView(TakumLike, ValueCastable):
         self._target = self._same_format(target)
 
     def shape(self) -> Any:
-        """The `TakumFormat`."""
+        """Return the `TakumFormat` of this view."""
         return self._format
 
     def as_value(self) -> Value:
+        """Return the word as a plain Amaranth value."""
         return self._target
 
     def _same_format(self, other: Value | ValueCastable) -> Value:
@@ -67,13 +70,24 @@ class TakumView(TakumLike, ValueCastable):
         return bits
 
     def eq(self, other: object, *, src_loc_at: int = 0) -> Any:
-        """Assign a takum of this format, a number, or a plain value of this width as raw bits."""
+        """Return a statement that assigns to this view.
+
+        Parameters
+        ----------
+        other
+            A takum of this format; a Python number, which is rounded to the format; or a plain value of the
+            same width, which is taken as a word.
+        src_loc_at : int
+            How many more stack frames to skip when Amaranth records the statement's source location.
+        """
         return self._target.eq(self._bits(other), src_loc_at=1 + src_loc_at)
 
     def is_zero(self) -> Value:
+        """Return a 1-bit value that is high when the takum is zero."""
         return self == 0
 
     def is_nar(self) -> Value:
+        """Return a 1-bit value that is high when the takum is NaR."""
         return self == TakumConst(self._format, self._format._model.nar)
 
     def __pos__(self) -> "TakumView":

@@ -74,6 +74,7 @@ class Pipeline(wiring.Component):
 
     @property
     def stages(self) -> int:
+        """The number of pipeline stages, as given by `stages` or as chosen for `mhz`."""
         return self._stages
 
     @functools.cached_property
@@ -85,23 +86,29 @@ class Pipeline(wiring.Component):
 
     @property
     def max_stages(self) -> int:
-        """The highest `stages` that this unit takes."""
+        """The highest value of `stages` that this unit accepts."""
         return self._max_stages
 
     @property
     def latency(self) -> int:
-        """Cycles from taking operands to offering their result, if nothing stalls."""
+        """The number of cycles from the transfer of an item to the offer of its result, if nothing stalls."""
         return self._stages + (self.interval if self._schedule.circuit.loop else 0)
 
     @property
     def interval(self) -> int:
-        """Cycles from one result to the next, at best."""
+        """The initiation interval, which is the smallest number of cycles from one item to the next."""
         if loop := self._schedule.circuit.loop:
             return 1 + loop.detail.times
         return max((interval_of(*span, self._channels) for span in self._schedule.spans), default=1)
 
     def estimate_mhz(self, device: str | None = None) -> float:
-        """The clock that the unit should reach between registers, by default on its own device."""
+        """Estimate the clock frequency in MHz, for a unit with registers before and after it.
+
+        Parameters
+        ----------
+        device : str
+            The FPGA to estimate for. The default is the device that the unit was built for.
+        """
         return self._schedule.mhz(
             DEVICES[check_choice("device", self._device if device is None else device, DEVICES)]
         )

@@ -11,10 +11,12 @@ from ._tag import Tag
 
 
 class Converter(Runs, Pipeline):
-    """Round a number to another format.
+    """A unit that rounds a number to another format.
+
+    It converts in either direction between these formats:
 
     ====================== ============================================ =========================
-    Between                and                                          Result
+    One side               The other side                               Result
     ====================== ============================================ =========================
     any takums             takums of the same kind                      correctly rounded
     linear takums          `signed(k)`, `unsigned(k)` or an IEEE format correctly rounded
@@ -22,17 +24,24 @@ class Converter(Runs, Pipeline):
     linear, up to 32 bits  logarithmic, up to 32 bits                   see `correctly_rounded`
     ====================== ============================================ =========================
 
+    In a conversion to or from an integer, a fixed-point format or an IEEE format, both sides may have at most
+    128 bits.
+
     Parameters
     ----------
-    source, target
-        Integers and fixed point, and the takums beside those and IEEE formats, have at most 128 bits.
+    source : shape
+        The format of the input.
+    target : shape
+        The format of the output.
     stages, mhz, device, tag
-        As for `Adder`.
+        The pipelining options, which `Adder` describes.
 
     Members
     -------
     i : In(stream.Signature(StructLayout({"a": source})))
+        The number to convert.
     o : Out(stream.Signature(target))
+        The converted number.
     """
 
     i: payloads.Stream[payloads.Source]
@@ -61,16 +70,19 @@ class Converter(Runs, Pipeline):
 
     @property
     def source(self) -> Any:
+        """The format of the input."""
         return self._source
 
     @property
     def target(self) -> Any:
+        """The format of the output."""
         return self._target
 
     @property
     def correctly_rounded(self) -> bool:
-        """False only between linear and logarithmic takums of which one has over 16 bits.
+        """Whether every result is correctly rounded.
 
-        Then the result is one of the two takums around the exact value.
+        This is false only between a linear and a logarithmic format of which one has more than 16 bits. The
+        rounding is then faithful.
         """
         return converts_correctly(self.source, self.target)

@@ -35,28 +35,33 @@ class _Part(Pipeline):
 
 
 class DotProduct(Runs, wiring.Component):
-    """The sum of the products a * b over a run of terms, rounded once.
+    """A unit that adds up the products `a * b` of a run of terms, and rounds the sum once.
 
-    It takes a term each cycle within a run, and holds more products of any size than a run can have.
-    A NaR spoils its own run and no other. The partial sums lie in a small RAM.
+    Within a run it accepts one term in each cycle. The sum is kept in a quire, which is stored in a small RAM
+    and is too wide for any run to overflow. A NaR makes the result of its own run NaR, and affects no other
+    run.
 
     Parameters
     ----------
-    fmt : LinearTakum of 8 to 32 bits
+    fmt : LinearTakum
+        The format of the factors, of 8 to 32 bits.
     result : LinearTakum
-        The format that the sum is rounded to; by default `fmt`.
+        The format to which the sum is rounded, by default `fmt`.
     eager : bool
-        Give each result as soon as the data allows. `latency` and `gap` are then the worst cases.
-    mhz, device
-        As for `Adder`. Where the device has no LUT RAM, the partial sums lie in block RAM.
+        Whether to offer each result as soon as the data allows. `latency` and `gap` are then the worst cases.
+    mhz : float
+        A clock frequency in MHz, for which the pipeline stages before and after the quire are chosen.
+    device : str
+        The FPGA, as for `Adder`. If it has no LUT RAM, the quire is stored in block RAM.
     tag : shape
-        As for `Adder`. A result has the tag of its run's last term.
+        The shape of extra data, as for `Adder`. A result carries the tag of the last term of its run.
 
     Members
     -------
     i : In(stream.Signature(StructLayout({"a": fmt, "b": fmt, "last": 1})))
+        The terms. Set `last` on the final term of each run.
     o : Out(stream.Signature(result))
-        One result for each term with `last` set. A stalled result is held.
+        One sum for each run. A stalled result is held.
     """
 
     i: payloads.Stream[payloads.Terms]
@@ -100,33 +105,44 @@ class DotProduct(Runs, wiring.Component):
 
     @property
     def fmt(self) -> TakumFormat:
+        """The format of the factors."""
         return self._format
 
     @property
     def result(self) -> TakumFormat:
+        """The format to which the sum is rounded."""
         return self._result
 
     @property
     def latency(self) -> int:
-        """Cycles from taking a run's last term to offering its result, if nothing stalls."""
+        """The number of cycles from the transfer of a run's last term to the offer of its result, if nothing
+        stalls.
+        """
         return self._placing.latency + self._quire.control.latency + self._rounding.latency
 
     @property
     def gap(self) -> int:
-        """Cycles between runs: a run of k terms takes k + `gap` cycles."""
+        """The number of cycles between runs. A run of k terms takes `k + gap` cycles."""
         return self._quire.control.gap
 
     @property
     def max_stages(self) -> int:
-        """Zero, since this unit sets its own latency."""
+        """This is always zero, because the unit chooses its own latency and has no parameter `stages`."""
         return 0
 
     @property
     def correctly_rounded(self) -> bool:
+        """Whether every result is correctly rounded, which is always true of this unit."""
         return True
 
     def estimate_mhz(self, device: str | None = None) -> float:
-        """The clock that the unit should reach between registers, by default on its own device."""
+        """Estimate the clock frequency in MHz, for a unit with registers before and after it.
+
+        Parameters
+        ----------
+        device : str
+            The FPGA to estimate for. The default is the device that the unit was built for.
+        """
         name = check_choice("device", self._device if device is None else device, DEVICES)
         return min(
             self._quire.mhz(DEVICES[name]), *(x.estimate_mhz(name) for x in (self._placing, self._rounding))

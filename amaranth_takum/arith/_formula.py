@@ -32,39 +32,44 @@ from ._tag import Tag
 
 
 class Formula(Runs, Pipeline, WithDefaults):
-    """The hardware for a Python function. `run` is its model, and so is the function on constants.
+    """A unit that is compiled from a Python function.
 
-    Each operation rounds as its own unit would, in the order written. But only the inputs are decoded and
-    only the results encoded, so a formula is smaller and shorter than those units in a chain.
+    Each operation rounds as its own unit would, in the order written. Only the inputs are decoded and only
+    the results are encoded, so a formula is smaller and has less delay than a chain of those units. The
+    method `run` is its model, and so is the function itself when it is called with constants.
 
     Parameters
     ----------
-    function
-        Plain NumPy, or plain Python: arithmetic, comparisons and choices, on numbers, vectors, matrices and
-        complex numbers. It returns one of these or a condition, or a dict of them.
+    function : callable
+        A function in plain Python or NumPy. It may use arithmetic, comparisons and choices on numbers,
+        vectors, matrices and complex numbers. It returns one such value or a condition, or a dict of them.
     fmt : LinearTakum or LogTakum
-        Of up to 128 bits.
+        The format in which the formula computes, of up to 128 bits.
     ports : dict
-        For an input or a named result, another shape on the outside: any that `Converter` joins to `fmt`;
-        `bool`; an `ArrayLayout` of those; or a structure of `real` and `imag`.
+        The shapes of those inputs and named results that are not takums of `fmt`, by name. A shape may be any
+        that `Converter` converts to or from `fmt`, `bool`, an `ArrayLayout` of those, or a structure with the
+        fields `real` and `imag`.
     state : dict
-        The parameters that are kept from item to item, with their values at reset. The function returns
-        the next value under the same name. Arithmetic on a loop through the state raises `interval`.
+        The function's parameters that are kept from one item to the next, with their values at reset. The
+        function returns each next value under the same name. Arithmetic on a loop through the state raises
+        the initiation interval.
     interval : int
-        The cycles that an item may take. The formula then shares its operators, to use the least hardware
-        that is so fast. It does not go with `stages`.
+        The longest initiation interval that is acceptable, in cycles. The formula then shares operators
+        between operations, to use the least hardware that is fast enough. This cannot be combined with
+        `stages`.
     channels : int
-        Item k belongs to channel `k % channels`, and each channel has its own copy of the state.
+        The number of independent copies of the state. Item k belongs to channel `k % channels`.
     stages, mhz, device, tag
-        As for `Adder`.
+        The pipelining options, which `Adder` describes.
 
     Members
     -------
     i : In(stream.Signature(StructLayout(...)))
-        A field for each parameter that is not state. Until it is driven it has the parameter's default, if
-        that is a number. A parameter with any other default keeps that, and has no field.
+        One field for each of the function's parameters that is not state. If a parameter's default is a
+        number, the field has that value until it is driven. A parameter with any other default keeps that
+        default, and has no field.
     o : Out(stream.Signature(...))
-        The one result, or a field for each key that is not state.
+        The single result, or one field for each key of the returned dict that is not state.
     """
 
     def __init__(
@@ -138,43 +143,55 @@ class Formula(Runs, Pipeline, WithDefaults):
 
     @property
     def fmt(self) -> TakumFormat:
+        """The format in which the formula computes."""
         return self._program.graph.fmt
 
     @property
     def correctly_rounded(self) -> bool:
-        """Whether every operation, and every conversion at a port, gives the nearest number."""
+        """Whether every operation, and every conversion at a port, is correctly rounded."""
         return self._program.correctly_rounded
 
     @property
     def channels(self) -> int:
+        """The number of channels."""
         return self._channels
 
     @property
     def operators(self) -> dict[str, int]:
-        """How many it has of each, by their names on the command line."""
+        """The number of operators of each kind, as a dict whose keys are their names on the command line."""
         return (self._plan or self._program).operators
 
     @property
     def stages(self) -> int:
+        """The number of pipeline stages. If operators are shared, this is the latency."""
         return self._plan.latency if self._plan else super().stages
 
     @property
     def max_stages(self) -> int:
-        """The highest `stages` that this unit takes. On shared operators it sets its own."""
+        """The highest value of `stages` that this unit accepts.
+
+        A formula that shares operators chooses its own latency, and this is then that latency.
+        """
         return self._plan.latency if self._plan else super().max_stages
 
     @property
     def latency(self) -> int:
-        """Cycles from taking an item to offering its result, if nothing stalls."""
+        """The number of cycles from the transfer of an item to the offer of its result, if nothing stalls."""
         return self._plan.latency if self._plan else super().latency
 
     @property
     def interval(self) -> int:
-        """Cycles from one result to the next, at best."""
+        """The initiation interval, which is the smallest number of cycles from one item to the next."""
         return self._plan.interval if self._plan else super().interval
 
     def estimate_mhz(self, device: str | None = None) -> float:
-        """The clock that the unit should reach between registers, by default on its own device."""
+        """Estimate the clock frequency in MHz, for a unit with registers before and after it.
+
+        Parameters
+        ----------
+        device : str
+            The FPGA to estimate for. The default is the device that the unit was built for.
+        """
         if not self._plan:
             return super().estimate_mhz(device)
         return self._plan.mhz(
@@ -182,7 +199,9 @@ class Formula(Runs, Pipeline, WithDefaults):
         )
 
     def report(self) -> str:
-        """A few tables: the operators and how busy each is, the storage, and the longest chain."""
+        """Return tables, as text, of the operators and their utilisation, the storage, and the longest chain
+        of operations.
+        """
         timing = {"interval": self.interval, "latency": self.latency, "channels": self._channels}
         return report(
             self._program, self._plan, **timing, mhz=self.estimate_mhz(), device=device_named(self._device)

@@ -11,24 +11,29 @@ from ._tag import Tag
 
 
 class Function(OperatorUnit):
-    """A function of one number, or arctan2, at one result a cycle.
+    """A unit that computes a function of one number, or `arctan2`, with an initiation interval of 1.
 
-    Up to 16 bits, a function of one number is a table in block RAM, for either format, and is correctly
-    rounded. Linear takums of up to 32 bits have polynomials, which are faithful; so is arctan2 at any width.
+    Up to 16 bits, a function of one number is a table in block RAM, and is correctly rounded. Wider formats
+    use polynomials, which round faithfully. `arctan2` rounds faithfully at every width. In a unit with no
+    stages, a table is built from LUTs and is large.
 
     Parameters
     ----------
-    function
-        "exp", "exp2", "log", "log2", "tanh", "sin", "cos", "sinpi", "cospi" or "arctan2"; or what
-        `tabulate` gives.
-    fmt, stages, mhz, device, tag
-        As for `Adder`. With no stages a table is built from LUTs, and is large.
+    function : str or callable
+        One of `"exp"`, `"exp2"`, `"log"`, `"log2"`, `"tanh"`, `"sin"`, `"cos"`, `"sinpi"`, `"cospi"` and
+        `"arctan2"`, or a function that `tabulate` returned.
+    fmt : LinearTakum or LogTakum
+        The format of the operands and the result. Tables serve both kinds, and polynomials serve linear
+        takums of up to 32 bits.
+    stages, mhz, device, tag
+        The pipelining options, which `Adder` describes.
 
     Members
     -------
     i : In(stream.Signature(StructLayout({"a": fmt})))
-        For arctan2, `a` is y and a further field `b` is x.
+        The operand. For `arctan2`, `a` is y and a second field `b` is x.
     o : Out(stream.Signature(fmt))
+        The value of the function.
     """
 
     def __init__(

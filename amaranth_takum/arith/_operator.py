@@ -35,11 +35,12 @@ class OperatorUnit(Runs, Pipeline):
 
     @property
     def fmt(self) -> TakumFormat:
+        """The format of the operands and the result."""
         return self._format
 
     @property
     def correctly_rounded(self) -> bool:
-        """Whether every result is the nearest takum. If not, it is one of the two around the exact result."""
+        """Whether every result is correctly rounded. If not, the rounding is faithful."""
         return self._operator.rounds_correctly(self._format._model)
 
     def _model(self) -> Model:

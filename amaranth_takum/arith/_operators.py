@@ -6,27 +6,36 @@ from ._operator import IteratingUnit, OperatorUnit
 
 
 class Adder(OperatorUnit):
-    """a + b, or a - b.
+    """A unit that computes `a + b` or `a - b`.
 
-    Linear takums of up to 128 bits, with an area that grows as n log n. Logarithmic takums of up to
-    32 bits, from tables: correctly rounded up to 16 bits, and faithful beyond.
+    For linear takums of n bits, the area grows as n log n. Logarithmic takums are added with tables. Their
+    sums are correctly rounded up to 16 bits, and faithfully rounded beyond that.
 
     Parameters
     ----------
     fmt : LinearTakum or LogTakum
+        The format of the operands and the result. It may have up to 128 bits if it is linear, and up to 32
+        bits if it is logarithmic.
     stages : int
-        Cycles of latency, at one result a cycle. A stalled result is held. By default there are none.
-    mhz : number
-        In place of `stages`: take the fewest that should reach this clock.
-    device : "ecp5-8", "ecp5-6", "ice40-hx", "ice40-up", "ice40-up-dsp", "gw1n", "xc7" or "xcup"
-        Whose delays decide where the registers go, and whose DSP blocks the products are cut for.
+        The number of pipeline stages, which is the latency in cycles. The initiation interval is 1, and a
+        stalled result is held. With neither `stages` nor `mhz`, the unit is combinational.
+    mhz : float
+        A clock frequency in MHz, to give in place of `stages`. The unit gets the fewest stages that are
+        estimated to reach it.
+    device : str
+        The FPGA whose delays decide where the registers go, and whose DSP blocks decide how products are
+        split. It is one of `"ecp5-8"`, `"ecp5-6"`, `"ice40-hx"`, `"ice40-up"`, `"ice40-up-dsp"`, `"gw1n"`,
+        `"xc7"` and `"xcup"`.
     tag : shape
-        Adds the field `tag` to `i.payload`. `o.payload` then has the fields `result` and `tag`.
+        The shape of extra data that travels with each item. `i.payload` gains the field `tag`, and
+        `o.payload` then has the fields `result` and `tag`.
 
     Members
     -------
     i : In(stream.Signature(StructLayout({"a": fmt, "b": fmt, "subtract": 1})))
+        The operands. Set `subtract` to compute `a - b`.
     o : Out(stream.Signature(fmt))
+        The sum or the difference.
     """
 
     i: payloads.Stream[payloads.Summands]
@@ -35,20 +44,24 @@ class Adder(OperatorUnit):
 
 
 class Multiplier(OperatorUnit):
-    """a * b, for either format of up to 128 bits.
+    """A unit that computes `a * b`.
 
-    The area grows with the square of the width for linear takums, where DSP blocks can take most of
-    it, and in step with the width for logarithmic ones.
+    For linear takums the area grows with the square of the width, and DSP blocks can take most of it. For
+    logarithmic takums it grows in proportion to the width.
 
     Parameters
     ----------
-    fmt, stages, mhz, device, tag
-        As for `Adder`.
+    fmt : LinearTakum or LogTakum
+        The format of the operands and the result, of up to 128 bits.
+    stages, mhz, device, tag
+        The pipelining options, which `Adder` describes.
 
     Members
     -------
     i : In(stream.Signature(StructLayout({"a": fmt, "b": fmt})))
+        The factors.
     o : Out(stream.Signature(fmt))
+        The product.
     """
 
     i: payloads.Stream[payloads.Operands]
@@ -57,17 +70,23 @@ class Multiplier(OperatorUnit):
 
 
 class FusedMultiplyAdder(OperatorUnit):
-    """a * b + c, rounded once, for linear takums of up to 128 bits. The area grows as a `Multiplier`'s.
+    """A unit that computes `a * b + c` and rounds only once.
+
+    Its area grows as that of a `Multiplier` does.
 
     Parameters
     ----------
-    fmt, stages, mhz, device, tag
-        As for `Adder`.
+    fmt : LinearTakum
+        The format of the operands and the result, of up to 128 bits.
+    stages, mhz, device, tag
+        The pipelining options, which `Adder` describes.
 
     Members
     -------
     i : In(stream.Signature(StructLayout({"a": fmt, "b": fmt, "c": fmt})))
+        The factors `a` and `b`, and the addend `c`.
     o : Out(stream.Signature(fmt))
+        The result.
     """
 
     i: payloads.Stream[payloads.FusedOperands]
@@ -76,22 +95,27 @@ class FusedMultiplyAdder(OperatorUnit):
 
 
 class Divider(IteratingUnit):
-    """a / b, for either format of up to 128 bits.
+    """A unit that computes `a / b`.
 
-    For linear takums the area grows with the square of the width, unless `iterative`.
+    For linear takums the area grows with the square of the width, unless the unit is iterative.
 
     Parameters
     ----------
-    fmt, stages, mhz, device, tag
-        As for `Adder`.
+    fmt : LinearTakum or LogTakum
+        The format of the operands and the result, of up to 128 bits.
+    stages, mhz, device, tag
+        The pipelining options, which `Adder` describes.
     iterative : bool
-        For linear takums: find two bits a cycle, in an area that grows in step with the width.
-        `latency` and `interval` then grow with the width, and `stages` adds to the latency.
+        Whether to compute two bits in each cycle, so that the area grows only in proportion to the width.
+        `latency` and `interval` then grow with the width, and `stages` adds to the latency. Only linear
+        formats allow this.
 
     Members
     -------
     i : In(stream.Signature(StructLayout({"a": fmt, "b": fmt})))
+        The dividend `a` and the divisor `b`.
     o : Out(stream.Signature(fmt))
+        The quotient.
     """
 
     i: payloads.Stream[payloads.Operands]
@@ -100,17 +124,25 @@ class Divider(IteratingUnit):
 
 
 class SquareRoot(IteratingUnit):
-    """The square root of a, for either format of up to 128 bits. The area grows as a `Divider`'s.
+    """A unit that computes the square root of `a`.
+
+    Its area grows as that of a `Divider` does.
 
     Parameters
     ----------
-    fmt, stages, mhz, device, tag, iterative
-        As for `Divider`.
+    fmt : LinearTakum or LogTakum
+        The format of the operands and the result, of up to 128 bits.
+    stages, mhz, device, tag
+        The pipelining options, which `Adder` describes.
+    iterative : bool
+        Whether to compute two bits in each cycle, as for `Divider`.
 
     Members
     -------
     i : In(stream.Signature(StructLayout({"a": fmt})))
+        The operand.
     o : Out(stream.Signature(fmt))
+        The square root.
     """
 
     i: payloads.Stream[payloads.Operand]

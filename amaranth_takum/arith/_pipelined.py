@@ -14,24 +14,27 @@ from ._tag import Tag
 
 
 class Pipelined(Runs, Pipeline):
-    """A combinational component between two streams, with registers.
+    """A unit that puts a combinational component between two streams, and adds pipeline registers.
 
-    `Decoder` and `Encoder` are cut inside, unless they are the paper's. Any other component gets its first
-    register after it, and its second before it.
+    The registers go inside a `Decoder` or an `Encoder`, unless its architecture is `"paper"`. Any other
+    component takes at most two stages: the first register goes after it, and the second before it.
 
     Parameters
     ----------
     component : wiring.Component
-        It becomes part of this one, so do not add it to a module yourself.
+        The combinational component. It becomes part of this unit, so do not add it to a module yourself.
     stages, mhz, device, tag
-        As for `Adder`. Beside a tag, an input that is no structure becomes the field `i`.
+        The pipelining options, which `Adder` describes. With a tag, an input that is not a structure becomes
+        the field `i` of the payload.
 
     Members
     -------
     i : In(stream.Signature)
-        The payload is the component's input `i` if that is its only one, and else a structure of all.
+        If the component's only input is called `i`, the payload is that input. Otherwise it is a structure of
+        all the inputs.
     o : Out(stream.Signature)
-        The payload is the component's output `o` if it has one, and else a structure of all.
+        If the component has an output called `o`, the payload is that output. Otherwise it is a structure of
+        all the outputs.
     """
 
     def __init__(
@@ -72,11 +75,19 @@ class Pipelined(Runs, Pipeline):
 
     @property
     def max_stages(self) -> int:
-        """The highest `stages` that this unit takes."""
+        """The highest value of `stages` that this unit accepts."""
         return super().max_stages if self._inside else 2
 
     def estimate_mhz(self, device: str | None = None) -> float:
-        """The clock that the unit should reach. For a component of your own this is rough."""
+        """Estimate the clock frequency in MHz, for a unit with registers before and after it.
+
+        For a component of your own, the estimate is rough.
+
+        Parameters
+        ----------
+        device : str
+            The FPGA to estimate for. The default is the device that the unit was built for.
+        """
         self._check_estimate()
         return super().estimate_mhz(device)
 

@@ -16,11 +16,22 @@ class Runs:
         raise NotImplementedError
 
     def run(self, /, **inputs: object) -> Any:
-        """What the hardware gives for some items, from reset, bit for bit. Needs the `numpy` extra.
+        """Run the unit's model, which gives the same bits as the hardware does after a reset.
 
-        Each input is an array whose first axis is the items, or one value for them all. They are values and
-        never words, and are rounded to their ports. The result is what `o.payload` has, as an array or a dict
-        of them: takums as a `TakumArray`, conditions as booleans, integers as such, and all else as doubles.
+        This needs the `numpy` extra.
+
+        Parameters
+        ----------
+        **inputs
+            One argument for each input field. Each is an array whose first axis runs over the items, or a
+            single value for all items. They are values, not words, and are rounded to the shapes of their
+            ports.
+
+        Returns
+        -------
+        array or dict of arrays
+            The contents of `o.payload` for each result. Takums are returned as a `TakumArray`, conditions as
+            booleans, integers as integers, and everything else as doubles.
         """
         load_arrays()  # which says how to get NumPy
         from .._batches import run_model

@@ -14,21 +14,27 @@ from ._wiring import ARCHITECTURES, add_stage
 
 
 class Decoder(wiring.Component):
-    """Unpack a takum. Combinational; its delay hardly grows with the width, and its area in step with it.
+    """A combinational decoder, which turns a takum into its unpacked form.
+
+    Its delay hardly grows with the width, and its area grows in proportion to the width.
 
     Parameters
     ----------
     fmt : LinearTakum or LogTakum
-    architecture : "tuned", "paper" or "cells"
-        All compute the same function. "tuned" is for FPGAs, and "cells" for standard cells.
+        The format of the input.
+    architecture : str
+        `"tuned"` is optimised for FPGAs, `"cells"` is optimised for standard cells, and `"paper"` is built
+        from the paper's stages. All three compute the same function.
 
     Members
     -------
     i : In(fmt)
+        The takum to decode.
     o : Out(StructLayout)
-        `sign`; then `exponent` and `fraction` if linear, or `barred_log`; `is_zero` and `is_nar`.
+        The unpacked form. A linear format has the fields `sign`, `exponent`, `fraction`, `is_zero` and
+        `is_nar`. A logarithmic format has `barred_log` in place of `exponent` and `fraction`.
     precision : Out
-        How many fraction bits the word holds.
+        The number of fraction bits that the word holds.
     """
 
     i: TakumView
@@ -44,10 +50,12 @@ class Decoder(wiring.Component):
 
     @property
     def fmt(self) -> TakumFormat:
+        """The format of the input."""
         return self._format
 
     @property
     def architecture(self) -> str:
+        """The name of the architecture."""
         return self._architecture
 
     def _function(self, i: Wire) -> Wire:

@@ -25,23 +25,30 @@ from ._wiring import ARCHITECTURES, add_stage
 
 
 class Encoder(wiring.Component):
-    """Round an unpacked number once, to a takum. Combinational, and defined for every input.
+    """A combinational encoder, which rounds a number in unpacked form to a takum.
+
+    It rounds once, and every input has a defined result.
 
     Parameters
     ----------
     fmt : LinearTakum or LogTakum
+        The format of the output.
     exponent_width : int
+        The width of the input's signed exponent, or of the integer part of `barred_log`.
     fraction_width : int
-        By default max(fmt.width - 5, 0). A sticky bit belongs in the lowest fraction bit, of at least
-        two more than the default.
-    architecture : "tuned", "paper" or "cells"
-        All compute the same function. "tuned" is for FPGAs, and "cells" for standard cells.
+        The number of fraction bits in the input, by default `max(fmt.width - 5, 0)`. To pass a sticky bit,
+        use at least two more bits than the default, and put it in the lowest one.
+    architecture : str
+        `"tuned"` is optimised for FPGAs, `"cells"` is optimised for standard cells, and `"paper"` is built
+        from the paper's stages. All three compute the same function.
 
     Members
     -------
     i : In(StructLayout)
-        The fields of `Decoder.o`. `is_nar` overrides `is_zero`, and either overrides the rest.
+        The unpacked form, with the same fields as `Decoder.o`. `is_nar` overrides `is_zero`, and either flag
+        overrides the other fields.
     o : Out(fmt)
+        The rounded takum.
     """
 
     i: payloads.UnpackedFields
@@ -62,18 +69,22 @@ class Encoder(wiring.Component):
 
     @property
     def fmt(self) -> TakumFormat:
+        """The format of the output."""
         return self._format
 
     @property
     def architecture(self) -> str:
+        """The name of the architecture."""
         return self._architecture
 
     @property
     def exponent_width(self) -> int:
+        """The width of the input's exponent, or of the integer part of `barred_log`."""
         return self._exponent_width
 
     @property
     def fraction_width(self) -> int:
+        """The number of fraction bits in the input."""
         return self._fraction_width
 
     def _function(self, **fields: Wire) -> Wire:

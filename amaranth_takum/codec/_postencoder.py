@@ -29,23 +29,31 @@ def _number_ports(
 
 
 class SaturationPredictor(wiring.Component):
-    """E1: whether rounding would leave the reals, known before the word is.
+    """Stage E1 of the postencoder, which predicts whether rounding would give zero or NaR.
+
+    It works on the input alone, so it does not wait for the word to be assembled.
 
     Parameters
     ----------
-    width, characteristic_width, mantissa_width
-        As for `Postencoder`.
+    width : int
+        The number of bits in a word.
+    characteristic_width : int
+        The width of the signed input `characteristic`.
+    mantissa_width : int
+        The number of mantissa bits before rounding, by default `max(width - 5, 0)`.
 
     Members
     -------
     characteristic : In(signed(characteristic_width))
+        The characteristic of the number.
     mantissa_bits : In(mantissa_width)
+        The mantissa, aligned to the left.
     round_down_underflows : Out(1)
-        The input lies below the first word of its sign.
+        High if the input lies below the first word of its sign.
     round_up_overflows : Out(1)
-        The input lies at or above the last word of its sign.
+        High if the input lies at or above the last word of its sign.
     out_of_range : Out(1)
-        The characteristic lies outside -255 to 254, where the other stages mean nothing.
+        High if the characteristic lies outside -255 to 254. The rounded word then has no meaning.
     """
 
     characteristic: Signal
@@ -84,15 +92,17 @@ class SaturationPredictor(wiring.Component):
 
 
 class PrecursorDeterminator(wiring.Component):
-    """E2: the precursor of Proposition 2, a one followed by the r characteristic bits.
-
-    Those bits are complemented when the direction bit is clear.
+    """Stage E2 of the postencoder, which finds the precursor of the paper's Proposition 2.
 
     Members
     -------
     direction_bit : In(1)
+        High if the characteristic is not negative.
     characteristic : In(signed(9))
+        The characteristic of the number.
     characteristic_precursor : Out(8)
+        A one, followed by the r characteristic bits. Those bits are complemented when the direction bit is
+        clear.
     """
 
     direction_bit: Signal
@@ -113,12 +123,14 @@ class PrecursorDeterminator(wiring.Component):
 
 
 class LeadingOneDetector(wiring.Component):
-    """LOD8: the regime, which is the place of the precursor's highest one.
+    """The postencoder's 8-bit leading-one detector (LOD8), which finds the regime.
 
     Members
     -------
     characteristic_precursor : In(8)
+        The precursor, from `PrecursorDeterminator`.
     regime : Out(3)
+        The position of the precursor's highest set bit.
     """
 
     characteristic_precursor: Signal
@@ -138,21 +150,29 @@ class LeadingOneDetector(wiring.Component):
 
 
 class ExtendedTakumGenerator(wiring.Component):
-    """E3: the input as a takum long enough to lose nothing.
+    """Stage E3 of the postencoder, which assembles a takum that is long enough to need no rounding.
 
     Parameters
     ----------
-    width, mantissa_width
-        As for `Postencoder`.
+    width : int
+        The number of bits in a word.
+    mantissa_width : int
+        The number of mantissa bits before rounding, by default `max(width - 5, 0)`.
 
     Members
     -------
     sign_bit : In(1)
+        The sign of the number.
     direction_bit : In(1)
+        High if the characteristic is not negative.
     regime : In(3)
+        The regime, from `LeadingOneDetector`.
     characteristic_precursor : In(8)
+        The precursor, from `PrecursorDeterminator`.
     mantissa_bits : In(mantissa_width)
+        The mantissa, aligned to the left.
     extended_takum : Out(12 + max(mantissa_width, width - 5))
+        The word before rounding, which holds every mantissa bit.
     """
 
     sign_bit: Signal
@@ -187,19 +207,27 @@ class ExtendedTakumGenerator(wiring.Component):
 
 
 class Rounder(wiring.Component):
-    """E4: cut the extended takum to `width` bits, to nearest and ties to even, but never to zero or NaR.
+    """Stage E4 of the postencoder, which rounds the extended takum to `width` bits.
+
+    It rounds to nearest with ties to even, but never to zero or NaR.
 
     Parameters
     ----------
-    width, mantissa_width
-        As for `Postencoder`.
+    width : int
+        The number of bits in a word.
+    mantissa_width : int
+        The number of mantissa bits before rounding, by default `max(width - 5, 0)`.
 
     Members
     -------
     extended_takum : In(12 + max(mantissa_width, width - 5))
+        The word before rounding, from `ExtendedTakumGenerator`.
     round_down_underflows : In(1)
+        Forces rounding up. It comes from `SaturationPredictor`.
     round_up_overflows : In(1)
+        Forces rounding down. It comes from `SaturationPredictor`.
     takum_rounded : Out(width)
+        The rounded word.
     """
 
     extended_takum: Signal
@@ -231,18 +259,29 @@ class Rounder(wiring.Component):
 
 
 class OutputDriver(wiring.Component):
-    """E5: the rounded word, unless the input is NaR, zero or out of range.
+    """Stage E5 of the postencoder, which replaces the rounded word in the special cases.
+
+    Parameters
+    ----------
+    width : int
+        The number of bits in a word.
 
     Members
     -------
     takum_rounded : In(width)
+        The rounded word, from `Rounder`.
     sign_bit : In(1)
+        The sign of the number.
     direction_bit : In(1)
+        High if the characteristic is not negative.
     out_of_range : In(1)
-        Give the last word of this sign if the direction bit is set, and else the first.
+        Selects the last word of this sign if the direction bit is set, and the first word otherwise.
     is_zero : In(1)
+        Selects zero. It overrides `out_of_range`.
     is_nar : In(1)
+        Selects NaR. It overrides every other input.
     takum : Out(width)
+        The final word.
     """
 
     takum_rounded: Signal
@@ -269,23 +308,32 @@ class OutputDriver(wiring.Component):
 
 
 class Postencoder(wiring.Component):
-    """The word for a sign, characteristic and mantissa.
+    """The paper's postencoder, which rounds a sign, a characteristic and a mantissa to a word.
 
     Parameters
     ----------
     width : int
+        The number of bits in a word.
     characteristic_width : int
+        The width of the signed input `characteristic`.
     mantissa_width : int
-        By default max(width - 5, 0).
+        The number of mantissa bits before rounding, by default `max(width - 5, 0)`.
 
     Members
     -------
     sign_bit : In(1)
+        The sign of the number.
     characteristic : In(signed(characteristic_width))
+        The characteristic. This is not the linear exponent: to encode an exponent, complement its bits when
+        the sign is set.
     mantissa_bits : In(mantissa_width)
+        The mantissa, aligned to the left.
     is_zero : In(1)
+        Selects zero, whatever the number is.
     is_nar : In(1)
+        Selects NaR. It overrides every other input.
     takum : Out(width)
+        The rounded word.
     """
 
     sign_bit: Signal

@@ -15,14 +15,18 @@ def precision_width(width: int) -> int:
 
 
 class RegimeDeterminator(wiring.Component):
-    """E1: the regime r, and the antiregime 7 - r.
+    """Stage E1 of the predecoder, which finds the regime r and the antiregime 7 - r.
 
     Members
     -------
     direction_bit : In(1)
+        The bit that follows the sign bit.
     regime_bits : In(3)
+        The three bits that follow the direction bit.
     regime : Out(3)
+        The regime r, which is the number of characteristic bits.
     antiregime : Out(3)
+        The value 7 - r.
     """
 
     direction_bit: Signal
@@ -45,21 +49,26 @@ class RegimeDeterminator(wiring.Component):
 
 
 class CharacteristicDeterminator(wiring.Component):
-    """E2: the characteristic c, or the linear exponent.
+    """Stage E2 of the predecoder, which finds the characteristic or the linear exponent.
 
     Parameters
     ----------
     output_exponent : bool
-        Give the exponent, which is c complemented when the sign is set.
+        Whether to output the linear exponent instead of the characteristic. The exponent is the
+        characteristic with its bits complemented when the sign is set.
 
     Members
     -------
     sign_bit : In(1)
+        The top bit of the word.
     direction_bit : In(1)
+        The bit that follows the sign bit.
     antiregime : In(3)
+        The antiregime, from `RegimeDeterminator`.
     characteristic_raw_bits : In(7)
-        The seven bits after the regime bits.
+        The seven bits that follow the regime bits.
     characteristic_or_exponent : Out(signed(9))
+        The characteristic, or the exponent if `output_exponent` is true.
     """
 
     sign_bit: Signal
@@ -94,13 +103,21 @@ class CharacteristicDeterminator(wiring.Component):
 
 
 class SpecialCaseDetector(wiring.Component):
-    """E3: zero and NaR.
+    """Stage E3 of the predecoder, which detects zero and NaR.
+
+    Parameters
+    ----------
+    width : int
+        The number of bits in a word.
 
     Members
     -------
     takum : In(width)
+        The word to examine.
     is_zero : Out(1)
+        High if the word is zero.
     is_nar : Out(1)
+        High if the word is NaR.
     """
 
     takum: Signal
@@ -118,25 +135,32 @@ class SpecialCaseDetector(wiring.Component):
 
 
 class Predecoder(wiring.Component):
-    """A word's sign, characteristic or exponent, and mantissa.
+    """The paper's predecoder, which splits a word into its sign, characteristic and mantissa.
 
     Parameters
     ----------
     width : int
+        The number of bits in a word.
     output_exponent : bool
-        As for `CharacteristicDeterminator`.
+        Whether to output the linear exponent instead of the characteristic. The exponent is the
+        characteristic with its bits complemented when the sign is set.
 
     Members
     -------
     takum : In(width)
+        The word to decode.
     sign_bit : Out(1)
+        The top bit of the word.
     characteristic_or_exponent : Out(signed(9))
+        The characteristic, or the exponent if `output_exponent` is true.
     mantissa_bits : Out(max(width - 5, 0))
-        Aligned to the left.
+        The mantissa, aligned to the left.
     precision : Out
-        How many of the mantissa bits the word holds.
+        The number of mantissa bits that the word holds.
     is_zero : Out(1)
+        High if the word is zero.
     is_nar : Out(1)
+        High if the word is NaR.
     """
 
     takum: Signal

@@ -25,21 +25,35 @@ def prove_decoder(
     solver: str | None = None,
     sources: Paths = (),
 ) -> None:
-    """Prove that a component with the ports of `Decoder` decodes every word of `fmt`.
+    """Prove that a component decodes every word of a format correctly.
+
+    The function returns `None` if the proof succeeds, and raises an exception otherwise.
 
     Parameters
     ----------
-    timeout : seconds, or None for no limit
-    directory : a folder in which to leave the SymbiYosys project
-    solver : "bitwuzla", "yices" or "z3"; by default the best that is installed
-    sources : the paths of the Verilog files behind each `Instance`
+    component
+        A component with the ports of `Decoder`.
+    fmt : LinearTakum or LogTakum
+        The format that it decodes.
+    timeout : float or None
+        The time limit in seconds, or `None` for no limit.
+    directory : str or path
+        A directory in which to keep the SymbiYosys project.
+    solver : str
+        One of `"bitwuzla"`, `"yices"` and `"z3"`. The default is the best one that is installed.
+    sources : list of paths
+        The Verilog files that define the module of each `Instance` in the component.
 
     Raises
     ------
     Counterexample
         If the component is wrong for some input.
-    ProofError, amaranth_takum.toolchain.ToolNotFound
-        If the run showed nothing.
+    ProofTimeout
+        If the time limit is reached.
+    ProofError
+        If the claim is neither proven nor refuted for another reason.
+    amaranth_takum.toolchain.ToolNotFound
+        If a tool is missing.
     """
     _check_word_port(component, "i", check_format(fmt))
     _check_unpacked_port(component, "o", fmt, model.fraction_width(fmt.width))
@@ -59,11 +73,21 @@ def prove_encoder(
     solver: str | None = None,
     sources: Paths = (),
 ) -> None:
-    """Prove that a component with the ports of `Encoder` rounds every input to `fmt`.
+    """Prove that a component rounds every input correctly to a format.
 
-    The input may be wider or narrower than the default. `fraction_width` says where the point of a
-    `barred_log` lies, if the component has no attribute of that name and the default is not right.
-    The rest is as for `prove_decoder`.
+    It raises the same exceptions as `prove_decoder`.
+
+    Parameters
+    ----------
+    component
+        A component with the ports of `Encoder`. Its input may be wider or narrower than the default.
+    fmt : LinearTakum or LogTakum
+        The format to which it rounds.
+    fraction_width : int
+        The number of bits after the point in `barred_log`. Give it if the component has no attribute of this
+        name, and does not use the default of `Encoder`.
+    timeout, directory, solver, sources
+        The options of the proof, which `prove_decoder` describes.
     """
     _check_word_port(component, "o", check_format(fmt))
     if fraction_width is None:
@@ -88,9 +112,18 @@ def prove(
 ) -> None:
     """Prove every `Assert` in a component, for all inputs that its `Assume` statements allow.
 
-    A design with registers is proven for all time, by induction over `depth` steps. Every clock and
-    reset that nothing drives is free, and separate clocks are independent. What cannot be modelled, such as
-    a gated clock, raises `ProofError`. The rest is as for `prove_decoder`.
+    A design with registers is proven for all time, by induction. Every clock and reset that nothing drives is
+    unconstrained, and separate clocks are independent. The function raises the same exceptions as
+    `prove_decoder`. A design that cannot be modelled, such as one with a gated clock, raises `ProofError`.
+
+    Parameters
+    ----------
+    component : wiring.Component
+        The design to prove.
+    depth : int
+        The number of steps of the induction, from 1 to 1,000,000.
+    timeout, directory, solver, sources
+        The options of the proof, which `prove_decoder` describes.
     """
     if not isinstance(component, wiring.Component):
         raise TypeError(f"The design must be a wiring.Component, whose inputs are free, not {component!r}")
@@ -111,11 +144,20 @@ def prove_operator(
     directory: Directory = None,
     solver: str | None = None,
 ) -> None:
-    """Prove that one of our units, as it is configured, gives the right result for every input: once, in
-    order, and under any stalls. It may be an operator, a function, a converter, a formula or a dot product.
+    """Prove that one of this library's units, as it is configured, is correct for every input.
 
-    A unit that is only faithful raises `ProofError`. A `directory` gets each of the solver's questions as a
-    file. The rest is as for `prove_decoder`.
+    The proof also shows that each result is delivered once and in order, under any back-pressure. The
+    function raises the same exceptions as `prove_decoder`. A unit that only rounds faithfully raises
+    `ProofError`.
+
+    Parameters
+    ----------
+    unit
+        Any unit of `amaranth_takum.arith` except `Pipelined`.
+    directory : str or path
+        A directory in which to keep each query to the solver as a file.
+    timeout, solver
+        The options of the proof, which `prove_decoder` describes.
     """
     Prover(timeout=timeout, solver=solver).prove(unit, directory)
 

@@ -10,22 +10,22 @@ from ..model import Encoding
 
 
 class ProofError(RuntimeError):
-    """The run showed nothing: it neither proved the claim nor refuted it."""
+    """A `RuntimeError` that is raised when a claim could be neither proven nor refuted."""
 
 
 class ProofTimeout(ProofError):
-    """The solver ran out of time."""
+    """A `ProofError` that is raised when the solver runs out of time."""
 
 
 class Counterexample(Exception):
-    """The claim is false.
+    """The exception that is raised when a claim is false. It holds a case in which the design fails.
 
     Attributes
     ----------
     values : dict
-        The design's ports at the failure, by name, as constants that `ctx.set` takes.
+        The values of the design's ports at the failure, by name, as constants that `ctx.set` accepts.
     waveform : Path
-        A VCD file of the failure.
+        A VCD file that shows the failure.
     """
 
     def __init__(self, message: str, values: dict[str, Any], waveform: Path) -> None:
@@ -35,7 +35,7 @@ class Counterexample(Exception):
 
     @property
     def input(self) -> Any:
-        """The value on the port `i`, for a decoder or an encoder."""
+        """The value of the port `i` at the failure, for a decoder or an encoder."""
         return self.values["i"]
 
     def __str__(self) -> str:

@@ -20,21 +20,37 @@ _WIDTHS = range(2, 33)
 
 
 class Cfu(wiring.Component):
-    """A takum unit as RISC-V instructions. Each command gets one response, in order.
+    """A custom function unit (CFU), which offers takum arithmetic as RISC-V instructions.
 
-    The function's id is the peripheral's code for the operation. `fma` takes its addend from a register,
-    which the id 256 sets, and which that answers with what it held. Any other id answers NaR.
+    Each command gets one response, in order. An operation's function id is the code that it has in
+    `Peripheral`. `fma` takes its addend from a register: if `fma` is included, the id 256 sets that register
+    and responds with its previous value. Any other id responds with NaR.
 
     Parameters
     ----------
-    fmt : LinearTakum or LogTakum, of up to 32 bits
-    operations : names
-        As for `Peripheral`.
+    fmt : LinearTakum or LogTakum
+        The format of the operands, of up to 32 bits.
+    operations : list of str
+        The names of the operations to include, with the same default as for `Peripheral`.
 
     Members
     -------
-    cmd_valid, cmd_ready, cmd_payload_function_id, cmd_payload_inputs_0, cmd_payload_inputs_1
-    rsp_valid, rsp_ready, rsp_payload_outputs_0
+    cmd_valid : In(1)
+        High when the CPU offers a command.
+    cmd_ready : Out(1)
+        High when a command can be accepted.
+    cmd_payload_function_id : In(10)
+        The function id, which selects the operation.
+    cmd_payload_inputs_0 : In(32)
+        The first operand.
+    cmd_payload_inputs_1 : In(32)
+        The second operand.
+    rsp_valid : Out(1)
+        High when a response is offered.
+    rsp_ready : In(1)
+        High when the CPU can accept the response.
+    rsp_payload_outputs_0 : Out(32)
+        The result.
     """
 
     cmd_valid: Signal
@@ -66,14 +82,22 @@ class Cfu(wiring.Component):
 
     @property
     def fmt(self) -> TakumFormat:
+        """The format of the operands."""
         return self._format
 
     @property
     def operations(self) -> tuple[str, ...]:
+        """The names of the included operations, in the order of their codes."""
         return self._operations
 
     def c_header(self, name: str = "takum_cfu") -> str:
-        """A C header of inline functions, in which every identifier starts with `name`."""
+        """Return the text of a C header that wraps the instructions in inline functions.
+
+        Parameters
+        ----------
+        name : str
+            The prefix of every identifier in the header.
+        """
         return cfu_header(self._format, self._operations, name)
 
     def _answers(self, commands: Sequence[Row]) -> Sequence[Row]:

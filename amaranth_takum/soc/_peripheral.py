@@ -39,21 +39,24 @@ _BUS = wiring.Signature(
 
 
 class Peripheral(wiring.Component):
-    """A takum unit on a 32-bit Wishbone Classic bus, in 64 bytes of address space.
+    """A takum arithmetic peripheral on a 32-bit Wishbone Classic bus, with 64 bytes of address space.
 
-    Software writes operands and a command, and reads the result. While an operation runs, writes and
-    reads of the result wait for it, so software need not poll.
+    Software writes the operands and a command, and then reads the result. While an operation runs, the bus
+    delays every write, and every read of the result, so software does not need to poll.
 
     Parameters
     ----------
-    fmt : LinearTakum or LogTakum, of up to 64 bits
-    operations : names
-        By default, all that the format has without a quire or tables.
+    fmt : LinearTakum or LogTakum
+        The format of the operands, of up to 64 bits.
+    operations : list of str
+        The names of the operations to include. The default is every operation that needs neither a quire nor
+        tables in this format.
 
     Members
     -------
     bus : In(wiring.Signature)
-        `adr` (4 bits, of words), `dat_w`, `dat_r`, `sel`, `cyc`, `stb`, `we` and `ack`.
+        The Wishbone bus, with the signals `adr`, `dat_w`, `dat_r`, `sel`, `cyc`, `stb`, `we` and `ack`. `adr`
+        has 4 bits, and addresses 32-bit words.
     """
 
     bus: Any
@@ -68,14 +71,22 @@ class Peripheral(wiring.Component):
 
     @property
     def fmt(self) -> TakumFormat:
+        """The format of the operands."""
         return self._format
 
     @property
     def operations(self) -> tuple[str, ...]:
+        """The names of the included operations, in the order of their codes."""
         return self._operations
 
     def cycles(self, operation: str) -> int:
-        """For how many cycles after its command an operation keeps the unit busy."""
+        """Return the number of cycles for which the peripheral is busy after a command.
+
+        Parameters
+        ----------
+        operation : str
+            The name of one of the included operations.
+        """
         if operation not in self._operations:
             raise ValueError(
                 f"This peripheral has no operation {operation!r}; it has {', '.join(self._operations)}"
@@ -83,11 +94,20 @@ class Peripheral(wiring.Component):
         return self._engine.cycles(operation) + 1
 
     def c_header(self, name: str = "takum") -> str:
-        """A C header for this peripheral, in which every identifier starts with `name`."""
+        """Return the text of a C header for this peripheral.
+
+        Parameters
+        ----------
+        name : str
+            The prefix of every identifier in the header.
+        """
         return c_header(self._format, self._operations, name)
 
     def soc_bus(self) -> Any:
-        """`bus` as amaranth-soc's `wishbone.Interface`, with a memory map, for `wishbone.Decoder.add`."""
+        """Return `bus` as a `wishbone.Interface` of amaranth-soc, with a memory map.
+
+        Pass the result to `wishbone.Decoder.add`. This needs amaranth-soc to be installed.
+        """
         from amaranth_soc import memory, wishbone
 
         interface = wishbone.Interface(addr_width=ADDRESS_WIDTH, data_width=32, granularity=8)

@@ -20,7 +20,10 @@ _Listed: TypeAlias = "Format | ShapeCastable[Any]"
 
 
 class Comparison(Mapping[Format, Score]):
-    """The `Score` of each format. As text it is a table, with each result apart."""
+    """The result of `compare`: a read-only mapping from each format to its `Score`.
+
+    It prints as a table, with one row for each format and result.
+    """
 
     def __init__(self, trial: Trial, formats: Iterable[_Listed]) -> None:
         self._count = trial.count
@@ -50,7 +53,13 @@ class Comparison(Mapping[Format, Score]):
         return table_text(["format", "result", "SNR (dB)", "largest error", "saturated"], rows).rstrip()
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """The error over time and against the width, as SVG, PNG or PDF. Needs the `plot` extra."""
+        """Plot the error over time and against the width. This needs the `plot` extra.
+
+        Parameters
+        ----------
+        path : str or path
+            The SVG, PNG or PDF file to write.
+        """
         plot(self, self._count, Path(path))
 
 
@@ -63,16 +72,32 @@ def compare(
     state: Mapping[str, object] | None = None,
     channels: int = 1,
 ) -> Comparison:
-    """Run a function in several formats, which round after every operation, and hold each against doubles.
+    """Run a function in several formats, and measure the error of each against double precision.
+
+    Each format rounds after every operation.
 
     Parameters
     ----------
-    function, ports, state, channels
-        As for `Formula`. An input that `ports` leaves out has the shape of its data.
+    function : callable
+        The function to run, as for `Formula`.
     inputs : dict
-        For each input an array whose first axis is the items, or one number for them all.
+        The data for each input, by name. Each is an array whose first axis runs over the items, or a single
+        number for all items.
     formats : list
-        Takum formats, and those of `amaranth_takum.ieee` and `amaranth_takum.fixed`.
+        The formats to compare. They may be takum formats, and those of `amaranth_takum.ieee` and
+        `amaranth_takum.fixed`.
+    ports : dict
+        The shapes of inputs and results, as for `Formula`. An input that is left out has the shape of its
+        data.
+    state : dict
+        The state and its values at reset, as for `Formula`.
+    channels : int
+        The number of independent copies of the state, as for `Formula`.
+
+    Returns
+    -------
+    Comparison
+        The `Score` of each format.
     """
     chosen = list(formats) if isinstance(formats, Iterable) and not isinstance(formats, str) else []
     if not chosen or not all(isinstance(fmt, Format) for fmt in chosen):

@@ -17,14 +17,21 @@ MOST_SPANS = 1000  # of time, in which the error is kept for a plot
 
 @dataclass(frozen=True)
 class Score:
-    """Of one format. What is no number in doubles is left out, and elsewhere no number is an infinite error.
+    """The error of one format, measured against double precision.
+
+    A result that is not finite in double precision is left out. Any other result that is not a number in this
+    format counts as an infinite error.
 
     Attributes
     ----------
-    snr_db : the power of the results over that of their errors, in decibels
-    max_error : the size of the largest error
-    saturated : in how many items some value that the results depend on saturated, or was no number
-    results : the same for each result apart, by its name
+    snr_db : float
+        The signal-to-noise ratio in decibels: the power of the results divided by the power of their errors.
+    max_error : float
+        The largest absolute error.
+    saturated : int
+        The number of items in which a value that the results depend on saturated, or was not a number.
+    results : dict
+        A separate `Score` for each result, by name.
     """
 
     snr_db: float

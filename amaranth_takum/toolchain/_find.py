@@ -38,11 +38,25 @@ _OLDEST_YOSYS = (0, 40)  # Older ones cannot read what Amaranth 0.5 writes.
 
 
 class ToolNotFound(RuntimeError):
-    """A tool is missing. The message says how to get it."""
+    """A `RuntimeError` that is raised when a tool is missing. Its message says how to get the tool."""
 
 
 def find_tool(name: str) -> str:
-    """The path of a tool such as "yosys" or "nextpnr-ecp5". Raises `ToolNotFound`."""
+    """Return the path of a tool.
+
+    The search tries Amaranth's environment variable for the tool, such as `YOSYS`, then the `PATH`, and then
+    the tools that pip installed.
+
+    Parameters
+    ----------
+    name : str
+        The tool's usual name, such as `"yosys"` or `"nextpnr-ecp5"`.
+
+    Raises
+    ------
+    ToolNotFound
+        If the tool is missing, or its environment variable names no program.
+    """
     variable = _variable(name)
     if chosen := os.environ.get(variable):
         if path := shutil.which(chosen):
@@ -59,10 +73,10 @@ def find_tool(name: str) -> str:
 
 
 def use_tools() -> None:
-    """Point Amaranth's environment variables at the tools that pip installed, for `platform.build()`.
+    """Set Amaranth's environment variables so that `platform.build()` finds the tools that pip installed.
 
-    A variable that is already set stays as it is, and a tool that is missing is passed over.
-    Under `ulimit -v`, it also sets what those tools need to start.
+    Each tool is looked up with `find_tool`. A variable that is already set is left unchanged, and a missing
+    tool is skipped. Under `ulimit -v`, this also sets the variables that those tools need to start.
     """
     os.environ.update(limited_environment(os.environ))
     for name in TOOLS:

@@ -2,11 +2,16 @@
 
 
 def ice40_options(*, dsp: bool = False) -> dict[str, str]:
-    """Keywords for `platform.build()`. With `dsp`, products go to an UltraPlus's multipliers.
+    """Return keyword arguments for `platform.build()` on an iCE40.
 
-    With `dsp`, Yosys 0.71 can leave the bits of a product undriven, and these keywords then fail the build.
-    It also lets the undefined bits of a block RAM's initial contents spoil their neighbours. Our own ROMs
-    have no such bits. For the other memories of a design, these keywords clear them first.
+    Yosys 0.71 lets undefined bits in a block RAM's initial contents corrupt the neighbouring bits. This
+    library's ROMs have no undefined bits, and these options clear them in a design's other memories.
+
+    Parameters
+    ----------
+    dsp : bool
+        Whether to map products to the DSP blocks of an UltraPlus. Yosys 0.71 can then leave bits of a product
+        undriven, and these options make the build fail if it does.
     """
     blocks = "-dsp " * dsp
     steps = (

@@ -32,21 +32,26 @@ class Cost:
 
 
 def measure(component: wiring.Component, device: str = DEFAULT_DEVICE, seeds: int = DEFAULT_SEEDS) -> Cost:
-    """Synthesise, place and route a component, with progress on standard error.
+    """Synthesise, place and route a component, and return its area and its clock frequency.
+
+    Progress is reported on standard error.
 
     Parameters
     ----------
     component : wiring.Component
-        Combinational, or clocked by `sync` alone.
+        The component to measure. It must be combinational, or use only the clock domain `sync`.
     device : str
-        "ecp5-8" or "ecp5-6" (a 45F of that speed grade), "ice40-hx" (an HX8K), "ice40-up" or "ice40-up-dsp"
-        (an UP5K, without or with its DSP blocks), or "gw1n" (a GW1NR-9C). "xc7" and "xcup" give no `mhz`.
+        The FPGA. `"ecp5-8"` and `"ecp5-6"` are an ECP5 45F of that speed grade, and `"ice40-hx"` is an HX8K.
+        `"ice40-up"` and `"ice40-up-dsp"` are an UP5K without and with its DSP blocks, and `"gw1n"` is a
+        GW1NR-9C. For the AMD devices `"xc7"` and `"xcup"`, the component is only synthesised.
     seeds : int
-        How many placements to take the median of, from 1 to 100.
+        The number of placements, from 1 to 100. The clock frequency is their median.
 
     Returns
     -------
-    An object with `luts`, `ffs`, `dsps`, `brams` and `mhz`.
+    object
+        Its attributes `luts`, `ffs`, `dsps` and `brams` count the component's cells. Its attribute `mhz` is
+        the clock frequency with a register on every port, or `None` for an AMD device.
 
     Raises
     ------
@@ -55,7 +60,7 @@ def measure(component: wiring.Component, device: str = DEFAULT_DEVICE, seeds: in
     RuntimeError
         If the router makes no progress with a seed, nor with the four that are tried in its place.
     ToolNotFound
-        Without Yosys or nextpnr.
+        If Yosys or nextpnr is missing.
     """
     if not isinstance(getattr(component, "signature", None), wiring.Signature):
         raise TypeError(

@@ -42,7 +42,7 @@ USES = {
 
 
 def manual():
-    section = (ROOT / "docs/api.md").read_text().split("### Where Amaranth reads")[1].split("\n#")[0]
+    section = (ROOT / "docs/semantics.md").read_text().split("## Where Amaranth reads")[1].split("\n#")[0]
     return dict(re.findall(r"(?m)^\| `(.*?)` \| `(.*?)` \|", section))
 
 
