@@ -69,7 +69,8 @@ def _partial(place: int, x: Wire, y: Wire, target: Target) -> Iterator[_Term]:
         short, long = sorted((x, y), key=len)
         for at, bit in enumerate(short):
             row = long & bit.as_signed() if long.signed else long & bit.replicate(len(long))
-            yield _Term(place + at, 0 - row if short.signed and at == len(short) - 1 else row)
+            term = _Term(place + at, row)
+            yield _negated(term) if short.signed and at == len(short) - 1 else term
     else:
         yield _Term(place, _held_product(x, y) if target.holds_factors else x * y)
 
@@ -136,6 +137,12 @@ def _gather(terms: Iterable[_Term]) -> Wire:
     return rows[0].value.shift_left(rows[0].place) if rows else const(0)
 
 
+@landmark
+def _negated(term: _Term) -> _Term:
+    return _Term(term.place, 0 - term.value)
+
+
+@landmark
 def _add(low: _Term, high: _Term) -> _Term:
     gap = high.place - low.place
     return _Term(low.place, _on_top(low.value.resize(gap), low.value.shift_right(gap) + high.value))

@@ -34,6 +34,9 @@ KNOWN = [
     "formula linear24 --formula 'y = exp(x) * exp2(x)' --interval 12 --mhz 100",
     "formula linear16 --formula '0.001 + u*u + v*v'",
     "log linear20",
+    "formula linear24 --formula 'x*x' --stages 3 --device ice40-up-dsp",
+    "formula linear8 --formula 'x*0.3' --stages 3 --device ice40-up-dsp",
+    "formula linear10 --formula 'fma(x, -1, w)' --stages 3",
     "formula linear20 --formula 'exp2(cospi(x))'",
     "formula linear23 --formula 'cospi(x)' --mhz 50 --device ice40-hx",
 ]

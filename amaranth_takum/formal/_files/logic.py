@@ -127,7 +127,7 @@ class Logic(Bitwise[int]):
 
     def product(self, x: list[int], y: list[int], width: int) -> Sequence[int]:
         for fixed, other in ((x, y), (y, x)):
-            if max(fixed) < 2 and (sum(fixed) < 2 or max(other) < 2):
+            if max(fixed) < 2 and (sum(trimmed(fixed)) < 2 or max(other) < 2):
                 return super().product(other, fixed, width)
         factors = tuple(trimmed(x)), tuple(trimmed(y))
 

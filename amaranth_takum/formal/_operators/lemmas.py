@@ -4,6 +4,7 @@ Every claim is about the unit's own logic. Setting some of its wires free only m
 wrong argument, or a unit that is not joined as the argument expects, can fail but never pass.
 """
 
+import functools
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -134,8 +135,12 @@ class Identity(Agreement):
             self._difference += [(-weight, equation.left), (weight, equation.right)]
 
     def questions(self) -> Iterator[Question]:
-        if not vanishes(self._difference, self._freed(), self._modulus):
+        if not self.holds:
             yield Question(self, "", None)
+
+    @functools.cached_property
+    def holds(self) -> bool:
+        return vanishes(self._difference, self._freed(), self._modulus)
 
 
 class Exhaustion(Lemma):

@@ -55,6 +55,19 @@ def _shifted_pieces(pieces: Pieces) -> list[tuple[int, Equation]]:
     return found
 
 
+def _sums_of_rows(pieces: Pieces) -> list[tuple[int, Equation]]:
+    """Each sum or negation of partial products, and its weight."""
+    within_shifts = {id(inner) for visit in pieces.calls("_by_shifts") for inner in visit.inner}
+    found = []
+    for visit in pieces.calls("_add", "_negated"):
+        if id(visit) not in within_shifts:
+            place, value = visit.result
+            rows = [visit.term(row) << at - place for at, row in visit.arguments]
+            wanted = rows[0] + rows[1] if visit.name == "_add" else -rows[0]
+            found.append((1 << place, Equation("two rows are added", visit.term(value), wanted, TRUE)))
+    return found
+
+
 def _gathering(pieces: Pieces) -> tuple[Identity, Term, Term]:
     """That the partial products, which are taken as given, add up to the product of two factors."""
     visit = pieces.call("product")
@@ -63,6 +76,9 @@ def _gathering(pieces: Pieces) -> tuple[Identity, Term, Term]:
     shifted = _shifted_pieces(pieces)
     free = [x, y, *(equation.left for _, equation in shifted)]
     gathered = Identity(title, visit.term(visit.result), x * y, free, shifted, width=len(visit.result))
+    if not gathered.holds:  # A chain ends early where two rows share a bit, as they do in a square.
+        steps = [*shifted, *_sums_of_rows(pieces)]
+        gathered = Identity(title, gathered.left, gathered.right, free, steps, width=len(visit.result))
     if visit.arguments[2].has_dsp:
         return gathered, x, y
     # As an equation, since a bit of the result may be a bit of a factor, which nothing can replace.
