@@ -20,7 +20,7 @@ from ._formats import load_arrays as _load_arrays
 from .codec import Decoder, Encoder
 
 if _TYPE_CHECKING:
-    from ._arrays import TakumArray as TakumArray
+    from ._numpy import TakumArray as TakumArray
 else:
 
     def __getattr__(name: str) -> type:

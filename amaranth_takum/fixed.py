@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from amaranth.hdl import Const, Shape, ShapeCastable, Value
 
-from ._checks import MAX_WIDTH, check_int
+from ._support.checks import MAX_WIDTH, check_int
 
 __all__ = ["SQ", "UQ"]
 

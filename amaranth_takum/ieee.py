@@ -5,7 +5,7 @@ from typing import Any
 
 from amaranth.hdl import Const, Shape, ShapeCastable, Value, unsigned
 
-from ._checks import check_int
+from ._support.checks import check_int
 
 __all__ = ["bfloat16", "binary16", "binary32", "binary64"]
 

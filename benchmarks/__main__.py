@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from amaranth_takum._checks import check_int
 from amaranth_takum._cli import AddUp, Parser, add_operations, print_table
-from amaranth_takum._export import UNITS, Design, check_module_name, unit_name
-from amaranth_takum._files import read_text
+from amaranth_takum._support.checks import check_int
+from amaranth_takum._support.files import read_text
 from amaranth_takum.codec import ARCHITECTURES
+from amaranth_takum.export import UNITS, Design, check_module_name, unit_name
 from amaranth_takum.toolchain import DEFAULT_JOBS, MAX_JOBS, MAX_SEEDS
 
 from . import speed_figures

@@ -8,7 +8,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from amaranth_takum._export import Design
+from amaranth_takum.export import Design
 
 from .flow import device_methods
 from .markdown import ROOT, table

@@ -9,9 +9,9 @@ from typing import Any
 
 from amaranth.back import rtlil  # type: ignore[attr-defined]
 
-from amaranth_takum._export import Design
-from amaranth_takum._files import write_whole
+from amaranth_takum._support.files import write_whole
 from amaranth_takum.codec import ARCHITECTURES
+from amaranth_takum.export import Design
 
 from .flow import fpga_methods
 from .markdown import ROOT, table

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from amaranth_takum._checks import check_choice
-from amaranth_takum._export import Design
-from amaranth_takum._files import write_whole
-from amaranth_takum._timing import DEVICES, Delays, Schedule
+from amaranth_takum._pipeline import DEVICES, Delays, Schedule
+from amaranth_takum._support.checks import check_choice
+from amaranth_takum._support.files import write_whole
+from amaranth_takum.export import Design
 
 from .flow import device_methods
 from .markdown import ROOT
 from .runner import Runner, circuit_of
 from .samples import designs, with_timing
 
-FITTED = ROOT / "amaranth_takum/_timing/delays.json"
+FITTED = ROOT / "amaranth_takum/_pipeline/delays.json"
 WIDTHS = (7, 10, 14, 18, 22, 28, 36, 52)  # The clock grid has none of these.
 _SAMPLES = {"ecp5-8": 63, "ecp5-6": 21, "ice40-hx": 42, "ice40-up": 42, "gw1n": 42}
 # How hard each delay is held to its last value. Those that few critical paths meet would wander.

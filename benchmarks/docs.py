@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from amaranth_takum._checks import check_choice
+from amaranth_takum._support.checks import check_choice
 
 from . import (
     array_figures,

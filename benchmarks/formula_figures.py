@@ -6,7 +6,7 @@ from statistics import geometric_mean
 from typing import Any, NamedTuple
 
 from amaranth_takum import LinearTakum
-from amaranth_takum._timing import DEFAULT_DEVICE
+from amaranth_takum._pipeline import DEFAULT_DEVICE
 from amaranth_takum.arith import Formula
 
 from .chained import Chained

@@ -9,7 +9,7 @@ import mpmath
 import numpy as np
 
 from amaranth_takum import LinearTakum, LogTakum, cospi, sinpi, tabulate
-from amaranth_takum._timing import DEFAULT_DEVICE
+from amaranth_takum._pipeline import DEFAULT_DEVICE
 from amaranth_takum.arith import Formula, Function
 from amaranth_takum.model import FUNCTIONS
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth_takum._export import Design
+from amaranth_takum.export import Design
 
 from .flow import fpga_methods
 from .markdown import table

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from amaranth.lib import wiring
 
-from amaranth_takum._export import Design, export
-from amaranth_takum._files import write_whole
+from amaranth_takum._support.files import write_whole
 from amaranth_takum._verilog import to_verilog
+from amaranth_takum.export import Design, export
 from amaranth_takum.toolchain import DEFAULT_JOBS, Flow, packaged_tool, side_by_side
 
 from .flow import TOOL_VERSIONS, Figures, Method, check_tool_versions

@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from amaranth_takum._export import Design
+from amaranth_takum.export import Design
 
 # Each takes the width. The last word may be an option.
 _KINDS = [

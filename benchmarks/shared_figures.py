@@ -7,7 +7,7 @@ from statistics import geometric_mean
 from matplotlib.figure import Figure
 
 from amaranth_takum import LinearTakum
-from amaranth_takum._timing import DEFAULT_DEVICE
+from amaranth_takum._pipeline import DEFAULT_DEVICE
 from amaranth_takum.arith import Formula
 
 from .flow import Figures, device_methods

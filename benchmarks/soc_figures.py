@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from amaranth_takum import TakumFormat
-from amaranth_takum._export import Design
+from amaranth_takum.export import Design
 from amaranth_takum.soc import OPERATIONS, REGISTERS, Peripheral
 
 from .flow import fpga_methods

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from amaranth_takum._files import write_whole
+from amaranth_takum._support.files import write_whole
 
 from .runner import Circuit
 

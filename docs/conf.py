@@ -6,7 +6,7 @@ from amaranth.lib import wiring
 from sphinx.application import Sphinx
 from sphinx.util.inspect import signature, stringify_signature
 
-from amaranth_takum._version import VERSION
+from amaranth_takum._support.version import VERSION
 
 project = "amaranth-takum"
 release = version = VERSION

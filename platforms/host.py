@@ -8,9 +8,9 @@ from typing import Any
 import serial
 
 from amaranth_takum import LinearTakum, LogTakum, TakumFormat
-from amaranth_takum._checks import check_int
 from amaranth_takum._cli import Parser, check_seconds
 from amaranth_takum._formats import unpacked_layout
+from amaranth_takum._support.checks import check_int
 from amaranth_takum.formal import describe
 
 from .protocol import DECODE, END, IDENTIFY, IDENTITY, frame, group_count, unframe

@@ -24,11 +24,11 @@ GROUPS = {
     "operator-proofs": (["formal/test_operators.py", "formal/test_quire.py"], 3),
     "formula-proofs": (["formal/test_formulas.py", "formal/test_generated.py"], 2),
     "other-proofs": (["formal"], 3),
-    "formulas": (["formula", "sharing", "models"], 2),
+    "formulas": (["compiler"], 2),
     "verilog": (["export"], 2),
-    "devices": (["timing"], 3),
+    "devices": (["pipeline"], 3),
     "boards": (["platforms"], 2),
-    "software": (["arrays", "formats", "model", "study"], 1),
+    "software": (["numpy", "formats", "model", "study"], 1),
     "rest": (["."], 2),
 }
 

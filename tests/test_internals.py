@@ -8,11 +8,13 @@ import pytest
 from amaranth.hdl import Assert, Format, Fragment, Module, Signal
 from amaranth.lib import data, memory
 
-from amaranth_takum import _internals
+from amaranth_takum._support import amaranth_internals as _internals
 from tests.support import ROOT
 
 PACKAGE = ROOT / "amaranth_takum"
-OUTSIDE = {path: path.read_text() for path in PACKAGE.rglob("*.py") if path.parent.name != "_internals"}
+OUTSIDE = {
+    path: path.read_text() for path in PACKAGE.rglob("*.py") if path.parent.name != "amaranth_internals"
+}
 OF_PYTHON = {"_asdict", "_fields", "_getframe", "_mpf_", "_option_string_actions", "_replace"}
 
 
@@ -75,7 +77,7 @@ def test_amaranth_has_not_moved_its_internals(probe):
     except (AssertionError, AttributeError, TypeError, ValueError) as error:
         pytest.fail(
             f"Amaranth {version('amaranth')} has changed its private {probe.__name__}, so "
-            f"amaranth_takum/_internals has to follow: {error!r}"
+            f"amaranth_takum/_support/amaranth_internals has to follow: {error!r}"
         )
 
 

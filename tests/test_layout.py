@@ -16,19 +16,24 @@ PACKAGE = "amaranth_takum"
 LAYERS = [
     ["__main__"],
     ["_cli"],
-    ["_export"],
+    ["export"],
     ["__init__", "formal", "soc", "study"],
     ["arith", "toolchain"],
-    ["_batches"],
-    ["_models", "_sharing"],
-    ["_formula", "_verilog"],
+    ["_compiler.report"],
+    ["_compiler.evaluate.arrays"],
+    ["_compiler.evaluate", "_compiler.pipelined", "_compiler.shared"],
+    ["_compiler.frontend"],
+    ["_compiler.program", "_compiler.datapath"],
+    ["_compiler.passes", "_compiler.ports"],
+    ["_compiler.ir"],
+    ["_compiler", "_verilog"],
     ["_cores"],
     ["codec"],
-    ["_timing"],
-    ["_arrays"],
+    ["_pipeline"],
+    ["_numpy"],
     ["_formats", "fixed", "ieee"],
     ["model"],
-    ["_checks", "_collector", "_files", "_internals", "_tables", "_process", "_progress", "_version"],
+    ["_support"],
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 # Users meet only instances of these classes, so the names are private though they are on a face.
@@ -46,29 +51,37 @@ def imports(path, text):
         elif isinstance(node, ast.ImportFrom):
             module = importlib.util.resolve_name("." * node.level + (node.module or ""), package).split(".")
             for alias in node.names:
-                is_folder = module == [PACKAGE] and alias.name in DEPTH
+                is_folder = module[0] == PACKAGE and ".".join([*module[1:], alias.name]) in DEPTH
                 yield ([*module, alias.name], "") if is_folder else (module, alias.name)
 
 
+def layer_of(parts):
+    """The most specific layer that holds a module, given its path within the package."""
+    names = (".".join(parts[:length]) for length in range(len(parts), 0, -1))
+    return next((name for name in names if name in DEPTH), "__init__")
+
+
 def faults(path, text):
-    top, home = path.parts[0], path.parts[1].removesuffix(".py")
+    top, home = path.parts[0], layer_of(path.with_suffix("").parts[1:])
     for (root, *inside), name in imports(path, text):
         if root in ("examples", "tests") or (root in ("benchmarks", "platforms") and top == PACKAGE):
             yield f"{path} imports {root}"
         if root == "amaranth" and (top, home) == (PACKAGE, "model"):
             yield f"{path} imports Amaranth"
-        target = inside[0] if inside else "__init__"
+        target = layer_of(inside)
         if root != PACKAGE or (top, home) == (PACKAGE, target):
             continue
         if top == PACKAGE and DEPTH[target] <= DEPTH[home]:
             yield f"{path} imports {target}, which is not below it"
-        is_module = (ROOT / PACKAGE / target / f"{name}.py").exists() and not is_on_face(target, name)
-        if len(inside) > 1 or is_module or (name.startswith("_") and name not in PRIVATE_ON_A_FACE):
+        # The modules of _support have nothing to do with each other, so each is its own face.
+        face = inside[:2] if target == "_support" else target.split(".")
+        is_module = ROOT.joinpath(PACKAGE, *face, f"{name}.py").exists() and not is_on_face(face, name)
+        if len(inside) > len(face) or is_module or (name.startswith("_") and name not in PRIVATE_ON_A_FACE):
             yield f"{path} reaches behind the face of {target}"
 
 
 def is_on_face(folder, name):
-    face = ROOT.joinpath(PACKAGE, folder, "__init__.py")
+    face = ROOT.joinpath(PACKAGE, *folder, "__init__.py")
     return any(taken == name for _, taken in imports(face.relative_to(ROOT), face.read_text()))
 
 
@@ -113,7 +126,7 @@ def test_a_circle_is_found(line):
 
 def test_only_the_door_leads_up_to_the_arrays():
     files = [file for file in (ROOT / PACKAGE / "_formats").iterdir() if file.is_file()]
-    naming = {file.relative_to(ROOT).as_posix() for file in files if "._arrays" in file.read_text()}
+    naming = {file.relative_to(ROOT).as_posix() for file in files if "._numpy" in file.read_text()}
     assert naming == DOOR
 
 

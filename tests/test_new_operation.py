@@ -10,7 +10,7 @@ import textwrap
 import pytest
 
 from amaranth_takum import LinearTakum
-from amaranth_takum._export.stimuli import EDGE_CASES, near_ties
+from amaranth_takum.export._stimuli import EDGE_CASES, near_ties
 from amaranth_takum.model import OPERATIONS, operation_of
 from tests.support import ROOT, needs
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from .._version import VERSION
+from .._support.version import VERSION
 from . import compare, generate, measure, prove, words
 from .design import add_operations
 from .parser import AddUp, Parser, check_seconds

@@ -7,9 +7,9 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from .._export import formula_from_text, parse_format
-from .._formula import SHARED
-from .._progress import shown
+from .._compiler.frontend import SHARED
+from .._support.progress import shown
+from ..export import formula_from_text, parse_format
 from .design import add_formula_arguments
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from amaranth.lib import wiring
 
-from .._export import UNITS, Design, bare
 from ..arith import Formula
 from ..codec import ARCHITECTURES
+from ..export import UNITS, Design, bare
 from ..soc import OPERATIONS
 from ..toolchain import DEVICES
 from .parser import AddUp, AddUpFormulas

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._export import Design, check_module_name, export, testbench
-from .._files import drafted
-from .._progress import shown
-from .._timing import DEFAULT_DEVICE
+from .._pipeline import DEFAULT_DEVICE
+from .._support.files import drafted
+from .._support.progress import shown
+from ..export import Design, check_module_name, export, testbench
 from .design import add_design_arguments, add_operations, design_of, report_of
 from .table import deliver
 

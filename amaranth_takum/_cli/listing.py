@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
-from .._checks import brief
-from .._files import read_stream, read_text
+from .._support.checks import brief
+from .._support.files import read_stream, read_text
 
 T = TypeVar("T")
 _LARGEST_FILE = 256 << 20

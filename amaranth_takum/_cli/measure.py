@@ -3,10 +3,10 @@
 import argparse
 from collections.abc import Callable
 
-from .._checks import check_int
-from .._export import export, unit_name
-from .._progress import shown
-from .._timing import DEFAULT_DEVICE
+from .._pipeline import DEFAULT_DEVICE
+from .._support.checks import check_int
+from .._support.progress import shown
+from ..export import export, unit_name
 from ..toolchain import DEFAULT_SEEDS, MAX_SEEDS, measure_verilog
 from .design import add_design_arguments, design_of, report_of
 from .table import print_table

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
-from .._checks import brief
+from .._support.checks import brief
 from .listing import Listing
 
 T = TypeVar("T")

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 
 from amaranth.hdl import UnusedElaboratable
 
-from .._checks import brief
+from .._support.checks import brief
 from .interrupts import orderly_signals
 
 _LONGEST_MESSAGE = 1000

@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from .._checks import check_int
-from .._export import flag
 from .._formats import TakumFormat
+from .._support.checks import check_int
 from ..codec import ARCHITECTURES
+from ..export import flag
 from ..formal import (
     DEFAULT_TIMEOUT,
     EVERY_FORMAT,

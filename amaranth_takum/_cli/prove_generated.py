@@ -7,10 +7,10 @@ from typing import NoReturn
 
 from amaranth.lib import wiring
 
-from .._export import Design, bare, command_in, export
-from .._files import naming
-from .._progress import shown
+from .._support.files import naming
+from .._support.progress import shown
 from ..codec import Decoder, Encoder
+from ..export import Design, bare, command_in, export
 from ..formal import (
     Counterexample,
     ProofError,

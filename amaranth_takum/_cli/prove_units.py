@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import ieee
-from .._export import UNITS, Design, unit_name
 from .._formats import LinearTakum, TakumFormat
+from ..export import UNITS, Design, unit_name
 from ..formal import Counterexample, ProofError, Prover, lack_of_proof
 from ..model import OPERATORS
 from ..toolchain import show_progress

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from .._files import write_whole
-from .._tables import table_text
+from .._support.files import write_whole
+from .._support.tables import table_text
 
 
 def print_table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

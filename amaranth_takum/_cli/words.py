@@ -4,9 +4,9 @@ import argparse
 import re
 from collections.abc import Callable
 
-from .._checks import brief
 from .._formats import LinearTakum, TakumConst, TakumFormat
-from .._tables import table_text
+from .._support.checks import brief
+from .._support.tables import table_text
 from ..model import MAX_CHARACTERISTIC, to_decimal, to_rational
 from .items import add_item_arguments, for_each_item, settle_options
 from .memory import load_memory

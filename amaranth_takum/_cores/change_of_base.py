@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from .._formats import LinearTakum, TakumFormat
-from .._timing import UNCLOCKED, Target, Wire, const
+from .._pipeline import UNCLOCKED, Target, Wire, const
 from ..codec import Unpacked, decode, encode
 from ..model import CORRECTLY_ROUNDED_WIDTH, DOUBLE_ERROR, fraction_width
 from .functions import word_table

@@ -2,7 +2,7 @@
 
 from amaranth.hdl import Shape
 
-from .._timing import Wire, cat, const, landmark, mux
+from .._pipeline import Wire, cat, const, landmark, mux
 from ..codec import Unpacked
 from ..fixed import _FixedFormat
 from ..ieee import _IEEEFormat

@@ -2,9 +2,9 @@
 
 from amaranth.hdl import Shape
 
-from .._checks import brief
 from .._formats import LinearTakum, LogTakum, TakumFormat
-from .._timing import Target, Wire, named
+from .._pipeline import Target, Wire, named
+from .._support.checks import brief
 from ..codec import decode, encode
 from ..model import OPERATOR_WIDTHS, TABLE_WIDTHS, WIDEST, fraction_width
 from .change_of_base import change_base, is_correctly_rounded

@@ -6,7 +6,7 @@ those steps with its own small corrections.
 
 from typing import NamedTuple
 
-from .._timing import Wire, cat, const, mux, tabulate
+from .._pipeline import Wire, cat, const, mux, tabulate
 from ..codec import SteppedExponent, Unpacked
 
 

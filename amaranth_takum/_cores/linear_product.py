@@ -1,7 +1,7 @@
 """The product of linear takums."""
 
 from .._formats import LinearTakum, TakumFormat
-from .._timing import Target, Wire, add_with_carry, cat, landmark, mux
+from .._pipeline import Target, Wire, add_with_carry, cat, landmark, mux
 from ..codec import Unpacked
 from ..model import fraction_width
 from .exponents import Small, split

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .._timing import Wire, cat, const, landmark, mux, repeat
+from .._pipeline import Wire, cat, const, landmark, mux, repeat
 from ..codec import Unpacked
 from .exponents import Small, split
 

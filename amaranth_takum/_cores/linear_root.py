@@ -3,7 +3,7 @@
 from math import isqrt
 from typing import NamedTuple
 
-from .._timing import Wire, cat, const, landmark, mux, repeat, tabulate
+from .._pipeline import Wire, cat, const, landmark, mux, repeat, tabulate
 from ..codec import Unpacked
 from .exponents import split
 

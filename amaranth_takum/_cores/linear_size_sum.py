@@ -1,6 +1,6 @@
 """The sum of linear takums that are known not to be negative, such as squares."""
 
-from .._timing import cat, const, landmark, mux
+from .._pipeline import cat, const, landmark, mux
 from ..codec import Unpacked
 from .shifters import align
 

@@ -1,6 +1,6 @@
 """The sum of linear takums, alone and fused with a product."""
 
-from .._timing import Target, Wire, add_with_carry, mux
+from .._pipeline import Target, Wire, add_with_carry, mux
 from ..codec import Unpacked, Unshifted
 from .exponents import Small, split
 from .linear_product import product_or_zero

@@ -1,6 +1,6 @@
 """Product, quotient and root of logarithmic takums, which are sums and a shift of barred logarithms."""
 
-from .._timing import Wire, add_with_carry, cat, const, mux, tabulate
+from .._pipeline import Wire, add_with_carry, cat, const, mux, tabulate
 from ..codec import Unpacked
 
 _BLOCK = 11

@@ -1,6 +1,6 @@
 """The sum of logarithmic takums."""
 
-from .._timing import Target, Wire, cat, landmark, mux
+from .._pipeline import Target, Wire, cat, landmark, mux
 from ..codec import Unpacked
 from .gaussian import GaussianTable, gaussian_table
 from .shifters import find_lead, shift_up

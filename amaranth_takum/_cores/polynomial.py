@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import mpmath
 from amaranth.hdl import Shape
 
-from .._timing import Target, Wire, look_up
+from .._pipeline import Target, Wire, look_up
 from .products import product, short_product
 
 # A context of our own, so that the tables depend neither on the platform nor on other users of mpmath.

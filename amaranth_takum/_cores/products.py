@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from .._timing import Target, Wire, cat, const, held, landmark, screened
+from .._pipeline import Target, Wire, cat, const, held, landmark, screened
 
 _TILE = 17  # bits of a factor, beside its sign
 _MOST_IN_LOGIC = 50  # products of single bits

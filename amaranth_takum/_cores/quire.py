@@ -6,7 +6,7 @@ from amaranth.hdl import Cat, EnableInserter, Module, Mux, Shape, Signal, Value,
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from .._timing import Device, Target, Wire, Write, cat, mux, stored
+from .._pipeline import Device, Target, Wire, Write, cat, mux, stored
 from ..codec import Unpacked
 from ..model import MIN_CHARACTERISTIC
 from .linear_product import significand_product

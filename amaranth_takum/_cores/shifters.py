@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .._timing import Wire, cat, const, landmark, mux
+from .._pipeline import Wire, cat, const, landmark, mux
 
 
 def clamp(distance: Wire, most: int) -> Wire:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from .._formats import LinearTakum, TakumFormat
-from .._timing import Target
+from .._pipeline import Target
 
 
 class Site(NamedTuple):

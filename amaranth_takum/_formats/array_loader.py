@@ -1,4 +1,4 @@
-"""The one door upward: `fmt.array` and its kin lead to `_arrays`, which is built on this folder.
+"""The one door upward: `fmt.array` and its kin lead to `_numpy`, which is built on this folder.
 
 It opens at the first call, since only the arrays import NumPy. `array_type.pyi` tells type checkers what
 comes through it.
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
     from .array_type import TakumArray
 
-_ARRAYS = "amaranth_takum._arrays"
+_ARRAYS = "amaranth_takum._numpy"
 
 
 def load_arrays() -> ModuleType:

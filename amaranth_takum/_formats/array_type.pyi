@@ -1,2 +1,2 @@
 # What comes through the door of array_loader.py.
-from .._arrays import TakumArray as TakumArray
+from .._numpy import TakumArray as TakumArray

@@ -8,7 +8,7 @@ from typing import Any, overload
 
 from amaranth.hdl import Const, Value, ValueCastable
 
-from .._checks import MAX_DIGITS, check_int
+from .._support.checks import MAX_DIGITS, check_int
 from ..model import Linear, Operation, decimal_text, is_plus_infinity, to_decimal
 from .array_loader import is_numpy_array
 from .guards import TakumLike, check_condition

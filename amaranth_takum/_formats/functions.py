@@ -7,7 +7,7 @@ from typing import Any
 
 import mpmath
 
-from .._checks import brief
+from .._support.checks import brief
 from ..model import OPERATIONS, SCALARS, Operation, Tabulated, tabulated_operation
 from .array_loader import is_numpy_array, load_arrays
 from .complexes import Complex

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 from amaranth.hdl import Array, Const
 from amaranth.lib import data
 
-from .._checks import brief
+from .._support.checks import brief
 from ..model import check_unmasked
 from .operand import Operand
 

@@ -6,7 +6,7 @@ from typing import Any
 from amaranth.hdl import signed
 from amaranth.lib import data
 
-from .._checks import brief, check_exponent_width, check_fraction_width
+from .._support.checks import brief, check_exponent_width, check_fraction_width
 from ..model import fraction_width as word_fraction_width
 from .const import TakumConst
 from .guards import as_layout, choices, only_wraps

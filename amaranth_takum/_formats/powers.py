@@ -4,7 +4,7 @@ import numbers
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from .._checks import brief
+from .._support.checks import brief
 
 T = TypeVar("T", bound=Any)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from amaranth.hdl import Format, Shape, ShapeCastable, Value, unsigned
 
-from .._checks import brief, check_int, check_width
+from .._support.checks import brief, check_int, check_width
 from ..model import Arithmetic, Linear, Log, check_unmasked, to_rational
 from .array_loader import is_array, load_arrays
 from .const import TakumConst

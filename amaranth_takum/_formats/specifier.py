@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from .._checks import MAX_DIGITS, MAX_TEXT_LENGTH, brief, check_int
+from .._support.checks import MAX_DIGITS, MAX_TEXT_LENGTH, brief, check_int
 from ..model import to_decimal
 
 _SPECIFIER = re.compile(

@@ -4,7 +4,7 @@ from typing import Any, NoReturn
 
 from amaranth.hdl import Const, Mux, ShapeCastable, Value, ValueCastable
 
-from .._checks import brief
+from .._support.checks import brief
 from ..model import Operation, is_plus_infinity
 from .const import TakumConst
 from .guards import TakumLike, check_condition, choices, only_wraps

@@ -12,9 +12,9 @@ from amaranth.back import rtlil  # type: ignore[attr-defined]
 from amaranth.hdl import Fragment, Signal
 from amaranth.lib import wiring
 
-from .._collector import few_collections
-from .._process import last_error, run_tool
-from .._progress import step
+from .._support.garbage import few_collections
+from .._support.process import last_error, run_tool
+from .._support.progress import step
 from .cells import Unsupported
 from .hierarchy import renamed
 from .netlist import Netlist

@@ -9,8 +9,8 @@ from typing import Any
 from amaranth.hdl import Fragment, Signal, Value
 from amaranth.lib import wiring
 
-from .._internals import assigned_by
-from .._timing import Level
+from .._pipeline import Level
+from .._support.amaranth_internals import assigned_by
 from .names import Names
 
 NewNames = dict[int, tuple[Any, str]]  # for signals, by `duid`, since `==` on them builds hardware

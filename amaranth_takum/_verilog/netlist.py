@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from .._progress import counted, step
+from .._support.progress import counted, step
 from .cells import PLACE_BITS, ZERO, Bits, Cell, Label, Table, Unsupported, resized, unextended
 from .names import Names
 from .simplify import simplified

@@ -11,8 +11,8 @@ from typing import Any
 
 from amaranth.hdl import Signal
 
-from .._internals import MemoryCell, MemoryPort, as_memory, fields_of, kind_of
-from .._progress import counted
+from .._support.amaranth_internals import MemoryCell, MemoryPort, as_memory, fields_of, kind_of
+from .._support.progress import counted
 from .cells import Bits, Cell, Cells, Label, Table, Unsupported, constant_bits, resized
 from .hierarchy import assigned_signals, targets
 from .ports import Flat

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .._internals import kind_of
+from .._support.amaranth_internals import kind_of
 from .cells import ONE, ZERO, Bits, Cells, Unsupported, constant_bits, resized, unextended
 
 Number = tuple[Bits, bool]  # and whether it is signed

@@ -3,7 +3,7 @@
 import io
 from collections import Counter
 
-from .._progress import counted
+from .._support.progress import counted
 from .cells import ONE, ZERO, Bits, Cell, Table
 from .expressions import STANDING_ALONE, Expression, constant, joined, operation, runs
 from .netlist import Netlist

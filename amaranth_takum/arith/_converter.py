@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from .._compiler.evaluate import ConverterModel, Model
 from .._cores import Format, check_conversion, convert, converts_correctly, levels_saved
 from .._formats import StrictLayout, payloads
-from .._models import ConverterModel, Model
-from .._timing import DEFAULT_DEVICE, Pipeline, Timing
+from .._pipeline import DEFAULT_DEVICE, Pipeline, Timing
 from ._running import Runs
 from ._tag import Tag
 

@@ -5,11 +5,10 @@ from amaranth.hdl import Module, Shape
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from .._checks import check_choice, check_flag
+from .._compiler.evaluate import DotProductModel, Model
 from .._cores import DOT_PRODUCT_WIDTHS, ROWS, Quire, check_operator_format
 from .._formats import StrictLayout, TakumFormat, payloads
-from .._models import DotProductModel, Model
-from .._timing import (
+from .._pipeline import (
     DEFAULT_DEVICE,
     DEVICES,
     Pipeline,
@@ -22,6 +21,7 @@ from .._timing import (
     out_of_reach,
     tagged_layouts,
 )
+from .._support.checks import check_choice, check_flag
 from ..codec import decode, encode
 from ..model import OPERATOR_WIDTHS, fraction_width
 from ._running import Runs

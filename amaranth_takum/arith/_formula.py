@@ -6,10 +6,8 @@ from typing import cast
 
 from amaranth.hdl import Module, Shape, ShapeCastable, Value
 
-from .._checks import brief, check_choice, check_int
-from .._cores import check_operator_format, levels_saved, levels_saved_by_shifts, levels_saved_in_a_core
-from .._formats import StrictLayout, TakumFormat
-from .._formula import (
+from .._compiler.evaluate import FormulaModel, Model
+from .._compiler.frontend import (
     LONE_RESULT,
     MAX_CHANNELS,
     MAX_STATE_COPIES,
@@ -21,12 +19,14 @@ from .._formula import (
     lower,
     record,
 )
-from .._models import FormulaModel, Model
-from .._sharing import Plan, Search, build_machine
-from .._timing import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz, device_named
+from .._compiler.report import report
+from .._compiler.shared import Plan, Search, build_machine
+from .._cores import check_operator_format, levels_saved, levels_saved_by_shifts, levels_saved_in_a_core
+from .._formats import StrictLayout, TakumFormat
+from .._pipeline import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz, device_named
+from .._support.checks import brief, check_choice, check_int
 from ..model import OPERATOR_WIDTHS
 from ._defaults import WithDefaults
-from ._report import report
 from ._running import Runs
 from ._tag import Tag
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from .._checks import brief, check_choice
 from .._formats import TabulatedFunction, TakumFormat
-from .._timing import DEFAULT_DEVICE
+from .._pipeline import DEFAULT_DEVICE
+from .._support.checks import brief, check_choice
 from ..model import FUNCTIONS, OPERATIONS
 from ._operator import OperatorUnit
 from ._tag import Tag

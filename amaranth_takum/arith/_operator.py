@@ -1,10 +1,10 @@
 """The unit for any operator of the table: decoders, its core, and the encoder."""
 
-from .._checks import check_flag
+from .._compiler.evaluate import Model, OperatorModel
 from .._cores import Site, check_operator_format, from_words, levels_saved_in
 from .._formats import StrictLayout, TakumFormat, payloads
-from .._models import Model, OperatorModel
-from .._timing import DEFAULT_DEVICE, Pipeline, Target, Timing, Wire
+from .._pipeline import DEFAULT_DEVICE, Pipeline, Target, Timing, Wire
+from .._support.checks import check_flag
 from ..model import Operator
 from ._running import Runs
 from ._tag import Tag

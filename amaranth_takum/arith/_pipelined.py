@@ -5,9 +5,9 @@ from typing import Any
 from amaranth.hdl import Cat, Fragment, Module, Value
 from amaranth.lib import wiring
 
+from .._compiler.evaluate import DecoderModel, EncoderModel, Model, SimulatedModel
 from .._formats import StrictLayout
-from .._models import DecoderModel, EncoderModel, Model, SimulatedModel
-from .._timing import DEFAULT_DEVICE, Inspection, Pipeline, Timing, Wire, cat, embed
+from .._pipeline import DEFAULT_DEVICE, Inspection, Pipeline, Timing, Wire, cat, embed
 from ..codec import Decoder, Encoder, function_of
 from ._running import Runs
 from ._tag import Tag

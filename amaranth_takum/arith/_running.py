@@ -4,8 +4,8 @@ from typing import Any
 
 from amaranth.lib import data
 
+from .._compiler.evaluate import Model
 from .._formats import load_arrays, payloads
-from .._models import Model
 
 
 class Runs:
@@ -34,7 +34,7 @@ class Runs:
             booleans, integers as integers, and everything else as doubles.
         """
         load_arrays()  # which says how to get NumPy
-        from .._batches import run_model
+        from .._compiler.evaluate.arrays import run_model
 
         operands = self.i.payload.shape()
         fields = operands.members if isinstance(operands, data.StructLayout) else {"i": operands}

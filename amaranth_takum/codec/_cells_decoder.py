@@ -1,7 +1,7 @@
 """The decoder for standard cells: the tuned one, less its carry chain. See docs/tuning.md."""
 
 from .._formats import TakumFormat
-from .._timing import Wire, cat, mux
+from .._pipeline import Wire, cat, mux
 from ._tuned_decoder import decode_with
 from ._unpacked import Unpacked
 

@@ -1,7 +1,7 @@
 """The encoder for standard cells: the tuned one, but it rounds before it shifts. See docs/tuning.md."""
 
 from .._formats import TakumFormat
-from .._timing import Wire, cat
+from .._pipeline import Wire, cat
 from ..model import FULL_WIDTH
 from ._tuned_encoder import Prepared, encode, prepare, thresholds, with_sign
 from ._unpacked import Unpacked

@@ -4,9 +4,9 @@ from amaranth.hdl import Cat, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .._checks import check_choice
 from .._formats import LinearTakum, TakumFormat, TakumView, check_format, payloads, unpacked_layout
-from .._timing import Wire, instantiate, named
+from .._pipeline import Wire, instantiate, named
+from .._support.checks import check_choice
 from ._cells_decoder import decode_in_cells
 from ._predecoder import Predecoder, precision_width
 from ._tuned_decoder import decode, precision

@@ -4,7 +4,6 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .._checks import check_choice
 from .._formats import (
     EXPONENT_WIDTH,
     LinearTakum,
@@ -15,7 +14,8 @@ from .._formats import (
     unpacked_layout,
     unpacked_widths,
 )
-from .._timing import Wire, instantiate
+from .._pipeline import Wire, instantiate
+from .._support.checks import check_choice
 from ._bits import invert_if
 from ._cells_encoder import encode_in_cells
 from ._postencoder import Postencoder

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .._timing import Wire
+from .._pipeline import Wire
 from ._decoder import Decoder
 from ._encoder import Encoder
 

@@ -1,7 +1,7 @@
 """The encoder in two halves: rounding that leaves a number unpacked for the next operator, and packing."""
 
 from .._formats import EXPONENT_WIDTH, LinearTakum, TakumFormat
-from .._timing import Wire, cat, const, mux
+from .._pipeline import Wire, cat, const, mux
 from ..model import FULL_WIDTH, Encoding
 from ._tuned_decoder import decode
 from ._tuned_encoder import encode, prepare

@@ -4,7 +4,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .._checks import check_exponent_width, check_fraction_width, check_width
+from .._support.checks import check_exponent_width, check_fraction_width, check_width
 from ..model import FULL_WIDTH, MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Encoding, fraction_width
 from ._bits import invert_if, pad_right
 from ._wiring import add_stage, wire

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from .._formats import LinearTakum, TakumFormat
-from .._timing import Wire, cat, const, landmark, mux, select, tabulate
+from .._pipeline import Wire, cat, const, landmark, mux, select, tabulate
 from ..model import FULL_WIDTH, fraction_width
 from ._predecoder import precision_width
 from ._unpacked import SteppedExponent, Unpacked, Unshifted

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .._formats import LinearTakum, TakumFormat
-from .._timing import Wire, cat, landmark, mux
+from .._pipeline import Wire, cat, landmark, mux
 from ..model import FULL_WIDTH, MAX_CHARACTERISTIC, Encoding, fraction_width
 from ._unpacked import Unpacked
 

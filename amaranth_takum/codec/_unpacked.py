@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from .._formats import LinearTakum, TakumFormat
-from .._timing import Wire, cat
+from .._pipeline import Wire, cat
 
 
 class Unpacked(NamedTuple):

@@ -6,14 +6,14 @@ from amaranth.hdl import Shape, Value
 from amaranth.lib import data, wiring
 
 from .. import model
-from .._checks import check_int
 from .._formats import EXPONENT_WIDTH, LinearTakum, TakumFormat, TakumView, check_format, unpacked_layout
-from ._codec import decoder_claim, encoder_claim
-from ._designs import Claim, declared_ports, loose_ports
-from ._operators import Directory
-from ._sources import Paths, Sources
-from ._tools import DEFAULT_DEPTH, DEFAULT_TIMEOUT, MAX_DEPTH, Proof
+from .._support.checks import check_int
+from ._amaranth_reader import Claim, declared_ports, loose_ports
+from ._codec_proofs import decoder_claim, encoder_claim
+from ._operator_proofs import Directory
+from ._solvers import DEFAULT_DEPTH, DEFAULT_TIMEOUT, MAX_DEPTH, Proof
 from ._units import Prover
+from ._verilog_reader import Paths, Sources
 
 
 def prove_decoder(

@@ -4,13 +4,20 @@ import functools
 
 from amaranth.lib import wiring
 
-from .._checks import brief
+from .._support.checks import brief
 from ..arith import Converter, DotProduct, Formula, OperatorUnit
+from ._equivalence import file_argument
 from ._errors import ProofError
-from ._files import file_argument
-from ._formulas import formula_argument, lack_in_formula
-from ._operators import Argument, Checker, Directory, lack_in_conversion, lack_in_operator, operator_argument
-from ._quire import dot_product_argument
+from ._formula_proofs import formula_argument, lack_in_formula
+from ._operator_proofs import (
+    Argument,
+    Checker,
+    Directory,
+    lack_in_conversion,
+    lack_in_operator,
+    operator_argument,
+)
+from ._quire_proofs import dot_product_argument
 
 Provable = OperatorUnit | Converter | Formula | DotProduct
 

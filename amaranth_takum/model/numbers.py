@@ -8,7 +8,7 @@ from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
-from .._checks import MAX_TEXT_LENGTH, brief
+from .._support.checks import MAX_TEXT_LENGTH, brief
 
 # Every format saturates long before 2 ** 400, so a larger power need never be worked out.
 _OCTAVES = 400

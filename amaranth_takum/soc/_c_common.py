@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from .._formats import LinearTakum, TakumFormat
-from .._version import VERSION
+from .._support.version import VERSION
 from ._registers import Operation
 
 _FRAME = """\

@@ -7,9 +7,9 @@ from amaranth.hdl import Cat, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from .._compiler.evaluate import Row
 from .._cores import check_operator_format
 from .._formats import TakumFormat
-from .._models import Row
 from .._verilog import Clocking
 from ._cfu_header import cfu_header
 from ._engine import Engine

@@ -12,7 +12,7 @@ from amaranth.lib.wiring import In, Out
 
 from .. import _cores as cores
 from .._formats import EXPONENT_WIDTH, LinearTakum, LogTakum, TakumFormat
-from .._timing import Pipeline, Target, Timing, Wire, cat, const, instantiate, mux
+from .._pipeline import Pipeline, Target, Timing, Wire, cat, const, instantiate, mux
 from ..arith import DotProduct
 from ..codec import Unpacked, decode, encode
 from ..ieee import binary32

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from amaranth.hdl import signed
 
 from .. import model
+from .._compiler.evaluate import Row, conversion, on_words, summing
 from .._cores import Format
 from .._formats import LinearTakum, LogTakum, TakumFormat
-from .._models import Row, conversion, on_words, summing
 from ..ieee import binary32
 from ._registers import OPERATIONS, REGISTERS, SWAP_ADDEND, WORDS, operations_word
 

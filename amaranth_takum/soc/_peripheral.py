@@ -8,9 +8,9 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from .._compiler.evaluate import Row
 from .._cores import check_operator_format
 from .._formats import LogTakum, TakumFormat
-from .._models import Row
 from ._c_header import c_header
 from ._engine import Engine
 from ._models import peripheral_answers

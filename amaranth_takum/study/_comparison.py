@@ -7,10 +7,10 @@ from typing import Any, TypeAlias, cast
 
 from amaranth.hdl import ShapeCastable
 
-from .._checks import brief
 from .._cores import Format
-from .._progress import shown
-from .._tables import table_text
+from .._support.checks import brief
+from .._support.progress import shown
+from .._support.tables import table_text
 from ._plot import plot
 from ._score import Score, name_of
 from ._trial import Trial

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from .._cores import Format
-from .._files import write_whole
 from .._formats import LinearTakum, LogTakum
+from .._support.files import write_whole
 from ..ieee import _IEEEFormat
 from ._score import Score, name_of
 

@@ -9,8 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from .. import ieee
-from .._arrays import TakumArray
-from .._batches import (
+from .._compiler.evaluate.arrays import (
     BLOCK,
     Column,
     Flags,
@@ -23,10 +22,7 @@ from .._batches import (
     storage_of,
     system_of,
 )
-from .._checks import brief, check_int
-from .._cores import Format
-from .._formats import Complex
-from .._formula import (
+from .._compiler.frontend import (
     MAX_CHANNELS,
     SHARED,
     Bundle,
@@ -41,7 +37,11 @@ from .._formula import (
     record,
     rewritten,
 )
-from .._progress import counted
+from .._cores import Format
+from .._formats import Complex
+from .._numpy import TakumArray
+from .._support.checks import brief, check_int
+from .._support.progress import counted
 from ..fixed import _FixedFormat
 from ._score import Doubles, Score, Tally, name_of
 

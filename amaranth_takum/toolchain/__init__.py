@@ -1,10 +1,10 @@
 """Finding and running Yosys, nextpnr, SymbiYosys and their helpers, and measuring a design with them."""
 
-from .._process import last_error as last_error
-from .._process import limited_environment as limited_environment
-from .._process import run_checked as run_checked
-from .._process import run_tool as run_tool
-from .._process import warm_up as warm_up
+from .._support.process import last_error as last_error
+from .._support.process import limited_environment as limited_environment
+from .._support.process import run_checked as run_checked
+from .._support.process import run_tool as run_tool
+from .._support.process import warm_up as warm_up
 from ._find import TOOLS as TOOLS
 from ._find import ToolNotFound, find_tool, use_tools
 from ._find import install_hint as install_hint

@@ -14,7 +14,7 @@ import sysconfig
 from pathlib import Path
 from typing import Literal
 
-from .._process import limited_environment
+from .._support.process import limited_environment
 
 # Each tool, its name as pip installs it, and the extra that brings it.
 TOOLS = {

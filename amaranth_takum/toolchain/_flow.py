@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._process import last_error, run_checked, warm_up
-from .._timing import UP5K_DSP_MHZ
+from .._pipeline import UP5K_DSP_MHZ
+from .._support.process import last_error, run_checked, warm_up
 from ._find import find_tool
 from ._gowin import gowin_mhz
 from ._router import place_and_route

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from amaranth.lib import wiring
 
-from .._checks import check_choice, check_int
-from .._timing import DEFAULT_DEVICE
+from .._pipeline import DEFAULT_DEVICE
+from .._support.checks import check_choice, check_int
 from .._verilog import to_verilog
 from ._find import find_tool
 from ._flow import DEVICES, Flow

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from .._process import run_tool
+from .._support.process import run_tool
 
 MAX_SEEDS = 100
 _ATTEMPTS = 5

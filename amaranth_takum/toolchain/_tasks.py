@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from .._process import tools_stopped
+from .._support.process import tools_stopped
 
 T = TypeVar("T")
 

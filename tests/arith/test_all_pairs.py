@@ -6,7 +6,7 @@ import random
 import pytest
 
 from amaranth_takum import LinearTakum
-from amaranth_takum._export import Design, export
+from amaranth_takum.export import Design, export
 from tests.arith.all_pairs import AllPairs
 from tests.arith.cases import OPERATIONS, assert_same, directed
 from tests.support import needs

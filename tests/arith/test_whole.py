@@ -6,7 +6,7 @@ import pytest
 from amaranth_takum import LinearTakum, LogTakum, formal
 from amaranth_takum.arith import Formula, unit_class
 from amaranth_takum.model import OPERATORS
-from tests.formula.streams import run
+from tests.compiler.frontend.streams import run
 from tests.support import in_the_sweep
 
 NAMES = ("floor", "ceil", "trunc", "rint")

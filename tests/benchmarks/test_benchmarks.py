@@ -7,7 +7,7 @@ import tomllib
 
 import pytest
 
-from amaranth_takum._export import Design, export
+from amaranth_takum.export import Design, export
 from amaranth_takum.soc import OPERATIONS
 from amaranth_takum.toolchain import Flow, packaged_tool, run_checked
 from amaranth_takum.toolchain._flow import harness

@@ -6,7 +6,7 @@ import pytest
 
 from amaranth_takum import LinearTakum
 from benchmarks.formula_figures import CASES
-from tests.formula.streams import on_constants, run
+from tests.compiler.frontend.streams import on_constants, run
 from tests.support import in_the_sweep
 
 

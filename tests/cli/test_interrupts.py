@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from amaranth_takum._cli import Parser, main
-from amaranth_takum._process import run_tool
+from amaranth_takum._support.process import run_tool
 
 
 class Interrupted:
@@ -100,7 +100,7 @@ def test_a_tool_is_stopped_with_its_children(system, tmp_path, monkeypatch):
     family = []
     (tmp_path / "family.py").write_text(FAMILY)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("amaranth_takum._process.running.sys", argparse.Namespace(platform=system))
+        patch.setattr("amaranth_takum._support.process.running.sys", argparse.Namespace(platform=system))
         run_tool([sys.executable, "-S", "family.py", "2"], tmp_path, timeout=30, watch=interrupt_once_all_run)
     deadline = time.monotonic() + 5
     while any(map(runs, family)) and time.monotonic() < deadline:

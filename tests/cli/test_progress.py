@@ -6,12 +6,13 @@ import threading
 
 import pytest
 
-from amaranth_takum import LinearTakum, _progress
+from amaranth_takum import LinearTakum
 from amaranth_takum._cli import main
-from amaranth_takum._export import Design
-from amaranth_takum._timing import Pipeline
+from amaranth_takum._pipeline import Pipeline
+from amaranth_takum._support import progress as _progress
 from amaranth_takum._verilog import to_verilog
 from amaranth_takum.arith import Adder
+from amaranth_takum.export import Design
 
 COMMAND = ["generate", "adder", "linear8", "--stages", "2"]
 

@@ -14,8 +14,8 @@ from amaranth.lib import data
 
 from amaranth_takum import TakumFormat, formal, ieee
 from amaranth_takum._cli import main, prove_generated
-from amaranth_takum._export import bare
-from amaranth_takum._export.stimuli import stimuli
+from amaranth_takum.export import bare
+from amaranth_takum.export._stimuli import stimuli
 from amaranth_takum.model import OPERATIONS
 from amaranth_takum.toolchain import DEVICES
 from tests.arith.streams import results

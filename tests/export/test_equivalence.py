@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from amaranth_takum._export import Design, export
+from amaranth_takum.export import Design, export
 from amaranth_takum.toolchain import packaged_tool, run_checked
 
 SCRIPT = (

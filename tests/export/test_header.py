@@ -6,9 +6,9 @@ import subprocess
 import pytest
 
 from amaranth_takum._cli import main
-from amaranth_takum._export import Design
-from amaranth_takum._export.command import remaking
-from amaranth_takum._export.vhdl import vhdl_obstacles
+from amaranth_takum.export import Design
+from amaranth_takum.export._command import remaking
+from amaranth_takum.export._vhdl import vhdl_obstacles
 from tests.export.test_testbench import generate, run
 from tests.export.tools import lint
 from tests.support import in_the_sweep, needs

@@ -13,8 +13,8 @@ from amaranth.hdl import Value
 
 from amaranth_takum import LinearTakum
 from amaranth_takum._cli import main
-from amaranth_takum._export import UNITS, Design, export
 from amaranth_takum.arith import Adder
+from amaranth_takum.export import UNITS, Design, export
 from tests.arith.streams import results
 from tests.codec.reference import decoded, encoded, pack
 from tests.export.tools import icarus, instance, lint

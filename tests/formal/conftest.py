@@ -5,7 +5,7 @@ import types
 
 import pytest
 
-from amaranth_takum._timing import cat, const, mux
+from amaranth_takum._pipeline import cat, const, mux
 
 
 @pytest.fixture(autouse=True)

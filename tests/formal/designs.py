@@ -4,7 +4,7 @@ from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In
 
-from amaranth_takum.formal._tools import find_solver
+from amaranth_takum.formal._solvers import find_solver
 from amaranth_takum.toolchain import ToolNotFound
 
 

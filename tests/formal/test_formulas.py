@@ -8,16 +8,16 @@ from amaranth.hdl import signed
 from amaranth.lib import data
 
 from amaranth_takum import LinearTakum, LogTakum, _cores, formal, ieee, maximum, tabulate, where
-from amaranth_takum._formula import graph, lowering, number
-from amaranth_takum._sharing import banks, operands, operators, results, sequencer, tasks, timetable
-from amaranth_takum._timing import channels, emit, handshake, storage
+from amaranth_takum._compiler.frontend import graph, lowering, number
+from amaranth_takum._compiler.shared import banks, operands, operators, results, sequencer, tasks, timetable
+from amaranth_takum._pipeline import channels, emit, handshake, storage
 from amaranth_takum.arith import Formula
 from amaranth_takum.fixed import SQ
-from amaranth_takum.formal._formulas import refutation
-from amaranth_takum.formal._operators import Search, fact
+from amaranth_takum.formal._formula_proofs import refutation
+from amaranth_takum.formal._operator_proofs import Search, fact
 from benchmarks.kernels import KERNELS
-from tests.formula.streams import run
-from tests.formula.test_random import NUMBERS, random_function
+from tests.compiler.frontend.streams import run
+from tests.compiler.frontend.test_random import NUMBERS, random_function
 from tests.support import in_the_sweep, quick
 
 L6 = LinearTakum(6)

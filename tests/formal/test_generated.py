@@ -13,9 +13,9 @@ from amaranth_takum import formal
 from amaranth_takum._cli import main
 from amaranth_takum._cli.prove_generated import _design_in
 from amaranth_takum._cores import log_product
-from amaranth_takum._export import UNITS
 from amaranth_takum._verilog import expressions, writer
-from amaranth_takum.formal._files.verilog import read_module
+from amaranth_takum.export import UNITS
+from amaranth_takum.formal._equivalence.verilog import read_module
 from tests.support import needs, quick
 
 ports = importlib.import_module("amaranth_takum._verilog.ports")

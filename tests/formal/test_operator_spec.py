@@ -8,7 +8,7 @@ from amaranth.hdl import Value, signed, unsigned
 from amaranth_takum import LinearTakum, LogTakum, ieee
 from amaranth_takum.arith import Converter
 from amaranth_takum.fixed import SQ, UQ
-from amaranth_takum.formal._operators.statement import is_right
+from amaranth_takum.formal._operator_proofs.statement import is_right
 from amaranth_takum.formal._symbolic import evaluate, sources, unknown
 from tests.arith.cases import OPERATIONS, directed, operations
 from tests.arith.test_converter import both_ways, inputs, model

@@ -17,13 +17,13 @@ from amaranth_takum._cores import (
     products,
     shifters,
 )
-from amaranth_takum._timing import handshake, pipeline
-from amaranth_takum._timing.emit import _behind_skid, _Emitter
+from amaranth_takum._pipeline import handshake, pipeline
+from amaranth_takum._pipeline.emit import _behind_skid, _Emitter
 from amaranth_takum.arith import Adder, Converter, Divider, FusedMultiplyAdder, Multiplier, SquareRoot
 from amaranth_takum.codec import _tuned_decoder, _tuned_encoder
 from amaranth_takum.fixed import SQ
-from amaranth_takum.formal._operators import laws, sums
-from amaranth_takum.formal._tools import find_solver
+from amaranth_takum.formal._operator_proofs import laws, sums
+from amaranth_takum.formal._solvers import find_solver
 from tests.arith.cases import OPERATIONS
 from tests.arith.streams import results
 from tests.arith.test_converter import model

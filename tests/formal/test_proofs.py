@@ -15,8 +15,8 @@ from amaranth.lib.wiring import In, Out
 
 from amaranth_takum import Decoder, Encoder, LinearTakum, LogTakum, formal, toolchain
 from amaranth_takum._cli import main
-from amaranth_takum.formal._codec import claims as codec_claims
-from amaranth_takum.formal._tools import runner, solvers
+from amaranth_takum.formal._codec_proofs import claims as codec_claims
+from amaranth_takum.formal._solvers import runner, solvers
 from tests.formal.designs import is_installed
 from tests.simulation import evaluate
 from tests.support import in_the_sweep, quick

@@ -23,7 +23,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In
 
 from amaranth_takum import Decoder, Encoder, LinearTakum, formal
-from amaranth_takum.formal._designs import Claim
+from amaranth_takum.formal._amaranth_reader import Claim
 from tests.formal.designs import Design, count, delay
 
 FALSE, TRUE, REFUSED = [], [], []

@@ -6,7 +6,7 @@ import pytest
 from amaranth.hdl import Module, Signal, Value
 
 from amaranth_takum._formats.layouts import unpacked_layout
-from amaranth_takum.formal._codec import spec
+from amaranth_takum.formal._codec_proofs import spec
 from tests.codec.reference import decoded, encoded, pack
 from tests.simulation import evaluate
 from tests.support import formats, random_runs

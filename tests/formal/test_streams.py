@@ -10,8 +10,8 @@ from amaranth.lib.wiring import In
 
 from amaranth_takum import LinearTakum, LogTakum, formal
 from amaranth_takum.arith import Divider, Multiplier, SquareRoot
-from amaranth_takum.formal._operators.monitor import rough_runs, watch
-from amaranth_takum.formal._operators.rig import Rig
+from amaranth_takum.formal._operator_proofs.monitor import rough_runs, watch
+from amaranth_takum.formal._operator_proofs.rig import Rig
 from tests.support import in_the_sweep, quick
 
 FMT = LogTakum(5)

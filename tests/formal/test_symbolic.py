@@ -11,9 +11,10 @@ from amaranth.lib.memory import Memory
 from amaranth_takum import LinearTakum, LogTakum, ieee
 from amaranth_takum.arith import Adder, Converter, Divider, FusedMultiplyAdder, Multiplier, SquareRoot
 from amaranth_takum.formal import ProofError, Prover
-from amaranth_takum.formal._files.logic import Logic
-from amaranth_takum.formal._operators import laws
-from amaranth_takum.formal._operators.lemmas import Agreement, Equation, Identity, Lemma
+from amaranth_takum.formal._equivalence.logic import Logic
+from amaranth_takum.formal._operator_proofs import laws
+from amaranth_takum.formal._operator_proofs.lemmas import Agreement, Equation, Identity, Lemma
+from amaranth_takum.formal._solvers import Allowance, find_solver
 from amaranth_takum.formal._symbolic import (
     TRUE,
     Netlist,
@@ -31,7 +32,6 @@ from amaranth_takum.formal._symbolic import (
     variable,
     where,
 )
-from amaranth_takum.formal._tools import Allowance, find_solver
 from tests.arith.streams import with_clock
 from tests.simulation import simulate
 

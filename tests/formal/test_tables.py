@@ -8,7 +8,7 @@ import pytest
 from amaranth_takum import LinearTakum, LogTakum, formal, tabulate
 from amaranth_takum._cores import change_of_base, gaussian, log_sum
 from amaranth_takum.arith import Adder, Converter, Function
-from amaranth_takum.formal._operators import intervals
+from amaranth_takum.formal._operator_proofs import intervals
 from amaranth_takum.model import OPERATIONS, functions
 from tests.functions import reference
 from tests.functions.reference import OF_ONE

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from amaranth_takum._export import Design, export
+from amaranth_takum.export import Design, export
 from amaranth_takum.model import FUNCTIONS
 from tests.gates import in_order, synthesise
 from tests.support import needs

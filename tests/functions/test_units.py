@@ -7,19 +7,19 @@ import numpy as np
 import pytest
 
 from amaranth_takum import LinearTakum, LogTakum, cospi, ieee, sinpi, tabulate
-from amaranth_takum._batches.takums import on_columns
 from amaranth_takum._cli import main
+from amaranth_takum._compiler.evaluate import Logic, is_faithful, logic_of
+from amaranth_takum._compiler.evaluate.arrays.takums import on_columns
 from amaranth_takum._cores import Site, core_of
 from amaranth_takum._cores.functions import word_table
-from amaranth_takum._models import Logic, is_faithful, logic_of
-from amaranth_takum._timing import DEVICES, circuit_of, const
+from amaranth_takum._pipeline import DEVICES, circuit_of, const
 from amaranth_takum.arith import Formula, Function
 from amaranth_takum.codec import decode, encode
 from amaranth_takum.fixed import SQ
 from amaranth_takum.model import OPERATIONS
 from amaranth_takum.study import compare
 from tests.arith.streams import results
-from tests.formula.streams import on_constants, run
+from tests.compiler.frontend.streams import on_constants, run
 from tests.functions import reference
 from tests.functions.reference import NAMES, OF_ONE
 from tests.simulation import Compiled

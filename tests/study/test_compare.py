@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 from amaranth.hdl import signed
 
-from amaranth_takum import LinearTakum, LogTakum, _progress, fma, ieee
+from amaranth_takum import LinearTakum, LogTakum, fma, ieee
 from amaranth_takum._cli import main
+from amaranth_takum._support import progress as _progress
 from amaranth_takum.arith import Formula
 from amaranth_takum.fixed import SQ, UQ
 from amaranth_takum.study import compare

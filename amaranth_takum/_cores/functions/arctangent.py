@@ -2,7 +2,7 @@
 
 import functools
 
-from ..._timing import Target, cat, const, mux, select
+from ..._pipeline import Target, cat, const, mux, select
 from ...codec import Unpacked
 from ..polynomial import Approximation, Real, approximation, exact, fixed
 from ..products import short_product

@@ -2,7 +2,7 @@
 
 import functools
 
-from ..._timing import Target, Wire, cat, const, mux
+from ..._pipeline import Target, Wire, cat, const, mux
 from ...codec import Unpacked, Unshifted
 from ..polynomial import Approximation, Real, approximation, exact, fixed
 from ..products import short_product

@@ -5,7 +5,7 @@ So the error is relative, however near to 1 the operand lies.
 
 import functools
 
-from ..._timing import Target, cat, const, mux
+from ..._pipeline import Target, cat, const, mux
 from ...codec import Unpacked
 from ..polynomial import Approximation, Real, approximation, exact, fixed
 from ..products import product, short_product

@@ -8,7 +8,7 @@ import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..._progress import counted
+from ..._support.progress import counted
 
 GUARD_BITS = 3  # of a line, below the last place
 ROW_BITS = 16  # The corrections lie side by side in rows of this width.

@@ -8,7 +8,7 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..._timing import Target, Wire, cat, const, look_up, once
+from ..._pipeline import Target, Wire, cat, const, look_up, once
 from ...codec import Unpacked
 from ...model import MAX_CHARACTERISTIC
 from ..polynomial import Approximation, Real, approximation, exact

@@ -1,6 +1,6 @@
 """What the cores beyond 16 bits share: going between linear takums, their sizes and fixed point."""
 
-from ..._timing import Wire, cat, mux
+from ..._pipeline import Wire, cat, mux
 from ...codec import Unpacked
 from ..shifters import Normal
 

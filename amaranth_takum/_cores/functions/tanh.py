@@ -3,7 +3,7 @@
 import functools
 import math
 
-from ..._timing import Target, cat, const, mux
+from ..._pipeline import Target, cat, const, mux
 from ...codec import Unpacked
 from ..polynomial import Approximation, Real, approximation, exact
 from ..shifters import normalise

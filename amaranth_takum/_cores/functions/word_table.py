@@ -7,8 +7,8 @@ from typing import NamedTuple, TypeVar
 
 from amaranth.hdl import Shape
 
-from ..._progress import counted
-from ..._timing import Target, Wire, cat, const, look_up, mux, tabulate
+from ..._pipeline import Target, Wire, cat, const, look_up, mux, tabulate
+from ..._support.progress import counted
 from ..products import product
 from .segments import CORRECTION_WIDTHS, GUARD_BITS, ROW_BITS, Block, compress
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._formats import LogTakum, TakumFormat
-from ..._timing import Wire, landmark, named
+from ..._pipeline import Wire, landmark, named
 from ...codec import Unpacked, decode, encode, pack
 from ...model import Operation, Operator
 from ..functions import word_table

@@ -1,7 +1,7 @@
 """a + b, or a - b."""
 
 from ..._formats import LinearTakum, TakumFormat
-from ..._timing import Wire
+from ..._pipeline import Wire
 from ...codec import Unpacked, Unshifted, decode, decode_unshifted
 from .. import linear_sum, log_sum
 from ..site import Site

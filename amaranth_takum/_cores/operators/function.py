@@ -1,7 +1,7 @@
 """The elementary functions, where they are no tables of words."""
 
 from ..._formats import TakumFormat
-from ..._timing import Wire, const
+from ..._pipeline import Wire, const
 from ...codec import Unpacked, Unshifted, decode, decode_unshifted, pack
 from .. import functions
 from ..site import Site

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..._formats import LogTakum, TakumFormat
-from ..._timing import Wire
+from ..._pipeline import Wire
 from ...codec import Unpacked
 from ...model import FULL_WIDTH
 from .. import linear_root, log_product

@@ -3,7 +3,7 @@
 Clearing low bits of a two's complement fraction rounds down, so each adds something first.
 """
 
-from ..._timing import Wire, cat, const, mux
+from ..._pipeline import Wire, cat, const, mux
 from ...codec import Unpacked
 from ..site import Site
 

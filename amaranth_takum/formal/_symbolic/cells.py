@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from ..._internals import kind_of
+from ..._support.amaranth_internals import kind_of
 from .._errors import ProofError
 from .gates import ONE, ZERO, Bit, Bits, gate
 from .terms import FALSE, Term, Truth, every, some, unsigned

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from amaranth.hdl import Module, Shape, Signal, Value
 
-from ..._internals import assigned_by, fragments, nir, to_netlist
-from .._designs import elaborate
+from ..._support.amaranth_internals import assigned_by, fragments, nir, to_netlist
+from .._amaranth_reader import elaborate
 from .._errors import ProofError
 from .cells import result_of
 from .gates import Bit, Bits, Rows, gate, known_rows, table, upstream, variable

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import brief
-from ..._files import naming
+from ..._support.checks import brief
+from ..._support.files import naming
 from .columns import MOST_BYTES, Column, Columns, Request, check_items
 from .numpy_files import read_npy, read_npz
 from .sheets import read_csv

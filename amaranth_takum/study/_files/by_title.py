@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-from ..._checks import brief
+from ..._support.checks import brief
 from .cells import (
     ONE_COLUMN,
     TIME_UNIT,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from ..._checks import brief
+from ..._support.checks import brief
 
 MOST_BYTES = 4 << 30
 MOST_ITEMS = 100_000_000

@@ -6,7 +6,7 @@ import re
 from array import array
 from collections.abc import Iterable
 
-from ..._checks import brief
+from ..._support.checks import brief
 
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}

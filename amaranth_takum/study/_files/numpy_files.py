@@ -9,7 +9,7 @@ from typing import IO, Any
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from ..._checks import brief
+from ..._support.checks import brief
 from .columns import MOST_BYTES, Column, Columns, Request, check_items, in_order, lack, places_of
 
 

@@ -11,9 +11,9 @@ from typing import IO, NoReturn
 
 import numpy as np
 
-from ..._checks import brief
-from ..._files import encoding_of
-from ..._progress import step
+from ..._support.checks import brief
+from ..._support.files import encoding_of
+from ..._support.progress import step
 from .by_position import by_position, likely_titles, position_hint
 from .by_title import below_header, find_header
 from .cells import ONE_COLUMN, Layout, cell_at, data_shape, dialect, is_comment, is_value, row, split, trimmed

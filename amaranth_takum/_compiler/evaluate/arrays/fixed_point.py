@@ -1,0 +1,154 @@
+"""Fixed point and integers, held as integers. Each step rounds to nearest even, and saturates."""
+
+import functools
+import math
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from amaranth.hdl import Shape
+
+from ...._numpy import plain
+from ....fixed import _FixedFormat
+from ...frontend import Literal, Term
+from .system import DOUBLE_BITS, Column, Flags, System, Values, each, exactly
+
+_WIDEST_STORED, _WIDEST_MULTIPLIED = 62, 30  # in 64 bits
+_TESTS: dict[str, Callable[..., Any]] = {
+    "less": operator.lt,
+    "equal": operator.eq,
+    "is_nar": lambda x: x != x,
+}
+
+
+def _halved(x: Any, times: int) -> Any:
+    """Of an integer, or of an array of them."""
+    return x + (1 << times - 1) - 1 + (x >> times & 1) >> times if times else x
+
+
+class FixedPoint(System):
+    """Beside the table's operations it has "shift": a product by the term's value, a power of two."""
+
+    def __init__(self, shape: Shape | _FixedFormat) -> None:
+        self._width, self._is_integer = shape.width, isinstance(shape, Shape)
+        self._point = 0 if isinstance(shape, Shape) else shape.fraction_bits
+        self._lowest = -(1 << shape.width >> 1) if shape.signed else 0
+        self._highest = self._lowest + (1 << shape.width) - 1
+        self._beyond = self._highest + 1  # what has no value counts as saturated
+        self._no_number = self._lowest or 1 << shape.width >> 1  # as a converter gives for NaR
+        self._dtype: Any = np.int64 if shape.width <= _WIDEST_STORED else object
+        self.scalars = _Integers(self)
+
+    def _scaled(self, values: Values) -> Column:
+        """Rounded, but not yet in range."""
+        numbers = exactly(values)
+        if numbers.dtype != object and self._width < DOUBLE_BITS:
+            with np.errstate(over="ignore"):
+                return np.rint(np.ldexp(numbers, self._point))
+        return each(lambda x: round(Fraction(x) * (1 << self._point)) if abs(x) < math.inf else x)(numbers)
+
+    def round(self, values: Values) -> Column:
+        scaled = self._scaled(values)
+        with np.errstate(invalid="ignore"):
+            scaled[scaled != scaled] = self._no_number
+        return self._clamped(scaled)
+
+    def spoils(self, values: Values, column: Column) -> Flags:
+        return self._scaled(values) != column
+
+    def _clamped(self, column: Column) -> Column:
+        return np.minimum(np.maximum(column, self._lowest), self._highest).astype(self._dtype)
+
+    def result(self, column: Column) -> Values:
+        if not self._is_integer:
+            return np.ldexp(column.astype(float), -self._point)
+        return column.astype(
+            np.int64 if self._highest < 1 << 63 else np.uint64 if self._width == 64 else object
+        )
+
+    def exact(self, column: Column) -> Values:
+        is_short = self._is_integer or self._width <= DOUBLE_BITS
+        return self.result(column) if is_short else each(lambda x: Fraction(x, 1 << self._point))(column)
+
+    def to_bits(self, column: Column) -> list[int]:
+        return [x % (1 << self._width) for x in column.tolist()]
+
+    def from_bits(self, bits: Sequence[int]) -> Column:
+        return self.from_scalars([x - (x > self._highest) * (1 << self._width) for x in bits])
+
+    def from_scalars(self, scalars: Sequence[Any]) -> Column:
+        return np.array(scalars, self._dtype)
+
+    def step(self, term: Term) -> Callable[..., Column]:
+        if term.operation in _TESTS:
+            return _TESTS[term.operation]
+        return lambda *columns: self._clamped(self._unclamped(term, columns))
+
+    def troubles(self, term: Term, operands: Sequence[Column], result: Column) -> Flags:
+        return self._unclamped(term, operands) != result
+
+    def _unclamped(self, term: Term, columns: Sequence[Column]) -> Column:
+        if not (function := self.on_any_integers(term)):
+            return each(self.on_integers(term))(*columns)
+        return function(*(x if self._width <= _WIDEST_MULTIPLIED else x.astype(object) for x in columns))
+
+    def on_any_integers(self, term: Term) -> Callable[..., Any] | None:
+        """The steps that take single integers and arrays alike."""
+        point, one = self._point, 1 << self._point
+        if term.operation == "shift":
+            # Any further shift changes nothing more.
+            up, down = (min(abs(x).bit_length() - 1, self._width + 1) for x in term.value.as_integer_ratio())
+            factor = (-1 if term.value < 0 else 1) << up
+            return lambda x: _halved(x * factor, down)
+        steps: dict[str, Callable[..., Any]] = {
+            "add": operator.add,
+            "sub": operator.sub,
+            "neg": operator.neg,
+            "abs": abs,
+            "mul": lambda a, b: _halved(a * b, point),
+            "fma": lambda a, b, c: _halved(a * b + c * one, point),
+            "floor": lambda x: x & -one,
+            "ceil": lambda x: -(-x & -one),
+            "trunc": lambda x: x + (x >> self._width & one - 1) & -one,
+            "rint": lambda x: _halved(x, point) * one,
+        }
+        return steps.get(term.operation)
+
+    def on_integers(self, term: Term) -> Callable[..., int]:
+        own: dict[str, Callable[..., int]] = {"div": self._quotient, "sqrt": self._root}
+        return (
+            self.on_any_integers(term) or own.get(term.operation) or functools.partial(self._function, term)
+        )
+
+    def _quotient(self, a: int, b: int) -> int:
+        if not b:
+            return self._lowest - 1 if a < 0 else self._beyond
+        quotient, remainder = divmod(a << self._point, b)
+        return quotient + (2 * abs(remainder) + (quotient & 1) > abs(b))
+
+    def _root(self, a: int) -> int:
+        return math.isqrt(a << self._point + 2) + 1 >> 1 if a >= 0 else self._lowest - 1
+
+    def _function(self, term: Term, *operands: int) -> int:
+        """By way of doubles."""
+        assert term.declared
+        with np.errstate(all="ignore"):
+            values = np.ldexp(np.array(operands, float), -self._point)
+            found = np.ldexp(plain.function_of(term.declared)(*values), self._point)
+        return round(float(found)) if np.isfinite(found) else self._beyond if found > 0 else self._lowest - 1
+
+
+class _Integers:
+    def __init__(self, system: FixedPoint) -> None:
+        self._system = system
+
+    def constant(self, value: Literal) -> int:
+        return int(self._system.constant(value)[0])
+
+    def step(self, term: Term) -> Callable[..., object]:
+        if term.operation in _TESTS:
+            return _TESTS[term.operation]
+        function, low, high = self._system.on_integers(term), self._system._lowest, self._system._highest
+        return lambda *operands: x if low <= (x := function(*operands)) <= high else low if x < low else high

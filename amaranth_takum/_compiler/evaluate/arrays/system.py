@@ -1,0 +1,120 @@
+"""What a system of numbers has to offer, and the simplest one."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...._formats import LinearTakum, TakumConst
+from ...._numpy import TakumArray
+from ...._support.checks import brief
+from ....model import to_rational
+from ...frontend import Literal, Term
+from .. import Scalars
+
+Column = NDArray[Any]  # numbers as their system holds them, one for each item or one for all
+Flags = NDArray[np.bool_]
+Values = NDArray[Any] | TakumArray
+DOUBLE_BITS = 53
+
+
+class Storage(ABC):
+    """What a port can carry."""
+
+    @abstractmethod
+    def round(self, values: Values) -> Column: ...
+
+    @abstractmethod
+    def result(self, column: Column) -> Values:
+        """As users get it."""
+
+    def exact(self, column: Column) -> Values:
+        return self.result(column)
+
+    @abstractmethod
+    def to_bits(self, column: Column) -> list[int]: ...
+
+    @abstractmethod
+    def from_bits(self, bits: Sequence[int]) -> Column: ...
+
+    def spoils(self, values: Values, column: Column) -> Flags:
+        """Which of these values `round` has saturated, or made no number of."""
+        return np.zeros(1, bool)
+
+
+class System(Storage):
+    """What a formula can compute in."""
+
+    scalars: Scalars
+
+    @abstractmethod
+    def step(self, term: Term) -> Callable[..., Column]: ...
+
+    @abstractmethod
+    def troubles(self, term: Term, operands: Sequence[Column], result: Column) -> Flags:
+        """Which results of a step have saturated, or are no number."""
+
+    def constant(self, value: Literal) -> Column:
+        return self.round(np.array([value], object))
+
+    def to_scalars(self, column: Column) -> list[Any]:
+        return column.tolist()
+
+    @abstractmethod
+    def from_scalars(self, scalars: Sequence[Any]) -> Column: ...
+
+
+class Truths(Storage):
+    def round(self, values: Values) -> Column:
+        if isinstance(values, TakumArray) or not np.isin(values, (0, 1)).all():
+            raise TypeError(f"A condition takes True and False, or 1 and 0, not {brief(values)}")
+        return values.astype(bool)
+
+    def result(self, column: Column) -> Values:
+        return column
+
+    def to_bits(self, column: Column) -> list[int]:
+        return column.astype(int).tolist()
+
+    def from_bits(self, bits: Sequence[int]) -> Column:
+        return np.array(bits, bool)
+
+
+def exactly(values: Values) -> NDArray[Any]:
+    """Doubles if they hold the values, and else fractions, with a float for each that is no real number.
+
+    Logarithmic takums become the nearest doubles.
+    """
+    if isinstance(values, TakumArray):
+        is_long = isinstance(values.fmt, LinearTakum) and values.fmt._model.fraction_width >= DOUBLE_BITS
+        values = values.astype(object if is_long else float)
+    kind = values.dtype
+    if kind.kind in "biu":
+        fits = not values.size or max(-int(values.min()), int(values.max())) <= 1 << DOUBLE_BITS
+    else:
+        fits = kind.kind not in "OUc" and np.can_cast(kind, np.float64)
+    return values.astype(np.float64, copy=False) if fits else each(_fraction)(values)
+
+
+def _fraction(value: object) -> Fraction | float:
+    if isinstance(value, TakumConst) and (value.is_nar or not isinstance(value.shape(), LinearTakum)):
+        return float(value)
+    if isinstance(value, float):
+        return Fraction(value) if math.isfinite(value) else value
+    exact = to_rational(value)
+    return exact if exact is not None else {"inf": math.inf, "-inf": -math.inf}.get(str(value), math.nan)
+
+
+def each(function: Callable[..., object], dtype: Any = object) -> Callable[..., Column]:
+    """A function of single numbers, on columns."""
+
+    def on_columns(*columns: Column) -> Column:
+        whole = np.broadcast_arrays(*columns)
+        found = map(function, *(column.ravel().tolist() for column in whole))
+        return np.fromiter(found, dtype, whole[0].size).reshape(whole[0].shape)
+
+    return on_columns

@@ -1,0 +1,157 @@
+"""Takums, held as words."""
+
+import functools
+import math
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...._formats import LinearTakum, TakumFormat
+from ...._numpy import MAX_WIDTH, TakumArray, word_type
+from ....model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Linear, Operation
+from ...frontend import Term
+from .. import MACHINE_BITS, Integers, Logic, Words, is_faithful, logic_of
+from .doubles import Doubles, Step
+from .system import Column, Flags, System, Values, each
+
+_WIDEST_IN_DOUBLES = 48
+_ARRAYS = Integers(
+    narrow=lambda x: np.asarray(x).astype(np.uint64),
+    wide=lambda x: np.asarray(x).astype(object),
+    table=lambda rows: np.array(rows, object if max(rows) >> MACHINE_BITS else np.uint64),
+)
+_ON_ARRAYS: dict[str, Callable[..., Any]] = {
+    "neg": operator.neg,
+    "abs": abs,
+    "less": operator.lt,
+    "equal": operator.eq,
+    "is_nar": lambda x: x.is_nar,
+}
+# NaR is NaN, but equals itself and lies below all else.
+_ON_DOUBLES: dict[str, Callable[..., object]] = {
+    "neg": operator.neg,
+    "abs": abs,
+    "less": lambda x, y: x < y or (x != x and y == y),
+    "equal": lambda x, y: x == y or (x != x and y != y),
+    "is_nar": math.isnan,
+}
+
+
+def on_columns(logic: Logic, width: int) -> Callable[..., Column]:
+    """For a circuit whose result has this width."""
+    function = logic.function(_ARRAYS)
+    return lambda *columns: np.atleast_1d(function(*map(_ARRAYS.narrow, columns))).astype(word_type(width))
+
+
+class WideTakums(System):
+    """Too wide for an array: one at a time, by the exact model."""
+
+    _dtype: Any = object
+
+    def __init__(self, fmt: TakumFormat) -> None:
+        self._format, self._words = fmt, Words(fmt)
+        self.scalars = self._words
+
+    def round(self, values: Values) -> Column:
+        numbers = values.astype(object) if isinstance(values, TakumArray) else values
+        return each(lambda x: self._format.const(x).as_bits())(numbers)
+
+    def result(self, column: Column) -> Values:
+        return each(self._format.from_bits)(column)
+
+    def to_bits(self, column: Column) -> list[int]:
+        return column.tolist()
+
+    def from_bits(self, bits: Sequence[int]) -> Column:
+        return np.array(bits, self._dtype)
+
+    def from_scalars(self, scalars: Sequence[Any]) -> Column:
+        return self.from_bits(scalars)
+
+    def step(self, term: Term) -> Callable[..., Column]:
+        return each(self._words.step(term), bool if term.is_condition else object)
+
+    def spoils(self, values: object, column: Column) -> Flags:
+        """The largest takums and NaR lie side by side."""
+        nar = self._format._model.nar
+        return (column >= nar - 1) & (column <= nar + 1)
+
+    def troubles(self, term: Term, operands: Sequence[Column], result: Column) -> Flags:
+        return self.spoils(None, result)
+
+
+class Takums(WideTakums):
+    def __init__(self, fmt: TakumFormat) -> None:
+        super().__init__(fmt)
+        self._dtype = word_type(fmt.width)
+        self._in_doubles = isinstance(fmt, LinearTakum) and fmt.width <= _WIDEST_IN_DOUBLES
+        self._step = functools.cache(self._make)
+        if self._in_doubles:
+            self.scalars = Doubles(
+                self._last_places(), lambda x: float(fmt.const(x)), _ON_DOUBLES, self._exactly
+            )
+
+    def round(self, values: Values) -> Column:
+        if isinstance(values, TakumArray) and values.fmt == self._format:
+            return values._words
+        return self._format.array(values)._words
+
+    def result(self, column: Column) -> TakumArray:
+        return TakumArray(self._format, column)
+
+    def to_scalars(self, column: Column) -> list[Any]:
+        return (self.result(column).astype(float) if self._in_doubles else column).tolist()
+
+    def from_scalars(self, scalars: Sequence[Any]) -> Column:
+        return self.round(np.array(scalars, float)) if self._in_doubles else self.from_bits(scalars)
+
+    def step(self, term: Term) -> Callable[..., Column]:
+        return self._step(term.declared or term.operation)
+
+    def _make(self, operation: Operation | str) -> Callable[..., Column]:
+        if isinstance(operation, Operation) and is_faithful(operation, self._format):
+            return on_columns(logic_of(operation, self._format), self._format.width)
+
+        def step(*columns: Column) -> Column:
+            arrays = list(map(self.result, columns))
+            found = (
+                _ON_ARRAYS[operation](*arrays)
+                if isinstance(operation, str)
+                else arrays[0]._compute(operation, *arrays)
+            )
+            return found._words if isinstance(found, TakumArray) else found
+
+        return step
+
+    def _last_places(self) -> dict[int, int]:
+        """Of each binade that has a fraction, and in which nothing saturates."""
+        model, places = self._format._model, {}
+        for c in range(MIN_CHARACTERISTIC + 1, MAX_CHARACTERISTIC):
+            fields = model.fields(model.round_barred(0, c, 0))
+            if fields.characteristic == c and fields.precision:
+                places[c + 1] = c - fields.precision
+        return places
+
+    def _exactly(self, term: Term) -> Step:
+        model, step = self._format._model, self._words.step(term)
+        assert isinstance(model, Linear)
+
+        def word(x: float) -> int:
+            top, bottom = x.as_integer_ratio() if x == x else (0, 0)
+            return model.round_scaled(top, 1 - bottom.bit_length()) if bottom else model.nar
+
+        def on_doubles(*operands: float) -> float:
+            result = step(*map(word, operands))
+            return (
+                (math.nan if result else 0.0)
+                if model.is_special(result)
+                else math.ldexp(*model.scaled(result))
+            )
+
+        return on_doubles
+
+
+def takums(fmt: TakumFormat) -> System:
+    return (Takums if fmt.width <= MAX_WIDTH else WideTakums)(fmt)

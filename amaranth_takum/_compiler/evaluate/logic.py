@@ -1,0 +1,123 @@
+"""A circuit as a Python function, for the results that no rule fixes: those that are only faithful."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from amaranth.hdl import Fragment, Module, Signal
+
+from ..._pipeline import Wire, instantiate
+from ..._support.amaranth_internals import kind_of, netlist_of_copy
+from ..frontend import depth_first
+
+MACHINE_BITS = 64
+_BINARY = {"&", "|", "^", "+", "-", "*", "<<", "u>>"}
+_TESTS = {"==", "!=", "u<", "u<=", "u>", "u>="}
+
+
+class Integers(NamedTuple):
+    """How to hold numbers: in machine words or beyond them, and as the rows of a table."""
+
+    narrow: Callable[[Any], Any]
+    wide: Callable[[Any], Any]
+    table: Callable[[Sequence[int]], Any]
+
+
+PYTHON_INTEGERS = Integers(int, int, list)
+
+
+class Logic:
+    """The netlist of `function`, which takes wires of these widths and has no register."""
+
+    def __init__(self, function: Callable[..., Wire], widths: Sequence[int]) -> None:
+        m = Module()
+        self._inputs = {f"i{index}": Signal(width) for index, width in enumerate(widths)}
+        value = instantiate(m, lambda **wires: function(*wires.values()), **self._inputs)
+        m.d.comb += (result := Signal(len(value))).eq(value)
+        pins = [(name, signal, None) for name, signal in (self._inputs | {"o": result}).items()]
+        self._netlist = netlist_of_copy(Fragment.get(m, None), pins)
+        self._result = self._netlist.signals[result]
+        self._tables: dict[str, list[int]] = {}
+        self._widths: dict[str, int] = {name: len(signal) for name, signal in self._inputs.items()}
+        self._pins = {
+            net: (name, place)
+            for name, signal in self._inputs.items()
+            for place, net in enumerate(self._netlist.signals[signal])
+        }
+
+    def function(self, integers: Integers) -> Callable[..., Any]:
+        """It does nothing that arrays cannot do too."""
+        names = integers._asdict() | {name: integers.table(rows) for name, rows in self._source[1].items()}
+        exec(self._source[0], names)
+        return names["logic"]
+
+    @functools.cached_property
+    def _source(self) -> tuple[str, dict[str, list[int]]]:
+        cells, lines, seen = self._netlist.cells, [f"def logic({', '.join(self._inputs)}):"], {0}
+
+        def drivers(nets: Sequence[Any]) -> list[int]:
+            return sorted({net.cell for net in nets if net.is_cell})
+
+        for last in drivers(self._result):
+            for index in depth_first(last, lambda index: drivers(cells[index].input_nets()), seen):
+                width = self._widths[f"c{index}"] = len(cells[index].output_nets(index))
+                lines.append(f"    c{index} = ({self._expression(cells[index], width)}) & {(1 << width) - 1}")
+        return "\n".join([*lines, f"    return {self._value(self._result)}"]), self._tables
+
+    def _expression(self, cell: Any, width: int) -> str:
+        kind = kind_of(cell)
+        if kind == "AsyncReadPort":
+            rows = list(self._netlist.cells[cell.memory].init)
+            self._tables[name := f"t{cell.memory}"] = rows + [0] * ((1 << len(cell.addr)) - len(rows))
+            return _held(f"{name}[{self._value(cell.addr)}]", width)
+        if kind == "Part" and cell.stride == 1 and not cell.value_signed:
+            value, offset = (self._value(nets, len(cell.value)) for nets in (cell.value, cell.offset))
+            return _held(f"{value} >> {offset} & {(1 << width) - 1}", width)
+        if kind != "Operator":
+            raise RuntimeError(f"The model cannot run a cell of the kind {kind}")
+        widest = max(map(len, cell.inputs))
+        a, *others = (self._value(nets, widest) for nets in cell.inputs)
+        symbol, ones = cell.operator, (1 << widest) - 1
+        if symbol == "m":
+            return f"{others[1]} ^ ({others[0]} ^ {others[1]}) * {a}"
+        if symbol in _TESTS:
+            return f"narrow({a} {symbol.lstrip('u')} {others[0]})"
+        if others and symbol in _BINARY:
+            return f"{a} {symbol.lstrip('u')} {others[0]}"
+        unary = {"~": f"{a} ^ {ones}", "-": f"({a} ^ {ones}) + 1", "r&": f"narrow({a} == {ones})"}
+        unary |= dict.fromkeys(("b", "r|"), f"narrow({a} != 0)")
+        if others or symbol not in unary:
+            raise RuntimeError(f"The model cannot run the operator {symbol}")
+        return unary[symbol]
+
+    def _value(self, nets: Sequence[Any], width: int = 0) -> str:
+        """Held as a number of this width is, or else of its own."""
+        is_wide = max(width, len(nets)) > MACHINE_BITS
+        terms = [str(sum(net.const << at for at, net in enumerate(nets) if net.is_const))]
+        for at, name, start, length, copies in self._runs(nets):
+            piece = name if length == self._widths[name] else f"({name} >> {start} & {(1 << length) - 1})"
+            if is_wide != (self._widths[name] > MACHINE_BITS):
+                piece = f"{'wide' if is_wide else 'narrow'}({piece})"
+            weight = (1 << copies) - 1 << at
+            terms.append(piece if weight == 1 else f"{piece} * {weight}")
+        return f"({' | '.join(terms[1:] if terms[1:] and terms[0] == '0' else terms)})"
+
+    def _runs(self, nets: Sequence[Any]) -> Iterator[tuple[int, str, int, int, int]]:
+        """Slices: where each lies, its value's name, its first bit, its length, and how often it stands."""
+        bits: list[tuple[int, str, int, int]] = []
+        for net, group in itertools.groupby(enumerate(nets), lambda pair: pair[1]):
+            (at, _), *copies = group
+            if not net.is_const:
+                name, place = self._pins.get(net) or (f"c{net.cell}", net.bit)
+                bits.append((at, name, place, 1 + len(copies)))
+        # A slice is a row of single bits whose places in the value and in the result keep in step.
+        for _, run in itertools.groupby(
+            enumerate(bits), lambda x: (x[1][1], x[1][0] - x[0], x[1][2] - x[0], x[1][3] > 1 and x[0] + 1)
+        ):
+            (_, (at, name, start, times)), *rest = run
+            yield at, name, start, 1 + len(rest), times
+
+
+def _held(expression: str, width: int) -> str:
+    return f"{'wide' if width > MACHINE_BITS else 'narrow'}({expression})"

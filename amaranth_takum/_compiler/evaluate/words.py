@@ -1,0 +1,94 @@
+"""What the hardware makes of words: by the exact model wherever it rounds correctly."""
+
+import functools
+import math
+import operator
+from collections.abc import Callable
+
+from ..._cores import Format, Site, convert, converts_correctly, from_words
+from ..._formats import TakumFormat
+from ..._pipeline import UNCLOCKED, Wire, const
+from ...model import TABLE_WIDTHS, Log, Operation
+from ..frontend import Literal, Term, convert_exactly
+from .logic import PYTHON_INTEGERS, Logic
+
+Step = Callable[..., int]
+_SPARE_BITS = 12  # below a logarithm's last place, all but two of which doubles get right
+
+
+def is_faithful(operation: Operation, fmt: TakumFormat) -> bool:
+    """Whether it has hardware in this format, which need not give the nearest result."""
+    unit = operation.operator
+    return unit.serves(fmt._model) and not unit.rounds_correctly(fmt._model)
+
+
+@functools.lru_cache(maxsize=32)
+def logic_of(operation: Operation, fmt: TakumFormat) -> Logic:
+    def function(*words: Wire) -> Wire:
+        flags = (const(flag in operation.flags) for flag in operation.operator.flags)
+        return from_words(operation.operator, Site(fmt, UNCLOCKED), *words, *flags)
+
+    return Logic(function, [fmt.width] * len(operation.operator.operands))
+
+
+@functools.lru_cache(maxsize=32)
+def logic_of_conversion(source: Format, target: Format) -> Logic:
+    return Logic(lambda bits: convert(bits, source, target, UNCLOCKED), [source.width])
+
+
+def on_words(operation: Operation, fmt: TakumFormat) -> Step:
+    model = fmt._model
+    if is_faithful(operation, fmt):
+        return logic_of(operation, fmt).function(PYTHON_INTEGERS)
+    if isinstance(model, Log) and model.width in TABLE_WIDTHS and operation.symbol in ("+", "-"):
+        second = model.negate if operation.symbol == "-" else int
+        return lambda a, b: _logarithmic_sum(model, a, second(b))
+    return functools.partial(operation.exact, model)
+
+
+def conversion(source: Format, target: Format) -> Step:
+    """From bits to bits."""
+    if source == target:
+        return int
+    if not converts_correctly(source, target):
+        return logic_of_conversion(source, target).function(PYTHON_INTEGERS)
+    return lambda bits: convert_exactly(bits, source, target) % (1 << target.width)
+
+
+def _logarithmic_sum(model: Log, a: int, b: int) -> int:
+    """In doubles, which take a thirtieth of the time, unless they leave it in doubt."""
+    if model.is_special(a) or model.is_special(b) or a == model.negate(b):
+        return model.add(a, b)
+    (low, _), (high, larger) = sorted((model.logarithm(word), word) for word in (a, b))
+    gap, point = math.ldexp(low - high, -model.fraction_width - 1), model.fraction_width + _SPARE_BITS
+    gain = math.log(-math.expm1(gap)) if (a ^ b) & model.nar else math.log1p(math.exp(gap))
+    estimate = (high << _SPARE_BITS) + round(math.ldexp(gain, point + 1))
+    below, above = (model.round_logarithm(larger > model.nar, estimate + side, point) for side in (-2, 2))
+    return below if below == above else model.add(a, b)
+
+
+class Words:
+    """A formula's numbers, one at a time, as words."""
+
+    def __init__(self, fmt: TakumFormat) -> None:
+        self._format, self._model = fmt, fmt._model
+        self._step = functools.cache(self._make)
+
+    def constant(self, value: Literal) -> int:
+        return self._format.const(value).as_bits()
+
+    def step(self, term: Term) -> Step:
+        return self._step(term.declared or term.operation)
+
+    def _make(self, name: Operation | str) -> Step:
+        if isinstance(name, Operation):
+            return on_words(name, self._format)
+        nar, negate = self._model.nar, self._model.negate
+        steps: dict[str, Step] = {
+            "neg": negate,
+            "abs": lambda x: negate(x) if x & nar else x,
+            "less": lambda x, y: x ^ nar < y ^ nar,
+            "equal": operator.eq,
+            "is_nar": lambda x: x == nar,
+        }
+        return steps[name]

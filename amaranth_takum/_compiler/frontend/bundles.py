@@ -1,0 +1,131 @@
+"""An input, a state or a result as its elements: of a vector or a matrix, and of a complex number."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import cast
+
+from amaranth.hdl import Shape, ShapeCastable, unsigned
+from amaranth.lib import data
+
+from ..._cores import Format
+from ..._formats import Complex, StrictLayout, as_layout, is_array, is_complex, is_numpy_array, load_arrays
+from ..._support.checks import brief
+from ...model import check_unmasked
+
+Port = Format | type  # the shape of one element; the one type is `bool`
+_COMPLEX = ("real", "imag")
+MOST_ELEMENTS = 4096
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """`parts` has the port of each part of an element: the one part "", or `real` and `imag`.
+
+    A port of None stands for the formula's own format.
+    """
+
+    name: str
+    dims: tuple[int, ...]
+    parts: Mapping[str, Port | None]
+
+    def __post_init__(self) -> None:
+        if not 0 < (count := math.prod(self.dims)) <= MOST_ELEMENTS:
+            raise ValueError(f"A vector or a matrix must have 1 to {MOST_ELEMENTS} elements, not {count}")
+
+    @classmethod
+    def of_port(cls, name: str, port: object) -> "Bundle":
+        dims: list[int] = []
+        while isinstance(layout := as_layout(port), data.ArrayLayout):
+            dims.append(layout.length)
+            port = layout.elem_shape
+        if layout is None:
+            return cls(name, tuple(dims), {"": cast(Port | None, port)})
+        if not isinstance(layout, data.StructLayout) or layout.members.keys() != {*_COMPLEX}:
+            raise TypeError(f"A structure must have just the fields real and imag, not {brief(port)}")
+        return cls(name, tuple(dims), cast(Mapping[str, Port], dict(layout.members)))
+
+    @classmethod
+    def of_value(cls, name: str, value: object) -> "Bundle":
+        dims, elements = unnested(value)
+        return cls(name, dims, dict.fromkeys(_COMPLEX if any(map(is_complex, elements)) else ("",)))
+
+    @property
+    def is_complex(self) -> bool:
+        return "" not in self.parts
+
+    @property
+    def is_condition(self) -> bool:
+        return self.parts.get("") is bool
+
+    def with_port(self, port: Port | None) -> "Bundle":
+        return replace(self, parts=dict.fromkeys(self.parts, port))
+
+    @functools.cached_property
+    def ports(self) -> dict[str, Port | None]:
+        """Of each real element, under a plain name such as `v_2_real`, in the order of their bits."""
+        return {
+            "_".join(filter(None, (self.name, *map(str, index), part))): port
+            for index in itertools.product(*map(range, self.dims))
+            for part, port in self.parts.items()
+        }
+
+    def __str__(self) -> str:
+        kind = "condition" if self.is_condition else "complex number" if self.is_complex else "real number"
+        return f"{' by '.join(map(str, self.dims))} {kind}s" if self.dims else f"a {kind}"
+
+    def layout(self, fmt: Format) -> Shape | ShapeCastable:
+        shapes = {part: bits_of(port or fmt) for part, port in self.parts.items()}
+        element: Shape | ShapeCastable = StrictLayout(shapes) if self.is_complex else shapes[""]
+        return functools.reduce(data.ArrayLayout, reversed(self.dims), element)
+
+    def take_apart(self, value: object) -> dict[str, object]:
+        """A real value may stand for a complex one."""
+        found = Bundle.of_value(self.name, value)
+        if found.dims != self.dims or found.is_complex > self.is_complex:
+            raise ValueError(f"It must be {self}, not {found}")
+        parts = (getattr(x, part) if part else x for x in unnested(value)[1] for part in self.parts)
+        return dict(zip(self.ports, parts, strict=True))
+
+    def put_together(self, values: Mapping[str, object]) -> object:
+        """As a function gets it."""
+        elements: list[object] = [Complex(**x) if self.is_complex else x[""] for x in self._elements(values)]
+        return load_arrays().vectors.as_vector(self._nested(elements)) if self.dims else elements[0]
+
+    def as_constant(self, values: Mapping[str, object]) -> object:
+        """As its layout's `const` takes it."""
+        return self._nested([x if self.is_complex else x[""] for x in self._elements(values)])
+
+    def _elements(self, values: Mapping[str, object]) -> list[dict[str, object]]:
+        found = map(values.__getitem__, self.ports)
+        return [{part: next(found) for part in self.parts} for _ in range(math.prod(self.dims))]
+
+    def _nested(self, elements: list[object]) -> object:
+        for length in reversed(self.dims):
+            elements = [elements[start : start + length] for start in range(0, len(elements), length)]
+        return elements[0]
+
+
+def bits_of(port: Port) -> Format:
+    return unsigned(1) if isinstance(port, type) else port
+
+
+def ports_of(bundles: Iterable[Bundle], fmt: Format) -> dict[str, Port]:
+    return {name: port or fmt for bundle in bundles for name, port in bundle.ports.items()}
+
+
+def unnested(value: object) -> tuple[tuple[int, ...], Sequence[object]]:
+    """The dimensions, and the elements row by row."""
+    if is_array(value) or is_numpy_array(value):
+        check_unmasked(value)
+        if value.size > MOST_ELEMENTS:
+            return value.shape, []
+        return value.shape, value.ravel().tolist()
+    if not isinstance(value, list | tuple):
+        return (), [value]
+    rows = list(map(unnested, value))
+    if len({dims for dims, _ in rows}) > 1:
+        raise ValueError(f"The rows of {brief(value)} differ in length")
+    return (len(rows), *(rows[0][0] if rows else ())), [each for _, row in rows for each in row]

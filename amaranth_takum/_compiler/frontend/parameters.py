@@ -1,0 +1,66 @@
+"""Which of a function's parameters are a formula's inputs and its state."""
+
+import functools
+import inspect
+from collections.abc import Callable, Collection, Mapping
+
+from ..._formats import TakumConst, is_complex
+from ..._support.checks import brief
+from .bundles import Bundle, unnested
+from .traced import is_truth
+
+
+class Parameters:
+    """`names` has those that take a value of the formula.
+
+    One whose default is no number keeps that, unless it is in `state` or `ports`. `**rest` takes the states
+    that have no parameter.
+    """
+
+    def __init__(
+        self, function: Callable[..., object], state: Collection[str], ports: Collection[str]
+    ) -> None:
+        if not callable(function):
+            raise TypeError(f"A Formula is made from a function, not {brief(function)}")
+        bound = function.keywords if isinstance(function, functools.partial) else {}
+        every = [each for each in inspect.signature(function).parameters.values() if each.name not in bound]
+        for each in every:
+            if each.kind is each.VAR_POSITIONAL:
+                raise TypeError(f"Each input of a formula needs a name, so it cannot take *{each.name}")
+        named = {each.name: each.default for each in every if each.kind is not each.VAR_KEYWORD}
+        rest = [name for name in state if name not in named]
+        if rest and len(named) == len(every):
+            known = ", ".join(named) or "none"
+            raise ValueError(
+                f"state has {brief(rest[0])}, which the formula does not take; it takes: {known}"
+            )
+
+        self._defaults = {
+            name: value for name, value in named.items() if value is not inspect.Parameter.empty
+        }
+        taken = {*state, *ports, *(name for name, value in named.items() if _is_number(value))}
+        self.names = [
+            name for name, value in named.items() if value is inspect.Parameter.empty or name in taken
+        ]
+        self.names += rest
+        self.function = function
+        self._by_place = {each.name: each.default for each in every if each.kind is each.POSITIONAL_ONLY}
+
+    def default_for(self, bundle: Bundle) -> object:
+        """What an input has until it is driven, or None."""
+        value = self._defaults.get(bundle.name)
+        fits = is_truth if bundle.is_condition else lambda x: _is_number(x) or is_complex(x)
+        dims, elements = unnested(value) if bundle.dims else ((), [value])
+        return value if dims == bundle.dims and all(map(fits, elements)) else None
+
+    def bind(self, values: Mapping[str, object]) -> Callable[[], object]:
+        arguments = [values.get(name, default) for name, default in self._by_place.items()]
+        keywords = {name: value for name, value in values.items() if name not in self._by_place}
+        return functools.partial(self.function, *arguments, **keywords)
+
+
+def _is_number(value: object) -> bool:
+    """A truth value is a switch for Python, as text is."""
+    if is_truth(value) or is_complex(value) or isinstance(value, type):
+        return False
+    return isinstance(value, TakumConst) or (hasattr(value, "__float__") and not getattr(value, "ndim", 0))

@@ -1,0 +1,113 @@
+"""Where a formula's hardware and its cycles go, as text."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TypeVar
+
+from .._support.tables import table_text
+from .frontend import Program, Term, bits_of, joined_width
+from .shared import Plan
+
+T = TypeVar("T")
+
+_LONGEST_SHOWN = 12  # steps of a chain
+
+
+def report(
+    program: Program,
+    plan: Plan | None,
+    *,
+    interval: int,
+    latency: int,
+    channels: int,
+    mhz: float,
+    device: str,
+) -> str:
+    way = "operators shared by a program" if plan else "a pipeline with an operator for each operation"
+    head = (
+        f"A {program.graph.fmt} formula, as {way}.\n"
+        f"Interval {interval}, latency {latency}, channels {channels}.\n"
+        f"Estimated clock on {device}: {mhz:.0f} MHz.\n"
+    )
+    if plan:
+        work, storage, chain = _shared_work(plan), _shared_storage(plan), _shared_chain(plan)
+    else:
+        work = [(name, count, count, count) for name, count in program.operators.items()]
+        storage, chain = _pipelined_storage(program, channels), _pipelined_chain(program)
+    rows = [
+        [name, str(units), str(tasks), f"{busy / units / interval:.0%}"] for name, units, tasks, busy in work
+    ]
+    tables = [
+        table_text(["operator", "count", "operations", "busy"], rows),
+        table_text(
+            ["storage", "memories", "bits"], [[name, str(len(x)), str(sum(x))] for name, x in storage.items()]
+        ),
+    ]
+    return "\n".join([head, *tables, chain + "\n"])
+
+
+def _shared_work(plan: Plan) -> list[tuple[str, int, int, int]]:
+    """For each kind: its units, its tasks for an item, and the cycles that those keep it busy."""
+    units, tasks, cycles = Counter[str](), Counter[str](), Counter[str]()
+    for kind, size, own in plan.lanes.crews:
+        served = dict.fromkeys(task.declared.operator.name for task in own if task.declared)
+        name = " and ".join(served) or ("converter" if kind.converts else kind.name)
+        units[name] += size
+        tasks[name] += len(own)
+        cycles[name] += len(own) * kind.circuit.occupancy
+    names = dict.fromkeys([*(name for name in plan.operators if name in units), *units])
+    return [(name, units[name], tasks[name], cycles[name]) for name in names]
+
+
+def _shared_storage(plan: Plan) -> Mapping[str, Sequence[int]]:
+    ports = plan.ports.values()
+    return {
+        "values and state": [port.width * bank.depth for port in ports for bank in port.banks.values()],
+        "constants": [port.width * len(port.constants[1:]) for port in ports if port.constants[1:]],
+        "waiting results": [bits_of(shape).width * plan.capacity for shape in plan.program.outputs.values()],
+    }
+
+
+def _pipelined_storage(program: Program, channels: int) -> Mapping[str, Sequence[int]]:
+    width = joined_width(program.graph.fmt)
+    return {
+        "state": [channels * (1 if x.is_condition else width) for x in program.terms if program.is_state(x)]
+    }
+
+
+def _shared_chain(plan: Plan) -> str:
+    turns = plan.turns
+    chain = _longest(
+        sorted(turns, key=lambda task: task.rank),
+        lambda task: [read.source for read in task.operands if read.source and not read.distance],
+        lambda task: turns[task].unit.latency + 1,
+    )
+    steps = [f"{task.operation} at {turns[task].start + 1}" for task in chain]
+    return f"Longest chain, with the cycle in which each step starts: {_listed(steps)}."
+
+
+def _pipelined_chain(program: Program) -> str:
+    def rounds(term: Term) -> bool:
+        return term.declared is not None
+
+    chain = _longest(program.terms, lambda term: term.operands, rounds)
+    return f"Longest chain: {_listed([term.operation for term in chain if rounds(term)]) or 'no operator'}."
+
+
+def _longest(steps: Sequence[T], sources: Callable[[T], Iterable[T]], length: Callable[[T], int]) -> list[T]:
+    """Each step comes after its sources."""
+    lengths: dict[T, int] = {}
+    for step in steps:
+        lengths[step] = length(step) + max((lengths[source] for source in sources(step)), default=0)
+    chain, before = [], list(steps)
+    while before:
+        chain.append(max(before, key=lengths.__getitem__))
+        before = list(sources(chain[-1]))
+    return chain[::-1]
+
+
+def _listed(steps: Sequence[str]) -> str:
+    if len(steps) > _LONGEST_SHOWN:
+        half = _LONGEST_SHOWN // 2
+        steps = [*steps[:half], f"{len(steps) - 2 * half} more", *steps[-half:]]
+    return ", ".join(steps)

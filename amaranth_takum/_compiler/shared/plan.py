@@ -1,0 +1,112 @@
+"""All that is settled about a machine before it is built."""
+
+import functools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..._pipeline import Device
+from ..frontend import Program
+from .banks import Port, allot
+from .lanes import Lanes, count_operators
+from .tasks import Task
+from .timetable import Turn
+
+_MOST_RESULTS_IN_REGISTERS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`reading` is the cycles from a row's address to its operand: 2 allow for block RAM."""
+
+    program: Program
+    device: Device
+    lanes: Lanes
+    turns: Mapping[Task, Turn]
+    interval: int
+    reading: int
+
+    @functools.cached_property
+    def ports(self) -> dict[tuple[int, int], Port]:
+        return allot(self.turns, self.interval, self.program.graph.fmt)
+
+    @property
+    def operators(self) -> dict[str, int]:
+        return count_operators(self.lanes.crews)
+
+    @property
+    def iterates(self) -> bool:
+        return any(crew.kind.circuit.occupancy > 1 for crew in self.lanes.crews)
+
+    @functools.cached_property
+    def _stored(self) -> int:
+        """The cycle in which the last result is written."""
+        return max(turn.end for task, turn in self.turns.items() if task.operation == "store")
+
+    @property
+    def results_wait_in_ram(self) -> bool:
+        """Whose read then takes a cycle."""
+        return self._stored + 3 > _MOST_RESULTS_IN_REGISTERS * self.interval
+
+    @property
+    def finish(self) -> int:
+        """The cycle before the result is offered."""
+        return self._stored + self.results_wait_in_ram
+
+    @property
+    def latency(self) -> int:
+        return self.finish + 2
+
+    @property
+    def capacity(self) -> int:
+        """How many items it holds.
+
+        Each has room for its result from the start, so nothing inside ever stalls.
+        """
+        return self.latency // self.interval + 1
+
+    @property
+    def frames(self) -> int:
+        """Over how many intervals an item's tasks are spread."""
+        return max(self.finish, *(turn.end for turn in self.turns.values())) // self.interval + 1
+
+    @property
+    def depths(self) -> list[int]:
+        """Of every bank, and every ROM of constants."""
+        banks = [bank.depth for port in self.ports.values() for bank in port.banks.values()]
+        return banks + [len(port.constants) for port in self.ports.values()]
+
+    @property
+    def count_width(self) -> int:
+        """How many bits of an item's number its rows depend on."""
+        rings = (
+            rows.length
+            for port in self.ports.values()
+            for x in port.banks.values()
+            for rows in x.rows.values()
+        )
+        return (max(self.capacity, *rings, 1) - 1).bit_length()
+
+    def is_block(self, depth: int) -> bool:
+        """Whether a memory of so many rows is read with a clock, as block RAM has to be."""
+        return self.reading > 1 and depth > self.device.target.rows_in_logic
+
+    @property
+    def size(self) -> int:
+        """Roughly the LUTs."""
+        memories = sum(port.width * (1 + 2 * len(port.banks)) for port in self.ports.values())
+        return memories + self.interval + sum(circuit.schedule.size for circuit in self.lanes.circuits)
+
+    def mhz(self, device: Device) -> float:
+        """The clock that it should reach. The device need not be the one that it was planned for."""
+        delays = device.delays
+        slowest = max(
+            device.chain(self.count_width + 1) + delays.hop + delays.level,
+            delays.mux * math.log2(min(self.frames, self.interval)) + delays.level,
+            *(
+                delays.ram if self.is_block(rows) else device.table(rows) + delays.level
+                for rows in self.depths
+            ),
+        )
+        control = 1000 / (device.period(slowest, size=0) * device.margin)
+        return min(control, *(circuit.schedule.mhz(device) for circuit in dict.fromkeys(self.lanes.circuits)))

@@ -1,0 +1,96 @@
+"""What the tasks' dependencies alone allow: how early each can start, and how soon an item can follow."""
+
+import bisect
+import heapq
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from ..frontend import depth_first
+from .tasks import Task
+
+_MOST_PASSES = 40
+
+
+class Edge(NamedTuple):
+    """`reader` starts at least `delay` cycles after the `source` of `distance` items before."""
+
+    source: Task
+    reader: Task
+    distance: int
+    delay: int
+
+
+class Precedence:
+    """A result can be forwarded in the cycle after it is written, and read from RAM `reading` cycles later.
+
+    State is never forwarded, since any number of cycles may pass between two items.
+    """
+
+    def __init__(self, tasks: Sequence[Task], latency: Mapping[Task, int], reading: int) -> None:
+        self.tasks, self.reading, self._latency = tasks, reading, latency
+        self.into: dict[Task, list[Edge]] = {task: [] for task in tasks}
+        self.out_of: dict[Task, list[Edge]] = {task: [] for task in tasks}
+        for task in tasks:
+            for source, distance, _ in task.operands:
+                if source:
+                    edge = Edge(source, task, distance, latency[source] + 1 + reading * bool(distance))
+                    self.into[task].append(edge)
+                    self.out_of[source].append(edge)
+        seen: set[Task] = set()
+        self._sources_first = [each for task in tasks for each in depth_first(task, self._sources, seen)]
+        # With this interval, any item is done before the next begins, even if no two tasks overlap.
+        self.serial = sum(latency.values()) + (2 + reading) * (len(tasks) + 1)
+
+    def _sources(self, task: Task) -> Iterator[Task]:
+        """Of earlier items too."""
+        return (edge.source for edge in self.into[task])
+
+    def earliest(self, interval: int, least: Mapping[Task, int]) -> dict[Task, int] | None:
+        """None if a loop through the state takes longer than the interval allows."""
+        times, ranked = dict(least), False
+        for _ in range(_MOST_PASSES):
+            has_moved = False
+            # By turns: the one order follows delay lines at once, and the other the chains within an item.
+            for task in self.tasks if (ranked := not ranked) else self._sources_first:
+                for source, _, distance, delay in self.into[task]:
+                    if (time := times[source] + delay - distance * interval) > times[task]:
+                        times[task], has_moved = time, True
+            if not has_moved:
+                return times
+        return None
+
+    def fewest_cycles(self, at_least: int) -> int:
+        """The shortest interval that the loops through the state allow."""
+        start = dict.fromkeys(self.tasks, 0)
+
+        def allows(interval: int) -> bool:
+            return self.earliest(interval, start) is not None
+
+        return (
+            at_least
+            if allows(at_least)
+            else bisect.bisect_left(range(self.serial), True, at_least, key=allows)
+        )
+
+    def by_urgency(self, interval: int) -> list[Task]:
+        """First those with the longest way still to go."""
+        ahead = dict(self._latency)
+        for order in (self.tasks, self._sources_first, self.tasks):
+            for task in reversed(order):
+                for _, reader, distance, delay in self.out_of[task]:
+                    ahead[task] = max(ahead[task], ahead[reader] + delay - distance * interval)
+        return self._sorted(lambda task: -ahead[task])
+
+    def _sorted(self, key: Callable[[Task], float]) -> list[Task]:
+        """By the key, but each after its sources in the same item."""
+        places = {task: place for place, task in enumerate(self.tasks)}
+        missing = {task: sum(not edge.distance for edge in edges) for task, edges in self.into.items()}
+        queue = sorted((key(task), places[task]) for task in self.tasks if not missing[task])
+        order = []
+        while queue:
+            order.append(task := self.tasks[heapq.heappop(queue)[1]])
+            for reader in (edge.reader for edge in self.out_of[task] if not edge.distance):
+                missing[reader] -= 1
+                if not missing[reader]:
+                    heapq.heappush(queue, (key(reader), places[reader]))
+        return order

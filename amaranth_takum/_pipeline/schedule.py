@@ -1,0 +1,181 @@
+"""Where the registers go: to make the slowest stage as fast as it can be, and then where few bits cross."""
+
+import bisect
+import functools
+import math
+from collections.abc import Mapping
+from weakref import WeakKeyDictionary
+
+from .._support.garbage import few_collections
+from .circuit import Circuit
+from .devices import Device, Target, has_own_register
+from .paths import Paths
+from .placement import narrowest_cuts
+from .wire import Node
+
+_FEWEST_ROWS = 3  # Skid buffers any closer together would gain nothing.
+_STALL_MARGIN = 1.4
+_FAR_MORE = 3  # times the rows that are needed. With fewer, a user may only be matching a latency.
+_FITTED_SIZE = 4096  # about the largest circuit that the delays are fitted to
+_BLIND_SIZE = 128  # takes its place where the placer is blind to paths, and lets wires grow much sooner
+_FITTED_BLOCKS = 4  # the DSP blocks of a usual operator
+_CROWDING = 0.07  # a share, by which a formula's paths grow with each doubling beyond those
+_MOST_DOUBLINGS = 5  # No chip holds more.
+_known_paths: WeakKeyDictionary[Circuit, dict[tuple[Device, bool], Paths]] = WeakKeyDictionary()
+
+
+class Schedule:
+    """A circuit with `stages` rows of registers, and one more if it has a loop.
+
+    Where `ready` would limit the clock, some of the rows are skid buffers, with no logic in front of them.
+    `parts` is how many operators the circuit has. Given an `mhz`, any time to spare shortens feedback.
+    """
+
+    def __init__(
+        self, circuit: Circuit, device: Device, stages: int, parts: int = 1, mhz: float | None = None
+    ) -> None:
+        self.circuit, self.rows = circuit, stages + (circuit.loop is not None)
+        self._device, self._parts, self._enough = device, parts, mhz
+        self._paths = _paths(circuit, device, block_ram=True)
+        self._products = sum(node.kind == "multiplier" for node in circuit.nodes)
+        self._lacks_rows = self._paths.fewest_cuts > self.rows
+        if self._lacks_rows:
+            self._paths = _paths(circuit, device, block_ram=False)
+
+    @property
+    def _most_skids(self) -> int:
+        return max(min((self.rows - 1) // _FEWEST_ROWS, self.rows - self._paths.fewest_cuts), 0)
+
+    @functools.cached_property
+    def skids(self) -> list[int]:
+        paths, crowding = self._paths, self._crowding(self._device.target)
+
+        def logic(count: int) -> float:
+            return max(paths.lowest_limit(self.rows - count) * crowding, paths.floor) / 1000
+
+        def stall(count: int) -> float:
+            return self._stall_time(self._device, count)
+
+        def logic_takes(time: float, count: int) -> bool:
+            limit = math.ceil(1000 * time / crowding)
+            return 1000 * time <= paths.floor or paths.needs_at_least(limit, self.rows - count)
+
+        # More of them help until the logic, which loses a row to each, is what limits the clock.
+        most = self._most_skids
+        count = bisect.bisect_left(range(most), True, key=lambda count: logic_takes(stall(count), count))
+        if count and stall(count - 1) <= max(logic(count), stall(count)):
+            count -= 1
+        # Rows that the logic has no use for give `ready` some room to spare.
+        while count < most and _STALL_MARGIN * stall(count) > logic(count) == logic(count + 1):
+            count += 1
+        return [self.rows * index // (count + 1) for index in range(1, count + 1)]
+
+    @functools.cached_property
+    def _limit(self) -> int:
+        """The most that the logic of a stage takes. With this, an estimate need not place the registers."""
+        paths, device = self._paths, self._device
+        lowest = paths.lowest_limit(self.rows - len(self.skids))
+        if self._enough is None or not self.rows or not any(x.detail.feedback for x in self.circuit.states):
+            return lowest
+        period = 1000 / self._enough / device.margin
+        limits = range(lowest, math.ceil(1000 * period))
+        limits = limits[: bisect.bisect(limits, period, key=lambda limit: self._period(device, paths, limit))]
+        shortest = paths.longest_wait(limits[-1] if limits else lowest)
+        return lowest + bisect.bisect_left(
+            limits, True, key=lambda limit: paths.longest_wait(limit) <= shortest
+        )
+
+    @functools.cached_property
+    @few_collections()
+    def stage_of(self) -> Mapping[Node, int]:
+        if not self.rows:
+            return {}
+        usable = [stage for stage in range(self.rows + 1) if stage not in self.skids]
+        cuts = self._paths.cuts_needed(self._limit)
+        # Registers that would shorten no path go on the output, and then one on the input.
+        first = len(usable) - 1 - cuts > 1
+        placed = narrowest_cuts(self.circuit, self._paths, self._limit, cuts)
+        stages = {node: usable[stage + first] for node, stage in placed.items() if node.kind != "input"}
+        for screen in (node for node in self.circuit.nodes if node.kind == "screen"):
+            ((product, _),) = self._paths.operands[screen]
+            stages[screen] = min(stages[screen], stages[product] + 1)
+        return stages
+
+    @property
+    def outgrows_its_block(self) -> bool:
+        """Whether it has a single DSP block, and far more rows than that block's clock calls for."""
+        is_alone = self._device.target.has_far_blocks and self._products == 1
+        return is_alone and self.rows >= _FAR_MORE * max(self._paths.cuts_needed(self._paths.floor), 1)
+
+    @property
+    def spans(self) -> list[tuple[int, int]]:
+        """For each state, the stage that reads it and the stage that writes it."""
+        return [
+            (self.stage_of.get(state, 0), self.stage_of.get(state.detail.store, 0))
+            for state in self.circuit.states
+        ]
+
+    def _stall_time(self, device: Device, skids: int) -> float:
+        rows = max(math.ceil(self.rows / (skids + 1)), _FEWEST_ROWS) if self.rows else 0
+        return device.stalling(rows) * self._crowding(device.target)
+
+    @property
+    def size(self) -> int:
+        """Roughly the LUTs."""
+        return self._paths.size
+
+    def period(self, device: Device) -> float:
+        """The expected clock period in nanoseconds. The device need not be the one that this was made for."""
+        if device == self._device:
+            return self._period(device, self._paths, self._limit)
+        paths = Paths(self.circuit, device, self._paths.clocked)
+        return self._period(device, paths, paths.slowest(self.stage_of))
+
+    def _crowding(self, target: Target) -> float:
+        """Many operators cannot all lie beside their DSP blocks and each other, so their wires are longer."""
+        if self._parts == 1:
+            return 1
+        blocks = self._products * target.has_dsp
+        compact = _BLIND_SIZE if target.is_placed_blind else _FITTED_SIZE
+        doublings = math.log2(max(blocks / _FITTED_BLOCKS, self.size / compact, 1))
+        return 1 + _CROWDING * min(doublings, _MOST_DOUBLINGS)
+
+    def _period(self, device: Device, paths: Paths, slowest: int, skids: int | None = None) -> float:
+        logic = max(slowest * self._crowding(device.target), paths.floor) / 1000
+        stall = self._stall_time(device, len(self.skids) if skids is None else skids)
+        size = min(paths.size, max(paths.size // self._parts, _FITTED_SIZE))
+        return device.period(max(logic, stall), size)
+
+    def mhz(self, device: Device) -> float:
+        """The clock that it should reach."""
+        return device.clock(self.period(device), self._products > 0)
+
+    def reaches(self, mhz: float) -> bool:
+        """Whether it should reach a clock on its own device. Unlike `mhz`, this takes no search."""
+        paths, most = self._paths, self._most_skids
+
+        def is_enough(limit: int, skids: int) -> bool:
+            return (
+                self._device.clock(self._period(self._device, paths, limit, skids), self._products > 0) >= mhz
+            )
+
+        skids = bisect.bisect_left(range(most + 1), True, key=lambda skids: is_enough(0, skids))
+        if skids > most or (self._lacks_rows and self._products and self._device.target.holds_factors):
+            return False
+        too_long = bisect.bisect_left(range(paths.whole + 1), True, key=lambda x: not is_enough(x, skids))
+        return not paths.needs_at_least(too_long, self.rows - skids)
+
+
+def useful_stages(circuit: Circuit, device: Device) -> int:
+    """How many it takes to put a register after every level of logic but the last."""
+    return _paths(circuit, device, block_ram=True).cuts_needed(0) - (circuit.loop is not None)
+
+
+def _paths(circuit: Circuit, device: Device, block_ram: bool) -> Paths:
+    known = _known_paths.setdefault(circuit, {})
+    if (device, block_ram) not in known:
+        clocked = {
+            node for node in circuit.nodes if node.kind == "loop" or (block_ram and has_own_register(node))
+        }
+        known[device, block_ram] = Paths(circuit, device, clocked)
+    return known[device, block_ram]

@@ -1,0 +1,225 @@
+"""What an expression means, in a normal form: those that are equal here have equal bits for every input.
+
+This judges the rewriting of a formula, and shares nothing with it. It rests on three facts: a result depends
+only on the exact value and on whether an operand is NaR; rounding is symmetric about zero; and a takum rounds
+to itself.
+"""
+
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..._compiler.frontend import Recording, Term
+from ..._formats import LinearTakum, TakumFormat
+from ...model import OPERATIONS, Operation
+from .._errors import ProofError
+from .._operator_proofs import exact_of, spec
+from .._symbolic import cast, evaluate
+
+Polynomial = dict[tuple[int, ...], Fraction]  # the coefficient of each product of atoms
+_NEVER_NEGATIVE = ("sqrt", "exp", "exp2")
+_KEEP_THEIR_SIGN = ("floor", "ceil", "trunc", "rint", "tanh")
+
+
+class Meaning(NamedTuple):
+    """An atom, which is an unknown or a rounded result; or, with no atom, the constant `word`.
+
+    A condition is as a number would be that is NaR for true and zero for false.
+    """
+
+    atom: int | None
+    word: int = 0
+    is_negated: bool = False
+    is_inverted: bool = False  # of a condition
+
+
+class Meanings:
+    def __init__(self, fmt: TakumFormat) -> None:
+        self._format, self._nar = fmt, 1 << fmt.width - 1
+        self._atoms: dict[Hashable, int] = {}
+        self._sizes: set[int] = set()  # the atoms that are never negative
+
+    def atom(self, *key: Hashable, is_size: bool = False) -> Meaning:
+        atom = self._atoms.setdefault(key, len(self._atoms))
+        if is_size:
+            self._sizes.add(atom)
+        return Meaning(atom)
+
+    def constant(self, value: object) -> Meaning:
+        return Meaning(
+            None, self._nar * value if isinstance(value, bool) else self._format.const(value).as_bits()
+        )
+
+    def is_size(self, x: Meaning) -> bool:
+        """Whether it is sure not to be negative. It may be NaR."""
+        return x.word <= self._nar if x.atom is None else x.atom in self._sizes and not x.is_negated
+
+    def of_recording(self, recording: Recording, parameters: Mapping[str, Meaning]) -> dict[str, Meaning]:
+        """The outputs, and the next value of each state that they depend on."""
+        found: dict[Term, Meaning] = {}
+        for term in recording.terms:
+            if term.operation == "parameter":
+                found[term] = parameters.get(term.name) or self.atom("parameter", term.name)
+            else:
+                found[term] = self.of_term(term, *map(found.__getitem__, term.operands))
+        return {name: found[term] for name, term in recording.results.items() if term in found}
+
+    def of_term(self, term: Term, *operands: Meaning) -> Meaning:
+        if term.operation in ("constant", "truth"):
+            return self.constant(term.value)
+        return self.apply(term.declared or term.operation, *operands)
+
+    def apply(self, operation: Operation | str, *operands: Meaning) -> Meaning:
+        if isinstance(operation, Operation):
+            return self._rounded(operation, *operands)
+        x, y = operands[0], operands[-1]
+        match operation:
+            case "copy":
+                return x
+            case "scale":
+                return self._rounded(OPERATIONS["mul"], x, y)
+            case "neg":
+                return self._negated(x)
+            case "abs":
+                size = self._unsigned(x)
+                return size if self.is_size(size) else self.atom("abs", size, is_size=True)
+            case "is_nar":
+                return self.apply("equal", x, self.constant(True))
+            case "equal":
+                return self.atom(operation, frozenset(operands))
+            case "less":
+                return self.atom(operation, x, y)
+            case "min" | "max":
+                return self._where(self.apply("less", x, y), *operands[:: 1 if operation == "min" else -1])
+            case "where":
+                return self._where(*operands)
+            case "or":
+                return self._not(self._and(self._not(x), self._not(y)))
+            case "and":
+                return self._and(x, y)
+            case "xor":
+                return self._xor(x, y)
+        raise ProofError(f"The formula has the operation {operation!r}, which has no proof")
+
+    def _negated(self, x: Meaning) -> Meaning:
+        return (
+            Meaning(None, -x.word % (2 * self._nar))
+            if x.atom is None
+            else x._replace(is_negated=not x.is_negated)
+        )
+
+    def _is_negative(self, x: Meaning) -> bool:
+        return x.is_negated or x.word > self._nar
+
+    def _unsigned(self, x: Meaning) -> Meaning:
+        return self._negated(x) if self._is_negative(x) else x
+
+    def _truth(self, x: Meaning) -> bool | None:
+        return {0: False, self._nar: True}.get(x.word) if x.atom is None else None
+
+    def _not(self, x: Meaning) -> Meaning:
+        return (
+            x._replace(is_inverted=not x.is_inverted)
+            if (truth := self._truth(x)) is None
+            else self.constant(not truth)
+        )
+
+    def _and(self, x: Meaning, y: Meaning) -> Meaning:
+        for known, other in ((x, y), (y, x)):
+            if (truth := self._truth(known)) is not None:
+                return other if truth else known
+        return self.atom("and", frozenset((x, y)))
+
+    def _xor(self, x: Meaning, y: Meaning) -> Meaning:
+        for known, other in ((x, y), (y, x)):
+            if (truth := self._truth(known)) is not None:
+                return self._not(other) if truth else other
+        plain = self.atom("xor", frozenset(each._replace(is_inverted=False) for each in (x, y)))
+        return plain._replace(is_inverted=x.is_inverted != y.is_inverted)
+
+    def _where(self, condition: Meaning, x: Meaning, y: Meaning) -> Meaning:
+        if condition.is_inverted:
+            condition, x, y = self._not(condition), y, x
+        if x == y or self._truth(condition) is not None:
+            return x if x == y or self._truth(condition) else y
+        is_size = self.is_size(x) and self.is_size(y)
+        for name, pair in (("min", (x, y)), ("max", (y, x))):
+            if condition == self.apply("less", *pair):
+                return self.atom(name, frozenset(pair), is_size=is_size)
+        return self.atom("where", condition, x, y, is_size=is_size)
+
+    def _rounded(self, operation: Operation, *operands: Meaning) -> Meaning:
+        if all(each.atom is None for each in operands):
+            return self._folded(operation, *(each.word for each in operands))
+        x, y, z = (*map(self._polynomial, operands), {}, {})[:3]
+        match operation.name:
+            case "add" | "sub":
+                return self._nearest(
+                    _sum(x, _product(y, {(): Fraction(1 if operation.name == "add" else -1)})), x, y
+                )
+            case "mul" | "fma":
+                return self._nearest(_sum(_product(x, y), z), x, y, z)
+            case "div" if y.keys() == {()}:
+                return self._nearest(_product(x, {(): 1 / y[()]}), x)
+            case "div":
+                sizes = tuple(map(self._unsigned, operands))
+                quotient = self.atom("div", sizes, is_size=all(map(self.is_size, sizes)))
+                return quotient._replace(is_negated=sum(map(self._is_negative, operands)) == 1)
+        is_size = operation.name in _NEVER_NEGATIVE or (
+            operation.name in _KEEP_THEIR_SIGN and self.is_size(operands[0])
+        )
+        return self.atom(operation, operands, is_size=is_size)
+
+    def _folded(self, operation: Operation, *words: int) -> Meaning:
+        """The model proposes the word, and the operator's statement judges it."""
+        fmt, operator = self._format, operation.operator
+        fields = dict(zip(operator.operands, words, strict=True)) | {
+            x: int(x in operation.flags) for x in operator.flags
+        }
+        exact, word = (
+            exact_of(operator, fmt, {x: cast(y) for x, y in fields.items()}),
+            operation.exact(fmt._model, *words),
+        )
+        if not evaluate(spec.is_rounding(cast(word), fmt.width, exact).bits, {}):
+            raise ProofError(
+                f"The model's {operation.name} of the constants {list(map(hex, words))} is wrong"
+            )
+        return Meaning(None, word)
+
+    def _polynomial(self, x: Meaning) -> Polynomial:
+        """NaR, and a logarithmic constant other than 0 and 1, is an atom too."""
+        sign, size = Fraction(-1 if self._is_negative(x) else 1), self._unsigned(x)
+        if size.atom is not None:
+            return {(size.atom if not x.is_inverted else self._atom_of("inverted", size),): sign}
+        if size.word in (0, self._nar // 2):
+            return {(): sign} if size.word else {}
+        if size.word == self._nar or not isinstance(self._format, LinearTakum):
+            return {(self._atom_of("constant", size.word, is_size=True),): sign}
+        value = spec.value(spec.fields(cast(size.word), self._format.width))
+        return {(): sign * evaluate(value.n.bits, {}) * Fraction(2) ** evaluate(value.scale.bits, {})}
+
+    def _atom_of(self, *key: Hashable, is_size: bool = False) -> int:
+        return self.atom(*key, is_size=is_size).atom or 0
+
+    def _nearest(self, exact: Polynomial, *operands: Polynomial) -> Meaning:
+        atoms = frozenset(atom for operand in operands for product in operand for atom in product)
+        terms = sorted(exact.items())
+        is_negated = bool(terms) and terms[0][1] < 0
+        terms = [(product, -factor if is_negated else factor) for product, factor in terms]
+        if len(atoms) == 1 and terms == [(tuple(atoms), 1)]:
+            return Meaning(min(atoms), is_negated=is_negated)
+        is_size = all(
+            factor > 0 and all(atom in self._sizes for atom, power in Counter(product).items() if power % 2)
+            for product, factor in terms
+        )
+        return self.atom("nearest", tuple(terms), atoms, is_size=is_size)._replace(is_negated=is_negated)
+
+
+def _sum(x: Polynomial, y: Polynomial) -> Polynomial:
+    return {product: total for product in x | y if (total := x.get(product, Fraction(0)) + y.get(product, 0))}
+
+
+def _product(x: Polynomial, y: Polynomial) -> Polynomial:
+    """Neither has more than one term."""
+    return {tuple(sorted(p + q)): a * b for p, a in x.items() for q, b in y.items()}

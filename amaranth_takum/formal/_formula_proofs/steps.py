@@ -1,0 +1,211 @@
+"""One step of a formula by itself: if its operands are right, then so is its result.
+
+The words are new unknowns, so all steps of one kind ask the same questions.
+"""
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from amaranth.hdl import Shape
+
+from ..._cores import Format, convert
+from ..._formats import EXPONENT_WIDTH, LinearTakum, TakumFormat
+from ..._pipeline import UNCLOCKED, Circuit, Wire, trace
+from ...codec import Unpacked, encode
+from ...model import OPERATIONS, Operation
+from .._errors import ProofError
+from .._operator_proofs import (
+    Exhaustion,
+    Hypothesis,
+    Lemma,
+    Pieces,
+    Reader,
+    Visit,
+    argue,
+    conversion,
+    exact_of,
+    spec,
+)
+from .._symbolic import TRUE, Term, Truth, cast, every, unsigned, where
+
+_CORES = ("core", "add_sizes", "scaled", "from_foreign")  # the landmarks whose result is still to be rounded
+
+
+class Found(NamedTuple):
+    """A value as the hardware has it. A number has a word, or its fields, or both."""
+
+    word: Term | None = None
+    fields: Sequence[
+        Term
+    ] = ()  # as `Unpacked` has them, and then any exponent before the decoder's last step
+    truths: Sequence[Truth] = ()  # of a condition, which all tell it
+
+    def pairs(self, wanted: Term, fmt: TakumFormat) -> list[tuple[Term, Term]]:
+        """Each of those with what it has to be, for a word or a truth."""
+        pairs = [(self.word, wanted)] if self.word is not None else []
+        if self.fields:
+            fields = fields_of_word(wanted, fmt)
+            unstepped = fields[1] + where(fields[1] < 0, -1, 1)
+            pairs += zip(self.fields, [*fields, unstepped], strict=False)
+        return [*pairs, *((truth, wanted) for truth in self.truths)]
+
+    def agrees(self, wanted: Term, fmt: TakumFormat) -> Truth:
+        return every(ours == theirs for ours, theirs in self.pairs(wanted, fmt))
+
+
+class Operand(NamedTuple):
+    """`value` is a word, or a truth. With no `found`, the step has been read on that value itself."""
+
+    value: Term
+    found: Found | None = None
+    unpacked: Visit | None = None  # whose result is the wires of `found.fields`
+
+
+def fields_of_word(word: Term, fmt: TakumFormat) -> list[Term]:
+    x = spec.fields(word, fmt.width)
+    return [
+        x.sign,
+        spec.exponent(x) if isinstance(fmt, LinearTakum) else x.c,
+        x.mantissa,
+        x.is_zero,
+        x.is_nar,
+    ]
+
+
+def field_widths(fmt: TakumFormat) -> list[int]:
+    return [1, EXPONENT_WIDTH, max(fmt.width - 5, 0), 1, 1]
+
+
+def joined(word: Term, fmt: TakumFormat) -> Term:
+    pairs = zip(fields_of_word(word, fmt), field_widths(fmt), strict=True)
+    return unsigned(tuple(bit for field, width in pairs for bit in field.low(width)))
+
+
+class Step:
+    """`visits` are the landmarks of its own logic."""
+
+    def __init__(
+        self, title: str, fmt: TakumFormat, visits: Sequence[Visit], operands: Sequence[Operand]
+    ) -> None:
+        self._title, self._format, self._visits, self._operands = title, fmt, visits, operands
+        self._values = [operand.value for operand in operands]
+
+    @property
+    def _given(self) -> list[Lemma]:
+        return [
+            Hypothesis("an operand", x.found.pairs(x.value, self._format)) for x in self._operands if x.found
+        ]
+
+    def operating(
+        self, operation: Operation | str, result: Found, *, on_sizes: bool = False
+    ) -> Iterator[Lemma]:
+        """`on_sizes`, no operand is negative."""
+        fmt = self._format
+        if isinstance(operation, str) and operation != "scale":
+            yield self.giving(result, _light(operation, fmt, *self._values))
+            return
+        declared = OPERATIONS["mul"] if isinstance(operation, str) else operation
+        operator = declared.operator
+        inputs = dict(zip(operator.operands, self._values, strict=True))
+        inputs |= {flag: cast(flag in declared.flags) for flag in operator.flags}
+        exact = exact_of(operator, fmt, inputs, unpacked=True)
+        if isinstance(exact, Term):
+            yield self._on_every_word(result.agrees(exact, fmt))
+            return
+        pieces, rounds = self._pieces(inputs, exact, result)
+        yield rounds
+        if self._core.name == "core":
+            yield argue(operator, pieces)
+            return
+        sizes = every(value <= 1 << fmt.width - 1 for value in self._values) if on_sizes else TRUE
+        known = [pieces.encoder()[1], *self._given]
+        yield Lemma(f"{self._title} is right", sizes.implies(pieces.claim), known, [pieces.rounded_bits])
+
+    def giving(self, result: Found, wanted: Term) -> Lemma:
+        return Lemma(f"{self._title} is right", result.agrees(wanted, self._format), self._given)
+
+    def loading(self, port: Format, bits: Term, result: Found) -> Iterator[Lemma]:
+        fmt = self._format
+        if port == fmt:
+            yield self.giving(result, bits)
+        elif isinstance(exact := conversion.exact(port, fmt, bits), Term):
+            yield self._on_every_word(result.agrees(exact, fmt))
+        elif isinstance(port, TakumFormat):
+            word = Reader(_resizer(port, fmt), {"a": bits}).result
+            yield Lemma(f"{self._title} is rounded rightly", spec.is_rounding(word, fmt.width, exact))
+            yield Lemma(f"{self._title} is unpacked rightly", result.agrees(word, fmt), free=[word])
+        else:
+            pieces, rounds = self._pieces({"a": bits}, exact, result)
+            yield from (rounds, conversion.argue(port, fmt, pieces))
+
+    def storing(self, port: Format, bits: Term) -> Lemma:
+        (word,), fmt = self._values, self._format
+        claim = (
+            bits == word
+            if port == fmt
+            else spec.is_rounding(bits, port.width, conversion.exact(fmt, port, word))
+        )
+        if conversion.changes_base(fmt, port):
+            return self._on_every_word(claim)
+        return Lemma(f"{self._title} is right", claim, self._given)
+
+    def _on_every_word(self, claim: Truth) -> Lemma:
+        return Exhaustion(f"{self._title} is right for every word", TRUE, claim, self._given)
+
+    @property
+    def _core(self) -> Visit:
+        if len(cores := [visit for visit in self._visits if visit.name in _CORES]) != 1:
+            raise ProofError(
+                f"The logic of {self._title} has {len(cores)} cores, where its proof expects one"
+            )
+        return cores[0]
+
+    def _pieces(self, inputs: Mapping[str, Term], exact: spec.Exact, result: Found) -> tuple[Pieces, Lemma]:
+        """The core with an encoder after it, as in a unit; and that the result is that encoder's word."""
+        core, fmt = self._core, self._format
+        unrounded = dict(zip(Unpacked._fields, map(core.term, core.result), strict=True))
+        encoder = Reader(_encoder(fmt, len(core.result.exponent), core.result.point), unrounded)
+        given = {name: x.unpacked for name, x in zip(inputs, self._operands, strict=False) if x.unpacked}
+        inside = [visit for visit in self._visits if visit.name not in ("encode", "decode")]
+        claim = result.agrees(encoder.result, fmt)
+        rounds = Lemma(f"{self._title} is rounded as the encoder would", claim, free=list(unrounded.values()))
+        return Pieces([*inside, *encoder.visits], inputs, encoder.result, fmt, exact, given), rounds
+
+
+@functools.lru_cache(32)
+def _encoder(fmt: TakumFormat, exponent_width: int, point: int) -> Circuit:
+    def encoded(**fields: Wire) -> Wire:
+        return encode(Unpacked(**fields), fmt)
+
+    return trace(
+        encoded, dict(zip(Unpacked._fields, (1, Shape(exponent_width, True), point, 1, 1), strict=True))
+    )
+
+
+def _resizer(source: TakumFormat, fmt: TakumFormat) -> Circuit:
+    return trace(lambda a: convert(a, source, fmt, UNCLOCKED), {"a": source.width})
+
+
+def _light(operation: str, fmt: TakumFormat, *operands: Term) -> Term:
+    """What an operation that rounds nothing gives. Words are in the order of signed integers."""
+    x, y = operands[0], operands[-1]
+    left, right = (Term(each.low(fmt.width)) for each in (x, y))
+    match operation:
+        case "copy":
+            return x
+        case "neg" | "abs":
+            return (-left if operation == "neg" else abs(left))[: fmt.width]
+        case "where":
+            return where(x.bit(0), *operands[1:])
+        case "less":
+            return left < right
+        case "equal":
+            return x == y
+        case "min" | "max":
+            return where(left < right, *operands[:: 1 if operation == "min" else -1])
+        case "and" | "or" | "xor":
+            return {"and": Truth.__and__, "or": Truth.__or__, "xor": Truth.__xor__}[operation](
+                x.bit(0), y.bit(0)
+            )
+    raise ProofError(f"The formula has the operation {operation!r}, which has no proof")
