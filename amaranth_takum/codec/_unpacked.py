@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .._formats import LinearTakum, TakumFormat
+from .._formats import EXPONENT_WIDTH, LinearTakum, TakumFormat
 from .._pipeline import Wire, cat
 
 
@@ -17,6 +17,12 @@ class Unpacked(NamedTuple):
     fraction: Wire
     is_zero: Wire
     is_nar: Wire
+
+    @classmethod
+    def from_bits(cls, bits: Wire, exponent_width: int = EXPONENT_WIDTH) -> "Unpacked":
+        """The inverse of `cat(number)`."""
+        end = 1 + exponent_width
+        return cls(bits[0], bits[1:end].as_signed(), bits[end:-2], bits[-2], bits[-1])
 
     @classmethod
     def from_barred(cls, sign: Wire, barred: Wire, point: int, is_zero: Wire, is_nar: Wire) -> "Unpacked":
