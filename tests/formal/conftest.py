@@ -1,11 +1,9 @@
-import inspect
+import functools
 import tempfile
-import textwrap
-import types
 
 import pytest
 
-from amaranth_takum._pipeline import cat, const, mux
+from tests.faults import planting
 
 
 @pytest.fixture(autouse=True)
@@ -15,16 +13,5 @@ def waveforms_go_with_the_test(tmp_path, monkeypatch):
 
 @pytest.fixture
 def plant(monkeypatch):
-    """Changes the source of a function, for all its callers."""
-
-    def plant(function, old, new):
-        function = inspect.unwrap(function)
-        source = textwrap.dedent(inspect.getsource(function))
-        assert source.count(old) == 1
-        module = compile(source.replace(old, new), "<planted>", "exec")
-        (code,) = (each for each in module.co_consts if isinstance(each, types.CodeType))
-        monkeypatch.setattr(function, "__code__", code)
-        for helper in (cat, const, mux):
-            monkeypatch.setitem(function.__globals__, helper.__name__, helper)
-
-    return plant
+    """Plants a fault from `tests.faults`."""
+    return functools.partial(planting.plant, monkeypatch)

@@ -7,10 +7,7 @@ import pytest
 from amaranth.hdl import signed
 from amaranth.lib import data
 
-from amaranth_takum import LinearTakum, LogTakum, _cores, formal, ieee, maximum, tabulate, where
-from amaranth_takum._compiler.frontend import graph, lowering, number
-from amaranth_takum._compiler.shared import banks, operands, operators, results, sequencer, tasks, timetable
-from amaranth_takum._pipeline import channels, emit, handshake, storage
+from amaranth_takum import LinearTakum, LogTakum, formal, ieee, maximum, tabulate, where
 from amaranth_takum.arith import Formula
 from amaranth_takum.fixed import SQ
 from amaranth_takum.formal._formula_proofs import refutation
@@ -18,6 +15,15 @@ from amaranth_takum.formal._operator_proofs import Search, fact
 from benchmarks.kernels import KERNELS
 from tests.compiler.frontend.streams import run
 from tests.compiler.frontend.test_random import NUMBERS, random_function
+from tests.faults.formulas import (
+    CHANNELS,
+    FAULTS,
+    OVERLAPPED,
+    PIPELINED,
+    RARE_NEGATION,
+    RENAMED_SIGNAL,
+    SHARED,
+)
 from tests.support import in_the_sweep, quick
 
 L6 = LinearTakum(6)
@@ -34,8 +40,6 @@ def build(**timing):
     return Formula(loop, L6, state={"total": 1, "before": -2}, **timing)
 
 
-PIPELINED, CHANNELS = {"stages": 7}, {"stages": 7, "channels": 3}
-SHARED, OVERLAPPED = {"mhz": 60, "interval": 40}, {"mhz": 60, "interval": 5, "channels": 3, "tag": 2}
 TIMINGS = [
     PIPELINED,
     OVERLAPPED,
@@ -105,172 +109,10 @@ def test_the_motor_controller(timing):
     formal.prove_operator(Formula(function, LinearTakum(16), state=state, mhz=120, **timing))
 
 
-WRITTEN = "is what the function makes of it"
-FAULTS = {
-    "a wrong rewrite": (
-        PIPELINED,
-        WRITTEN,
-        graph.Graph._cheaper,
-        'self._make("add", x, y)',
-        'self._make("sub", x, y)',
-    ),
-    "a row is used again too soon": (
-        SHARED,
-        "stays in its row",
-        banks.Bank.__init__,
-        "if not used & cycles",
-        "if True",
-    ),
-    "a wrong power of two": (
-        SHARED,
-        WRITTEN,
-        graph.Graph._scaled,
-        "if inverse else factor",
-        "if inverse else factor * 2",
-    ),
-    "unlike terms are shared": (
-        PIPELINED,
-        WRITTEN,
-        graph.Graph._make,
-        "(operation, operands), ",
-        "operands, ",
-    ),
-    "a sum may be negative": (
-        PIPELINED,
-        "is right",
-        graph._is_size,
-        "all(operand.is_size",
-        "any(operand.is_size",
-    ),
-    "a sum of sizes is wrong": (
-        PIPELINED,
-        "is right",
-        _cores.add_sizes,
-        "a.is_zero & b.is_zero",
-        "a.is_zero",
-    ),
-    "operands change places": (
-        PIPELINED,
-        "is right",
-        lowering._Lowering._condition,
-        "is_less(x, y,",
-        "is_less(y, x,",
-    ),
-    "a negation spoils zero": (PIPELINED, "is right", number.negate_if, " & ~x.is_zero", ""),
-    "a state starts wrong": (
-        PIPELINED,
-        "is kept",
-        lowering._Lowering._build_state,
-        "initial[state.name]",
-        "initial[state.name] * 4",
-    ),
-    "an item does not wait for the state": (
-        PIPELINED,
-        "handshake|room",
-        handshake._locks,
-        "stale & ~departures[write]",
-        "0",
-    ),
-    "a state is written in a stall": (
-        PIPELINED,
-        "in turn",
-        emit._Emitter._keep,
-        "m.If(control.departures[stage])",
-        "m.If(1)",
-    ),
-    "a channel reads another's": (
-        CHANNELS,
-        "in turn",
-        channels.Turns.__init__,
-        "-channels %",
-        "(1 - channels) %",
-    ),
-    "a reset leaves a channel's state": (
-        CHANNELS,
-        "in turn",
-        channels.by_channel,
-        "reader.is_first_round",
-        "0",
-    ),
-    "a reset does not restart the first round": (
-        CHANNELS,
-        "built as its proof expects",
-        channels.Turns.__init__,
-        'name=f"first_round_{name}", init=1',
-        'name=f"first_round_{name}", init=1, reset_less=True',
-    ),
-    "a result is forwarded a cycle late": (
-        SHARED,
-        "built as its proof expects",
-        banks.allot,
-        "start == written.end + 1",
-        "start <= written.end + 2",
-    ),
-    "a schedule counts on a result too early": (
-        SHARED,
-        "does that task",
-        timetable.Turn.end.fget,
-        "self.unit.latency",
-        "max(self.unit.latency - 1, 1)",
-    ),
-    "a delay is one item short": (
-        OVERLAPPED,
-        WRITTEN,
-        tasks._Translation._trace_back,
-        "age * self._channels",
-        "age * self._channels - 1",
-    ),
-    "a ring is too short": (
-        OVERLAPPED,
-        "stays in its row",
-        banks.Bank.__init__,
-        "1 << (counts[task] - 1).bit_length()",
-        "2",
-    ),
-    "a frame with no item writes": (
-        SHARED,
-        "stays in its row",
-        operands.Operands._write,
-        "lasting, also=others",
-        "[], also=others + lasting",
-    ),
-    "the first item reads a stale row": (
-        SHARED,
-        "gets its operand",
-        operands.Operands.fetch,
-        " & ~is_fresh",
-        "",
-    ),
-    "the program has a wrong bit": (
-        SHARED,
-        "",
-        sequencer.Sequencer.finish,
-        "rest, len(",
-        "[x ^ (at == 5) * 6 for at, x in enumerate(rest)], len(",
-    ),
-    "a chooser takes the wrong one": (
-        SHARED,
-        "is right",
-        operators._chooser,
-        "choose(holds, a, b)",
-        "choose(holds, b, a)",
-    ),
-    "a result comes early": (SHARED, "latency", results.queue_results, "[plan.finish]", "[plan.finish - 1]"),
-    "a full queue takes an item": (OVERLAPPED, "room", storage.count, "held == most - 1", "held == most"),
-    "a tag is misplaced": (
-        OVERLAPPED,
-        "tag",
-        results.queue_results,
-        "sequencer.next_number[:place_bits]",
-        "first",
-    ),
-}
-
-
 @pytest.mark.parametrize("name", quick(list(FAULTS), 0, 1))
 def test_a_fault_is_caught(name, plant):
-    timing, step, *fault = FAULTS[name]
-    plant(*fault)
+    timing, step = FAULTS[name].design, FAULTS[name].step
+    plant(FAULTS[name])
     unit = Formula(lambda x, y: abs(x) + y, L6) if "may be negative" in name else build(**timing)
     if "unlike terms" in name:
         unit = Formula(lambda x, y: (x + y) / (x * y), L6)
@@ -282,7 +124,7 @@ def test_a_fault_is_caught(name, plant):
 @pytest.mark.parametrize("timing", quick([{"stages": 2}, {"interval": 20}], 0), ids=str)
 def test_a_fault_on_one_input_in_millions_gives_that_input(timing, plant):
     fmt = LinearTakum(24)
-    plant(number.negate_if, " & ~x.is_zero", " & ~x.is_zero & (cat(x.fraction, x.exponent) ^ 0x5A5A5).any()")
+    plant(RARE_NEGATION)
     unit = Formula(lambda x: -x, fmt, **timing)
     with pytest.raises(formal.Counterexample, match="is wrong in cycle") as caught:
         prover.prove(unit)
@@ -292,7 +134,7 @@ def test_a_fault_on_one_input_in_millions_gives_that_input(timing, plant):
 
 
 def test_a_right_formula_that_is_not_proven_gets_no_counterexample(plant):
-    plant(storage.count, 'name=f"has_{name}"', 'name=f"holds_{name}"')
+    plant(RENAMED_SIGNAL)
     with pytest.raises(formal.ProofError, match="may be a limit of the prover") as caught:
         prover.prove(Formula(lambda x, y: x * y * x, L6, interval=20))
     assert not isinstance(caught.value, formal.Counterexample)

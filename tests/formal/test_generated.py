@@ -1,6 +1,5 @@
 """`prove --generated`: a file is its unit, whatever its comments say, and no changed file passes."""
 
-import importlib
 import random
 import re
 import shlex
@@ -12,19 +11,17 @@ import pytest
 from amaranth_takum import formal
 from amaranth_takum._cli import main
 from amaranth_takum._cli.prove_generated import _design_in
-from amaranth_takum._cores import log_product
-from amaranth_takum._verilog import expressions, writer
+from amaranth_takum._verilog import expressions
 from amaranth_takum.export import UNITS
 from amaranth_takum.formal._equivalence.verilog import read_module
+from tests.faults.operators import WRONG_LOG_ROOT
+from tests.faults.verilog import AXI_STREAM, FAULTS, LOOP, MANY_CHANNELS, SMALL
 from tests.support import needs, quick
 
-ports = importlib.import_module("amaranth_takum._verilog.ports")
-SMALL = "divider log6 --stages 2"
-LOOP = "formula linear6 --formula 'y = tanh(s) - x; s = y' --state s=1"
 PROVEN = [
-    f"{SMALL} --axi-stream --tag-width 3",
+    AXI_STREAM,
     f"{LOOP} --channels 5 --interval 12 --mhz 30 --device ice40-hx",
-    f"{LOOP} --channels 40 --stages 3 --ports y=int5 --axi-stream --sign-extend",
+    MANY_CHANNELS,
     "decoder linear12",
     "encoder log9 --architecture paper --fraction-width 7",
     "adder linear12 --stages 30",
@@ -245,35 +242,15 @@ def test_no_changed_character_that_a_testbench_notices_passes(command):
     assert passed < 40
 
 
-FAULTS = {
-    "inverted power-on values": (SMALL, writer._Body._register, "cell.initial", "~cell.initial"),
-    "two ports swapped": (
-        SMALL,
-        ports.ports,
-        "names.claim(name)",
-        'names.claim({"i_a": "i_b", "i_b": "i_a"}.get(name, name))',
-    ),
-    "a reset of the wrong level": (PROVEN[0], ports.flat_module, "~reset if", "reset if"),
-    "one wrong row": ("exp log8", writer._rom, "constant(row,", "constant(row ^ (at == 77),"),
-    "a write with no enable": (PROVEN[2], writer._Body._clocked, "enable == (ONE,)", "True"),
-    "a product with no sign": (
-        "multiplier linear8 --stages 1",
-        expressions.operation,
-        "a.number(signed)} {(",
-        "a.number(False)} {(",
-    ),
-}
-
-
 @pytest.mark.parametrize("name", quick(list(FAULTS), 0, 1))
 def test_a_fault_in_the_writer_is_caught(name, plant, capsys):
-    command, *fault = FAULTS[name]
-    plant(*fault)
+    command = FAULTS[name].design
+    plant(FAULTS[name])
     assert prove(generate(command)) == 2 and "is not the circuit of its unit" in capsys.readouterr().err
 
 
 def test_a_true_copy_of_a_wrong_design_is_not_proven(plant):
-    plant(log_product.square_root, "a.point + 1", "a.point")
+    plant(WRONG_LOG_ROOT)
     assert prove(generate("sqrt log8")) == 1
 
 

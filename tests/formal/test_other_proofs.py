@@ -4,31 +4,17 @@ import pytest
 from amaranth.hdl import Signal
 
 from amaranth_takum import LinearTakum, formal
-from amaranth_takum._cores.quire_control import QuireControl
 from amaranth_takum.soc import Peripheral
 from tests.arith import test_dot_product
+from tests.faults.quire import FLOW_FAULTS
 from tests.soc import test_peripheral
 
 pytestmark = pytest.mark.long
 
-QUIRE_FAULTS = {
-    "a stalled result is dropped": (QuireControl.elaborate, "~self.o.valid | self.o.ready", "1"),
-    "a result is repeated": (
-        QuireControl._finish,
-        "(self.scanning.is_last)",
-        "(self.scanning.is_last | self.o.valid)",
-    ),
-    "a run has the wrong tag": (
-        QuireControl._finish,
-        "term.is_nar, term.tag)",
-        "term.is_nar, term.tag >> 1)",
-    ),
-}
 
-
-@pytest.mark.parametrize("name", QUIRE_FAULTS)
+@pytest.mark.parametrize("name", FLOW_FAULTS)
 def test_the_quire(name, plant, tmp_path):
-    plant(*QUIRE_FAULTS[name])
+    plant(FLOW_FAULTS[name])
     with pytest.raises(formal.Counterexample):
         formal.prove(test_dot_product.Watched(eager=True), depth=16, directory=tmp_path)
 

@@ -1,22 +1,17 @@
 """Proofs of what rests on tables."""
 
-import importlib
-
-import mpmath
 import pytest
 
 from amaranth_takum import LinearTakum, LogTakum, formal, tabulate
-from amaranth_takum._cores import change_of_base, gaussian, log_sum
+from amaranth_takum._cores import change_of_base, gaussian
 from amaranth_takum.arith import Adder, Converter, Function
 from amaranth_takum.formal._operator_proofs import intervals
-from amaranth_takum.model import OPERATIONS, functions
+from amaranth_takum.model import OPERATIONS
+from tests.faults.tables import FAULTS, L11, word_table
 from tests.functions import reference
 from tests.functions.reference import OF_ONE
 from tests.functions.test_values import TABULATED
 from tests.support import formats, quick
-
-word_table = importlib.import_module("amaranth_takum._cores.functions.word_table")
-L11, G8 = LinearTakum(11), LogTakum(8)
 
 
 @pytest.fixture(autouse=True)
@@ -59,48 +54,12 @@ def test_the_change_of_base(linear, log, stages):
         formal.prove_operator(Converter(source, target, stages=stages))
 
 
-FAULTS = {
-    "one entry": (
-        lambda: Function("exp", L11),
-        word_table._design,
-        "    def mirrors",
-        "    results[700] ^= 1\n    def mirrors",
-    ),
-    "the model, from which the table is made": (
-        lambda: Function("log2", G8),
-        functions.Elementary._from_doubles,
-        "    x, *others",
-        "    words = (words[0] + 3 * (words[0] == 70),)\n    x, *others",
-    ),
-    "a user's table": (
-        lambda: Function(tabulate(mpmath.atan), G8),
-        word_table._results,
-        "map(function,",
-        "map(lambda word: function(word) ^ (word == 99),",
-    ),
-    "a converter's constant": (
-        lambda: Converter(LinearTakum(8), G8),
-        change_of_base.by_polynomials,
-        "design.constant",
-        "design.constant * 9 // 8",
-    ),
-    "the adder's table": (
-        lambda: Adder(G8),
-        log_sum._gaussian,
-        "value.shift_right(",
-        "(value + 40).shift_right(",
-    ),
-    "the adder around its table": (lambda: Adder(G8), log_sum.add, "mux(swapped, b_sign, a.sign)", "a.sign"),
-}
-
-
 @pytest.mark.parametrize("name", quick(list(FAULTS), 0, 1))
 def test_a_fault_is_caught(name, plant):
-    build, *fault = FAULTS[name]
     word_table._results.cache_clear()
-    plant(*fault)
+    plant(FAULTS[name])
     with pytest.raises(formal.Counterexample, match="is wrong") as caught:
-        formal.prove_operator(build())
+        formal.prove_operator(FAULTS[name].design())
     assert name != "one entry" or caught.value.values["i"].as_bits() == 700
 
 
