@@ -163,7 +163,7 @@ class Engine(wiring.Component):
 
     def _unit(self, core: Callable[[_Operands], Unpacked | Wire], operations: tuple[str, ...]) -> _Unit:
         def function(target: Target, **fields: Wire) -> Wire:
-            a, b, c = (_unpack(fields.pop(name), EXPONENT_WIDTH) for name in "abc")
+            a, b, c = (Unpacked.from_bits(fields.pop(name)) for name in "abc")
             result = core(_Operands(self._format, target, self._eager, a, b, c, **fields))
             if isinstance(result, Wire):
                 return result
@@ -176,7 +176,7 @@ class Engine(wiring.Component):
         return _Unit(Pipeline(self._operands, width, function, _TIMING), operations, rounds)
 
     def _encode(self, target: Target, i: Wire) -> Wire:
-        return encode(_unpack(i, _EXACT_EXPONENT_WIDTH), self._format)
+        return encode(Unpacked.from_bits(i, _EXACT_EXPONENT_WIDTH), self._format)
 
     def _starts(self, *names: str) -> Value:
         return Cat(self.start[index] for index, name in enumerate(self._operations) if name in names).any()
@@ -215,12 +215,6 @@ class Engine(wiring.Component):
         valid, payload = _merge(finished)
         m.d.comb += [self.done.eq(valid), self.result.eq(payload)]
         return m
-
-
-def _unpack(bits: Wire, exponent_width: int) -> Unpacked:
-    """The reverse of `cat(number)`."""
-    exponent, fraction = bits[1 : 1 + exponent_width].as_signed(), bits[1 + exponent_width : -2]
-    return Unpacked(bits[0], exponent, fraction, bits[-2], bits[-1])
 
 
 def _merge(streams: Sequence[Any]) -> tuple[Value, Value]:
