@@ -1,6 +1,7 @@
 """The one walk over a graph. It does not recurse, since circuits are deeper than Python's stack."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from graphlib import CycleError
 from typing import TypeVar
 
 T = TypeVar("T", bound=Hashable)
@@ -15,7 +16,7 @@ def post_order(
 ) -> Iterator[T]:
     """Everything that the roots reach and that is not yet `seen`, each after its neighbours.
 
-    An edge that closes a cycle is ignored, or is a `ValueError` if the graph has to be `acyclic`.
+    An edge that closes a cycle is ignored, or is a `CycleError` if the graph has to be `acyclic`.
     """
     seen = set() if seen is None else seen
     path: dict[T, None] = {}
@@ -28,7 +29,7 @@ def post_order(
                 pending.append(iter(neighbours(item)))
                 break
             if acyclic and item in path:
-                raise ValueError("The logic feeds back on itself")
+                raise CycleError("The logic feeds back on itself")
         else:
             pending.pop()
             if path:

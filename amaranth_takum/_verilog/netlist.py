@@ -1,7 +1,9 @@
 """A design's cells, made ready to be written: simplified, named, trimmed and in order."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from graphlib import CycleError
 
+from .._support.graphs import post_order
 from .._support.progress import counted, step
 from .cells import PLACE_BITS, ZERO, Bits, Cell, Label, Table, Unsupported, resized, unextended
 from .names import Names
@@ -50,40 +52,50 @@ class Netlist:
             same.update(dict.fromkeys(chain, bit))
 
     def _simplify(self, roots: Sequence[Cell]) -> set[Cell]:
-        """Each cell after its operands. Of twins one stays: Amaranth repeats an expression at each use."""
+        """Simplify each cell after its operands, and return the live cells.
+
+        Equal cells are merged, since Amaranth repeats an expression at each use.
+        """
         first: dict[object, Cell] = {}
-        is_done: dict[Cell, bool] = {}
-        pending, stack = list(roots), list[Cell]()
-        registers = []
+        live: set[Cell] = set()
+        pending, registers = list(roots), []
+
+        def starts() -> Iterator[Cell]:
+            while pending:
+                yield pending.pop()
+
+        def combinational_sources(cell: Cell) -> Iterable[Cell]:
+            cell.operands = tuple(map(self._replaced, cell.operands))
+            sources = self.cells.drivers(*cell.operands)
+            if not cell.is_register:
+                return sources
+            pending.extend(sources)
+            return ()
+
         with step("Simplifying", len(self.cells)) as progress:
-            while stack or pending:
-                stack = stack or [pending.pop()]
-                cell = stack[-1]
-                if cell not in is_done:
+            try:
+                for cell in post_order(starts(), combinational_sources, live, acyclic=True):
                     progress.done += 1
-                    cell.operands = tuple(map(self._replaced, cell.operands))
-                    sources = [x for x in self.cells.drivers(*cell.operands) if not is_done.get(x)]
-                    is_done[cell] = cell.is_register
                     if cell.is_register:
                         registers.append(cell)
-                        pending += sources
-                    elif any(source in is_done for source in sources):
-                        raise Unsupported  # Amaranth can tell whether it is a loop bit by bit too.
                     else:
-                        stack += reversed(sources)
-                elif not is_done[stack.pop()]:
-                    is_done[cell] = True
-                    cell.operands = tuple(map(self._replaced, cell.operands))
-                    if cell.kind not in _NOT_LOGIC:
-                        bits = simplified(cell, self.cells)
-                        if bits is None:
-                            key = cell.kind, cell.is_signed, len(cell.result), cell.operands
-                            bits = first.setdefault(key, cell).result
-                        if bits is not cell.result:
-                            self._same.update(zip(cell.result, bits, strict=True))
+                        self._simplify_cell(cell, first)
+            except CycleError:
+                raise Unsupported from None  # Amaranth can tell whether it is a loop bit by bit too.
         for cell in registers:
             cell.operands = tuple(map(self._replaced, cell.operands))
-        return {*is_done, *self.ports}
+        return {*live, *self.ports}
+
+    def _simplify_cell(self, cell: Cell, first: dict[object, Cell]) -> None:
+        cell.operands = tuple(map(self._replaced, cell.operands))
+        if cell.kind in _NOT_LOGIC:
+            return
+        bits = simplified(cell, self.cells)
+        if bits is None:
+            key = cell.kind, cell.is_signed, len(cell.result), cell.operands
+            bits = first.setdefault(key, cell).result
+        if bits is not cell.result:
+            self._same.update(zip(cell.result, bits, strict=True))
 
     def _name_cells(self, labels: list[Label], live: set[Cell]) -> list[Cell]:
         """Give each name to the cell that drives just its bits, or else make it an alias.
@@ -156,22 +168,8 @@ class Netlist:
 
     @step("Ordering")
     def _ordered(self, roots: Sequence[Cell]) -> list[Cell]:
-        places: dict[Cell, int] = {}
-        order: list[Cell] = []
-        # A search in depth, on a stack of its own: logic runs deeper than Python's recursion.
-        stack: list[tuple[Cell | None, Iterator[Cell]]] = [(None, iter(roots))]
-        while stack:
-            cell, sources = stack[-1]
-            for source in sources:
-                if source not in places:
-                    places[source] = 0
-                    stack.append((source, self.cells.drivers(*source.operands)))
-                    break
-            else:
-                stack.pop()
-                if cell:
-                    places[cell] = len(order)
-                    order.append(cell)
+        order = list(post_order(roots, lambda cell: self.cells.drivers(*cell.operands)))
+        places = {cell: place for place, cell in enumerate(order)}
         # An alias moves up, to just after the last cell that it reads.
         for cell in order:
             if cell.kind in ("input", "alias"):

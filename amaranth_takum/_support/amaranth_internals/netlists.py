@@ -6,6 +6,7 @@ from typing import Any
 
 from amaranth.hdl import DomainRenamer, Fragment, Value
 
+from ..graphs import post_order
 from .modules import ir, nir, rtlil
 
 # A name, a signal, and no direction: Amaranth makes it an input if nothing drives it, else an output.
@@ -34,25 +35,31 @@ def kind_of(node: object) -> str:
 
 def cone(netlist: Any, nets: Iterable[Any], *, through_state: bool = True) -> set[Any]:
     """Every net that may reach these as data, rather than as a clock."""
-    found, visited = set(pending := list(nets)), {0}  # Cell 0 is the pins.
-    while pending:
-        net = pending.pop()
-        if not net.is_cell or net.cell in visited:
-            continue
-        visited.add(net.cell)
-        cells = [cell := netlist.cells[net.cell]]
+    found = set(nets)
+
+    def drivers(nets: Iterable[Any]) -> set[int]:
+        return {net.cell for net in nets if net.is_cell} - {0}  # Cell 0 is the pins.
+
+    def visit(index: int) -> set[int]:
+        cell = netlist.cells[index]
+        inputs = _data_inputs(cell, through_state)
         if hasattr(cell, "memory"):
-            cells += [
-                port
-                for port in netlist.cells
-                if isinstance(port, nir.SyncWritePort) and port.memory == cell.memory
-            ]
-        for cell in cells:
-            if hasattr(cell, "clk"):
-                if not through_state:
-                    continue
-                cell = copy.copy(cell)
-                cell.clk = nir.Net.from_const(0)
-            pending += (new := cell.input_nets() - found)
-            found |= new
+            for port in netlist.cells:
+                if isinstance(port, nir.SyncWritePort) and port.memory == cell.memory:
+                    inputs |= _data_inputs(port, through_state)
+        new = inputs - found
+        found.update(new)
+        return drivers(new)
+
+    for _ in post_order(drivers(found), visit):
+        pass
     return found
+
+
+def _data_inputs(cell: Any, through_state: bool) -> set[Any]:
+    if hasattr(cell, "clk"):
+        if not through_state:
+            return set()
+        cell = copy.copy(cell)
+        cell.clk = nir.Net.from_const(0)
+    return cell.input_nets()

@@ -8,6 +8,8 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from ..._support.graphs import post_order
+
 T = TypeVar("T", bound=Hashable)
 
 
@@ -99,24 +101,8 @@ def sources(*values: Iterable[Bit]) -> list[Gate]:
 
 
 def upstream(roots: Iterable[T], inputs: Callable[[T], Iterable[T]]) -> Iterator[T]:
-    """All that the roots depend on, each after its inputs."""
-    finished: dict[T, bool] = {}
-    path: list[T] = []
-    pending = [iter(roots)]
-    while pending:
-        for item in pending[-1]:
-            if item not in finished:
-                finished[item] = False
-                path.append(item)
-                pending.append(iter(inputs(item)))
-                break
-            if not finished[item]:
-                raise ValueError("The logic feeds back on itself")
-        else:
-            pending.pop()
-            if path:
-                finished[path[-1]] = True
-                yield path.pop()
+    """All that the roots depend on, each after its inputs. A loop is a `ValueError`."""
+    return post_order(roots, inputs, acyclic=True)
 
 
 def cone(*values: Bits) -> Iterator[Gate]:

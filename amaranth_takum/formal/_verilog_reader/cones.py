@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ..._support.graphs import post_order
+
 Net = int | str  # a number, or the constant "0", "1", "x" or "z"
 Netlist = Mapping[str, Any]
 _OUTPUTS = ("Y", "Q")
@@ -33,20 +35,22 @@ def _outputs(netlist: Netlist) -> list[Net]:
     return [net for port in netlist["ports"].values() if port["direction"] != "input" for net in port["bits"]]
 
 
-def _behind(netlist: Netlist, nets: Iterable[Net], names: Iterable[str] = ()) -> set[str]:
+def _fan_in(netlist: Netlist, nets: Iterable[Net], names: Iterable[str] = ()) -> set[str]:
     drivers = _drivers(netlist)
-    found = set(pending := [*names, *(name for net in nets for name, _ in drivers[net])])
-    while pending:
-        for pin, inputs in netlist["cells"][pending.pop()]["connections"].items():
-            if pin not in _OUTPUTS:
-                pending += (new := {name for net in inputs for name, _ in drivers[net]} - found)
-                found |= new
-    return found
+
+    def driving(nets: Iterable[Net]) -> list[str]:
+        return [name for net in nets for name, _ in drivers[net]]
+
+    def inputs(name: str) -> list[str]:
+        pins = netlist["cells"][name]["connections"]
+        return driving(net for pin in pins if pin not in _OUTPUTS for net in pins[pin])
+
+    return set(post_order([*names, *driving(nets)], inputs))
 
 
 def output_cells(netlist: Netlist) -> list[Any]:
     """Those that reach an output."""
-    found = _behind(netlist, _outputs(netlist))
+    found = _fan_in(netlist, _outputs(netlist))
     return [cell for name, cell in netlist["cells"].items() if name in found]
 
 
@@ -58,7 +62,7 @@ def live_cells(netlist: Netlist) -> list[Any]:
         for name, cell in cells.items()
         if not cell["type"].startswith("$") or not any(pin in cell["connections"] for pin in _OUTPUTS)
     )
-    found = _behind(netlist, _outputs(netlist), ends)
+    found = _fan_in(netlist, _outputs(netlist), ends)
     return [cell for name, cell in cells.items() if name in found]
 
 
