@@ -114,6 +114,7 @@ CHANGES = [
     ("input wire [5:0] i_a", "input wire signed [5:0] i_a", "right sign"),
     ("i_a[5]", "i_a[7]", "unit.v:"),
     ("i_a[5]", "i_a[4:5]", "unit.v:"),
+    ("assign o_valid = ", "assign o_valid = 1'b0 ? i_a[4:5] : ", "the code is invalid"),
     ("assign o_valid = ", "assign #1 o_valid = ", "nothing of this kind"),
     ("endmodule", "assign o_valid = 1'b0;\nendmodule", "second driver"),
     ("endmodule", "assign i_valid = 1'b0;\nendmodule", "unit.v:"),

@@ -139,6 +139,18 @@ REFUSED = {
     ),
     "declaration": ("wire w = 1; assign w = 0; assign ok = w;", "'w' has two drivers"),
     "a reversed range": ("wire [1:0] w = a[1:2]; assign ok = 1;", "mine.v:2: .*range"),
+    "a reversed range in a generate condition": (
+        "localparam [3:0] P = 3; if (P[0:3]) assign ok = 1;",
+        "mine.v:2: .*range",
+    ),
+    "a bad node with no diagnostic": (
+        "wire [1:0] w = 0 ? a[1:2] : a[1:0]; assign ok = 1;",
+        "mine.v:2: the code is invalid",
+    ),
+    "a bad node in a generate loop": (
+        "for (genvar i = 0; i < 1; i++) begin : g wire w; assign w = 0 ? a[1:2] : 0; end assign ok = 1;",
+        "mine.v:2: the code is invalid",
+    ),
     "supply": ("supply1 w; assign w = 0; assign ok = w;", "'w' has two drivers"),
     "assign and always": ("logic y; assign y = 1; always_comb y = 0; assign ok = y;", "'y' has two drivers"),
     "assign and initial": ("logic y = 0; assign y = 1; assign ok = y;", "'y' has two drivers"),

@@ -62,7 +62,7 @@ class _Module:
             case "Subroutine":
                 self._contents[member.name] = known_rows(rows_of(member))
             case "ContinuousAssign" if not member.delay and not member.syntax.parent.strength:
-                target = member.assignment if member.assignment.bad else member.assignment.left
+                target = member.assignment.left
                 if kind_of(target) != "NamedValue" or kind_of(target.symbol) != "Net":
                     refuse(member, "only a whole wire may be assigned")
                 self._once(self._assigned, member, target.symbol.name, member.assignment.right)

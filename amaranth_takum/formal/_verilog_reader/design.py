@@ -4,7 +4,7 @@ from typing import Any
 
 from .._errors import ProofError
 from .listing import Listing
-from .slang import ast, find, first_error, parsing, pyslang, span, syntax
+from .slang import ast, find, first_bad_node, first_error, parsing, pyslang, span, syntax
 
 _DIRECTIONS = {"In": "input", "Out": "output"}
 
@@ -37,6 +37,8 @@ class Design:
             raise ProofError(f"{listing.place(error.location.offset)}: {error.message}")
         self.units = list(compilation.getRoot().compilationUnits)
         (self.top,) = compilation.getRoot().topInstances
+        if error := first_bad_node(*self.units, [self.top]):
+            raise listing.refusal(error.location.offset, error.message)
 
     def _refuse_what_only_some_tools_obey(self) -> None:
         kinds = syntax.SyntaxKind

@@ -9,7 +9,8 @@ class Parsed:
     """`top` is slang's instance of the module."""
 
     def __init__(self, text: str, file: str) -> None:
-        from .slang import ast, first_error, pyslang, syntax  # A proof with no Verilog needs no pyslang.
+        # Imported here, since a proof with no Verilog needs no pyslang.
+        from .slang import ast, first_bad_node, first_error, pyslang, syntax
 
         self._file, self._tree = (
             file,
@@ -24,6 +25,8 @@ class Parsed:
         if [member.kind for member in members] != [syntax.SyntaxKind.ModuleDeclaration]:
             raise ProofError(f"{file} must hold one module, and nothing else")
         self.top: Any = self._compilation.getRoot().topInstances[0]
+        if error := first_bad_node(self.top.body):
+            raise ProofError(f"{self._at(error.location)}: {error.message}")
 
     def place(self, node: Any) -> str:
         return self._at(node.location if hasattr(node, "location") else node.sourceRange.start)
