@@ -3,17 +3,17 @@
 Most take unpacked numbers as the decoder gives them, and return one that is exact or ends in a sticky bit.
 """
 
+from . import markers
 from .change_of_base import change_base
 from .conversions import from_foreign, to_foreign
 from .converter import Format, check_conversion, convert, converts_correctly, levels_saved
 from .exponents import narrowed
 from .linear_product import levels_saved_by_shifts
-from .linear_size_sum import add_sizes
+from .linear_sum import add_non_negative
 from .operators import core_of, from_words, levels_saved_in, levels_saved_in_a_core, looked_up
 from .quire import Quire
 from .quire_control import ROWS
-from .site import Site
-from .widths import DOT_PRODUCT_WIDTHS, check_operator_format
+from .site import DOT_PRODUCT_WIDTHS, Site, check_operator_format
 
 __all__ = [
     "DOT_PRODUCT_WIDTHS",
@@ -21,7 +21,7 @@ __all__ = [
     "Format",
     "Quire",
     "Site",
-    "add_sizes",
+    "add_non_negative",
     "change_base",
     "check_conversion",
     "check_operator_format",
@@ -35,6 +35,7 @@ __all__ = [
     "levels_saved_in",
     "levels_saved_in_a_core",
     "looked_up",
+    "markers",
     "narrowed",
     "to_foreign",
 ]

@@ -6,6 +6,7 @@ from .._pipeline import Wire, cat, const, landmark, mux
 from ..codec import Unpacked
 from ..fixed import _FixedFormat
 from ..ieee import _IEEEFormat
+from .markers import Unrounded
 from .shifters import align, normalise
 
 Foreign = Shape | _FixedFormat | _IEEEFormat
@@ -22,7 +23,7 @@ def resize(word: Wire, width: int) -> Wire:
     return cat(rounded[: width - 1], word[-1])
 
 
-@landmark
+@landmark(Unrounded)
 def from_foreign(bits: Wire, source: Foreign, point: int) -> Unpacked:
     """For a takum with `point` fraction bits."""
     if isinstance(source, _IEEEFormat):

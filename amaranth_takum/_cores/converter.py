@@ -9,7 +9,7 @@ from ..codec import decode, encode
 from ..model import OPERATOR_WIDTHS, TABLE_WIDTHS, WIDEST, fraction_width
 from .change_of_base import change_base, is_correctly_rounded
 from .conversions import Foreign, from_foreign, resize, to_foreign
-from .widths import check_operator_format
+from .site import check_operator_format
 
 Format = TakumFormat | Foreign
 

@@ -5,6 +5,7 @@ from .._pipeline import Target, Wire, add_with_carry, cat, landmark, mux
 from ..codec import Unpacked
 from ..model import fraction_width
 from .exponents import Small, split
+from .markers import ProductOrZero, SignificandProduct
 from .products import product
 
 # Only under this many fraction bits does a product come straight out of a DSP block. Any other is so late
@@ -40,7 +41,7 @@ def levels_saved_by_shifts(fmt: TakumFormat) -> int:
     return 2 * (isinstance(fmt, LinearTakum) and fraction_width(fmt.width) >= _LATE_POINT)
 
 
-@landmark
+@landmark(ProductOrZero)
 def product_or_zero(a: Unpacked, b: Unpacked, target: Target) -> Wire:
     """As `significand_product`, but zero if an operand is."""
     if target.has_dsp:
@@ -48,7 +49,7 @@ def product_or_zero(a: Unpacked, b: Unpacked, target: Target) -> Wire:
     return significand_product(a, b, target).clear_if(a.is_zero | b.is_zero)
 
 
-@landmark
+@landmark(SignificandProduct)
 def significand_product(a: Unpacked, b: Unpacked, target: Target) -> Wire:
     """In two's complement, with four integer bits. It takes no notice of zero."""
     if target.has_dsp:

@@ -1,21 +1,9 @@
 """The quotient of linear takums, two bits at a step."""
 
-from typing import NamedTuple
-
 from .._pipeline import Wire, cat, const, landmark, mux, repeat
 from ..codec import Unpacked
 from .exponents import Small, split
-
-
-class _Division(NamedTuple):
-    """`remainder` lies between zero and the divisor's size, measured from whichever end came nearer.
-
-    It stands for a number that goes on for ever in bits that equal `tail`.
-    """
-
-    remainder: Wire
-    tail: Wire
-    digits: Wire
+from .markers import Division, DivisionStep
 
 
 def divide(a: Unpacked, b: Unpacked, iterative: bool) -> Unpacked:
@@ -30,7 +18,7 @@ def divide(a: Unpacked, b: Unpacked, iterative: bool) -> Unpacked:
     once, twice = dividend + less_one, cat(sign, dividend) + less_one
     under_one = once[-1]
     remainder, under_half = _fold(under_one, twice, once, point + 1)
-    state = _Division(remainder, sign ^ under_half, const(0, 2 * steps if iterative else 0))
+    state = Division(remainder, sign ^ under_half, const(0, 2 * steps if iterative else 0))
     if iterative:
         state = repeat(_step, state, steps, less_one=less_one, less_three=less_three)
     else:
@@ -53,14 +41,14 @@ def divide(a: Unpacked, b: Unpacked, iterative: bool) -> Unpacked:
     )
 
 
-@landmark
-def _step(state: _Division, less_one: Wire, less_three: Wire) -> _Division:
+@landmark(DivisionStep)
+def _step(state: Division, less_one: Wire, less_three: Wire) -> Division:
     scaled = cat(state.tail, state.tail, state.remainder)
     lower_half = (scaled[1:] + less_one)[-1]
     high, low = scaled + less_three, scaled + less_one
     remainder, mirrors = _fold(lower_half, low, high, len(state.remainder))
     digit = cat(mirrors, lower_half).invert_if(~state.tail)
-    return _Division(remainder, state.tail ^ mirrors, cat(digit, state.digits))
+    return Division(remainder, state.tail ^ mirrors, cat(digit, state.digits))
 
 
 def _fold(choice: Wire, if_set: Wire, if_clear: Wire, width: int) -> tuple[Wire, Wire]:

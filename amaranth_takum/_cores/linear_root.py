@@ -1,34 +1,13 @@
 """The square root of a linear takum, two bits at a step."""
 
 from math import isqrt
-from typing import NamedTuple
 
 from .._pipeline import Wire, cat, const, landmark, mux, repeat, tabulate
 from ..codec import Unpacked
 from .exponents import split
+from .markers import Extraction, RootChoice, RootStep, Trials
 
 _TABLE_BITS = 3  # of the root, which take twice as many of the radicand
-
-
-class _Extraction(NamedTuple):
-    """`remainder` is the radicand so far, less the square of `root` with its last bit set."""
-
-    root: Wire
-    remainder: Wire
-    radicand: Wire  # the bits still to come
-
-
-class _Trials(NamedTuple):
-    """A step that has yet to choose between its two remainders, and so lacks the root's last bit.
-
-    A loop keeps these, so that the choice is made beside the next step's inversion, and not before it.
-    """
-
-    root: Wire
-    takes_low: Wire
-    high: Wire  # in a loop, its complement
-    low: Wire
-    radicand: Wire
 
 
 def square_root(a: Unpacked, iterative: bool) -> Unpacked:
@@ -37,7 +16,7 @@ def square_root(a: Unpacked, iterative: bool) -> Unpacked:
     whole = cat(a.fraction, 1)
     radicand = mux(_is_odd(a.exponent), whole.shift_left(1), whole).pad_right(2 * _TABLE_BITS)
     first = tabulate(_first_bits, radicand.top(2 * _TABLE_BITS), 2 * _TABLE_BITS + 2)
-    state = _Extraction(
+    state = Extraction(
         cat(first[: _TABLE_BITS - 1], 1), first[_TABLE_BITS:].as_signed(), radicand[: -2 * _TABLE_BITS]
     )
     if iterative:
@@ -64,7 +43,7 @@ def _is_odd(exponent: Wire) -> Wire:
     return base[0] ^ step.constant % 2
 
 
-def _is_inexact(state: _Extraction) -> Wire:
+def _is_inexact(state: Extraction) -> Wire:
     """Past the end of an exact root its last bit is clear, and the remainder is -2 * root - 1."""
     return (~state.remainder ^ cat(0, state.root, 0).as_signed()).any()
 
@@ -74,19 +53,19 @@ def _first_bits(radicand: int) -> int:
     return root | (radicand - (root | 1) ** 2) % (4 << _TABLE_BITS) << _TABLE_BITS
 
 
-def _loaded(state: _Extraction, count: int) -> _Trials:
+def _loaded(state: Extraction, count: int) -> Trials:
     """For a loop. Both trials have zeros on top, so that no LUT follows their adders, only a reset."""
     size, width = state.remainder[:-1], count + 2
     not_high, low = (~size).resize(width), size.resize(width)
-    return _Trials(state.root[1:].resize(count - 1), ~state.remainder[-1], not_high, low, state.radicand)
+    return Trials(state.root[1:].resize(count - 1), ~state.remainder[-1], not_high, low, state.radicand)
 
 
-def _turn(last: _Trials, count: int) -> _Trials:
+def _turn(last: Trials, count: int) -> Trials:
     return _step(_chosen(last, in_loop=True), count, in_loop=True)
 
 
-@landmark
-def _step(state: _Extraction, count: int, *, in_loop: bool = False) -> _Trials:
+@landmark(RootStep)
+def _step(state: Extraction, count: int, *, in_loop: bool = False) -> Trials:
     """On to a root of `count` bits. The second bit is tried both ways while the first is being found."""
     root, fresh = state.root[: count - 2], state.radicand.top(4)
     trial = cat(1, 1, cat(root, 0).invert_if(root[0]))
@@ -95,13 +74,13 @@ def _step(state: _Extraction, count: int, *, in_loop: bool = False) -> _Trials:
     high = cat(0, 0, 1, root) - widened if in_loop else widened - cat(1, 0, 1, root)
     low = widened + cat(1, 1, 0, root)
     radicand = state.radicand.shift_left(4)[: len(state.radicand)]
-    return _Trials(cat(~middle[-1], root), middle[-1], high[: count + 2], low[: count + 2], radicand)
+    return Trials(cat(~middle[-1], root), middle[-1], high[: count + 2], low[: count + 2], radicand)
 
 
-@landmark
-def _chosen(trials: _Trials, *, in_loop: bool = False) -> _Extraction:
+@landmark(RootChoice)
+def _chosen(trials: Trials, *, in_loop: bool = False) -> Extraction:
     _, takes_low, high, low, _ = trials
     remainder = mux(takes_low, low, ~high if in_loop else high).as_signed()
     # A loop's turn begins with this bit, so there it does not wait for the wide multiplexer.
     last_bit = mux(takes_low, ~low[-1], high[-1]) if in_loop else ~remainder[-1]
-    return _Extraction(cat(last_bit, trials.root), remainder, trials.radicand)
+    return Extraction(cat(last_bit, trials.root), remainder, trials.radicand)

@@ -1,9 +1,10 @@
 """The sum of linear takums, alone and fused with a product."""
 
-from .._pipeline import Target, Wire, add_with_carry, mux
+from .._pipeline import Target, Wire, add_with_carry, cat, const, landmark, mux
 from ..codec import Unpacked, Unshifted
 from .exponents import Small, split
 from .linear_product import product_or_zero
+from .markers import Unrounded
 from .shifters import align, clamp, normalise
 
 
@@ -20,7 +21,7 @@ def add(a: Unpacked | Unshifted, b: Unpacked | Unshifted, subtract: Wire) -> Unp
     gap = a.exponent - b.exponent
     swapped = gap[-1]
     big = mux(swapped, y.invert_if(subtract), x)
-    # The complement of a negative gap is one short of its size, so x goes in already shifted by one.
+    # The complement of a negative gap is one less than its magnitude, so x goes in already shifted by one.
     small = mux(swapped, x.shift_right(1), y)
     aligned = align(small, gap[:-1].invert_if(swapped), length).invert_if(subtract & ~swapped)
     raw = add_with_carry(big, aligned, subtract)
@@ -50,4 +51,26 @@ def fused_multiply_add(a: Unpacked, b: Unpacked, c: Unpacked, target: Target) ->
     normal = normalise(raw, top_exponent, point, most=length - 1)
     return Unpacked(
         *normal._replace(exponent=normal.exponent.resize(11)), is_nar=a.is_nar | b.is_nar | c.is_nar
+    )
+
+
+@landmark(Unrounded)
+def add_non_negative(a: Unpacked, b: Unpacked) -> Unpacked:
+    """a + b, for operands that are not negative, such as squares. A zero must have the lowest exponent.
+
+    Nothing cancels, so the leading one is in one of two places.
+    """
+    length = a.point + 4  # with a sign, a guard and a sticky bit
+    x, y = (cat(const(0, 2), each.fraction, ~each.is_zero, 0) for each in (a, b))
+    gap = a.exponent - b.exponent
+    a_trails = gap[-1]
+    # The complement of a negative gap is one less than its magnitude.
+    aligned = align(mux(a_trails, x[1:], y), gap[:-1].invert_if(a_trails), length)
+    raw = mux(a_trails, y, x)[:-1] + aligned[:-1]
+    return Unpacked(
+        sign=const(0),
+        exponent=(mux(a_trails, b.exponent, a.exponent) + raw[-1]).resize(len(a.exponent)),
+        fraction=mux(raw[-1], raw[:-1].jam(length - 2), raw[:-2]),
+        is_zero=a.is_zero & b.is_zero,
+        is_nar=a.is_nar | b.is_nar,
     )

@@ -3,6 +3,7 @@
 from .._pipeline import Target, Wire, cat, landmark, mux
 from ..codec import Unpacked
 from .gaussian import GaussianTable, gaussian_table
+from .markers import GaussianLogarithm
 from .shifters import find_lead, shift_up
 
 
@@ -25,7 +26,7 @@ def add(a: Unpacked, b: Unpacked, subtract: Wire, width: int, target: Target) ->
     return Unpacked.from_barred(sign, barred, a.point + 2, is_zero, is_nar=a.is_nar | b.is_nar)
 
 
-@landmark
+@landmark(GaussianLogarithm)
 def _gaussian(table: GaussianTable, difference: Wire, subtracts: Wire, unused: Wire, target: Target) -> Wire:
     """What to add to the larger logarithm, rounded down to one more bit than that has."""
     start = table.length - table.sum_octaves

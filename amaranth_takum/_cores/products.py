@@ -1,23 +1,16 @@
 """Integer products, laid out for a target."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from .._pipeline import Target, Wire, cat, const, held, landmark, screened
+from .markers import Product, ProductByShifts, RowNegation, RowSum, Shifted
 
 _TILE = 17  # bits of a factor, beside its sign
 _MOST_IN_LOGIC = 50  # products of single bits
 _BLOCK_IN_LUTS = 48  # The most that is spent on saving one of a wide product's DSP blocks.
 
 
-class _Term(NamedTuple):
-    """`value * 2 ** place`."""
-
-    place: int
-    value: Wire
-
-
-@landmark
+@landmark(Product)
 def product(x: Wire, y: Wire, target: Target) -> Wire:
     cuts = ((target.wide_limb or target.limb, target.limb), (target.limb, target.wide_limb or target.limb))
     layouts = (
@@ -38,13 +31,13 @@ def short_product(x: Wire, y: Wire, dropped: int, target: Target, width: int | N
     """
     full = len(x) + len(y) - dropped
     tiles = [
-        _Term(i + j, product(left, right, target))
+        Shifted(i + j, product(left, right, target))
         for i, left in _tiles(x)
         for j, right in _tiles(y)
         if i + j < dropped + (width or full) and i + j + len(left) + len(right) > dropped - _guard(x, y)
     ]
     cut = max(dropped - _guard(x, y), 0)
-    total = _gather(_Term(max(at - cut, 0), value.shift_right(max(cut - at, 0))) for at, value in tiles)
+    total = _gather(Shifted(max(at - cut, 0), value.shift_right(max(cut - at, 0))) for at, value in tiles)
     kept = total.shift_right(dropped - cut).resize(width or full)
     return kept.as_signed() if x.signed or y.signed else kept
 
@@ -54,29 +47,29 @@ def _guard(x: Wire, y: Wire) -> int:
     return (len(list(_tiles(x))) * len(list(_tiles(y))) - 1).bit_length()
 
 
-def _tiles(factor: Wire) -> Iterator[_Term]:
+def _tiles(factor: Wire) -> Iterator[Shifted]:
     """From the top, so that the short one is the least."""
     place = max(len(factor) - _TILE - factor.signed, 0)
-    yield _Term(place, factor.shift_right(place))
+    yield Shifted(place, factor.shift_right(place))
     while place:
-        yield _Term(start := max(place - _TILE, 0), factor[start:place])
+        yield Shifted(start := max(place - _TILE, 0), factor[start:place])
         place = start
 
 
-def _partial(place: int, x: Wire, y: Wire, target: Target) -> Iterator[_Term]:
+def _partial(place: int, x: Wire, y: Wire, target: Target) -> Iterator[Shifted]:
     # Where blocks are few a small product gets none, though synthesis would take one for any `*`.
     if target.in_rows or (target.holds_factors and len(x) * len(y) <= _MOST_IN_LOGIC):
         short, long = sorted((x, y), key=len)
         for at, bit in enumerate(short):
             row = long & bit.as_signed() if long.signed else long & bit.replicate(len(long))
-            term = _Term(place + at, row)
+            term = Shifted(place + at, row)
             yield _negated(term) if short.signed and at == len(short) - 1 else term
     else:
-        yield _Term(place, _held_product(x, y) if target.holds_factors else x * y)
+        yield Shifted(place, _held_product(x, y) if target.holds_factors else x * y)
 
 
-@landmark
-def _by_shifts(place: int, x: Wire, y: Wire, budget: int | None) -> list[_Term]:
+@landmark(ProductByShifts)
+def _by_shifts(place: int, x: Wire, y: Wire, budget: int | None) -> list[Shifted]:
     """The product with a constant as a sum of shifted copies, or nothing if that is over a budget of LUTs."""
     other, factor = (x, y) if x.constant is None else (y, x)
     if budget is None or not factor.constant or other.constant is not None:
@@ -85,9 +78,11 @@ def _by_shifts(place: int, x: Wire, y: Wire, budget: int | None) -> list[_Term]:
     if (len(digits) - 1) * len(other) > budget:
         return []
     lowest = digits[0][0]
-    added, taken = ([_Term(at - lowest, other) for at, digit in digits if digit == sign] for sign in (1, -1))
+    added, taken = (
+        [Shifted(at - lowest, other) for at, digit in digits if digit == sign] for sign in (1, -1)
+    )
     total = _gather(added)
-    return [_Term(place + lowest, total - _gather(taken) if taken else total)]
+    return [Shifted(place + lowest, total - _gather(taken) if taken else total)]
 
 
 def _signed_digits(value: int) -> list[tuple[int, int]]:
@@ -111,22 +106,22 @@ def _held_product(x: Wire, y: Wire) -> Wire:
     return found if found.constant is not None else screened(found)
 
 
-def _limbs(factor: Wire, limb: int | None, target: Target) -> Iterator[_Term]:
+def _limbs(factor: Wire, limb: int | None, target: Target) -> Iterator[Shifted]:
     """Unsigned pieces, and a top one that keeps the sign."""
     place = 0
     while limb and len(factor) - place > limb + (factor.signed and target.has_dsp):
-        yield _Term(place, factor[place : place + limb])
+        yield Shifted(place, factor[place : place + limb])
         place += limb
-    yield _Term(place, factor.shift_right(place))
+    yield Shifted(place, factor.shift_right(place))
 
 
-def _gather(terms: Iterable[_Term]) -> Wire:
+def _gather(terms: Iterable[Shifted]) -> Wire:
     """The sum, by a tree of adders. Terms that do not overlap share a row, and need none."""
-    rows: list[_Term] = []
+    rows: list[Shifted] = []
     for term in sorted(terms, key=lambda term: term.place):
         for index, (place, value) in enumerate(rows):
             if not value.signed and place + len(value) <= term.place:
-                rows[index] = _Term(place, _on_top(value.resize(term.place - place), term.value))
+                rows[index] = Shifted(place, _on_top(value.resize(term.place - place), term.value))
                 break
         else:
             rows.append(term)
@@ -137,15 +132,15 @@ def _gather(terms: Iterable[_Term]) -> Wire:
     return rows[0].value.shift_left(rows[0].place) if rows else const(0)
 
 
-@landmark
-def _negated(term: _Term) -> _Term:
-    return _Term(term.place, 0 - term.value)
+@landmark(RowNegation)
+def _negated(term: Shifted) -> Shifted:
+    return Shifted(term.place, 0 - term.value)
 
 
-@landmark
-def _add(low: _Term, high: _Term) -> _Term:
+@landmark(RowSum)
+def _add(low: Shifted, high: Shifted) -> Shifted:
     gap = high.place - low.place
-    return _Term(low.place, _on_top(low.value.resize(gap), low.value.shift_right(gap) + high.value))
+    return Shifted(low.place, _on_top(low.value.resize(gap), low.value.shift_right(gap) + high.value))
 
 
 def _on_top(low: Wire, high: Wire) -> Wire:

@@ -10,7 +10,7 @@ from .._pipeline import Device, Target, Wire, Write, cat, mux, stored
 from ..codec import Unpacked
 from ..model import MIN_CHARACTERISTIC
 from .linear_product import significand_product
-from .quire_control import ROWS, QuireControl, Term
+from .quire_control import ROWS, QuireControl, TermControl
 from .shifters import normalise, shift_up
 
 # No carry passes from one row to the next, so each has room for more terms than any run can have.
@@ -44,7 +44,7 @@ class Quire(wiring.Component):
         placed = signed(2 * point + 4 + _DIGIT - 1)
         self._row = signed(placed.width + carry_bits)
         self.control = QuireControl(-(-self._row.width // _DIGIT) - 1, tag_width, eager=eager)
-        term = data.StructLayout({"bits": placed, "term": Term(tag_width)})
+        term = data.StructLayout({"bits": placed, "term": TermControl(tag_width)})
         total = {"bits": result_point + 3 + _DIGIT, "place": range(2 * ROWS), "is_nar": 1, "tag": tag_width}
         super().__init__(
             {"i": In(stream.Signature(term)), "o": Out(stream.Signature(data.StructLayout(total)))}

@@ -17,7 +17,7 @@ _READ = data.StructLayout({"half": 1, "is_blank": 1})
 _STEP = data.StructLayout({"place": range(2 * ROWS), "is_first": 1, "more": 1, "is_last": 1})
 
 
-class Term(data.StructLayout):
+class TermControl(data.StructLayout):
     """A void term, of zero or NaR, names a middle row but leaves it alone."""
 
     def __init__(self, tag_width: int) -> None:
@@ -56,7 +56,7 @@ class QuireControl(wiring.Component):
         self._spill, self._eager = spill, eager
         self.banks = banks = 2 if eager else 1
         index, ending = range(ROWS // banks), data.StructLayout({"is_nar": 1, "tag": tag_width})
-        streams = {"i": In(stream.Signature(Term(tag_width))), "o": Out(stream.Signature(ending))}
+        streams = {"i": In(stream.Signature(TermControl(tag_width))), "o": Out(stream.Signature(ending))}
         ram = dict.fromkeys(("addresses", "next_addresses"), Out(index).array(banks))
         ram |= {"written": Out(index), "writes": Out(banks), "repeats": Out(1)}
         stages = {"adding": Out(_READ), "visiting": Out(_READ), "summing": Out(_STEP), "scanning": Out(_STEP)}

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from .._pipeline import Wire, cat, const, landmark, mux
+from .markers import Alignment, Normal, Normalisation
 
 
 def clamp(distance: Wire, most: int) -> Wire:
@@ -11,7 +12,7 @@ def clamp(distance: Wire, most: int) -> Wire:
     return distance[:bits].set_if(distance[bits:].any())
 
 
-@landmark
+@landmark(Alignment)
 def align(value: Wire, distance: Wire, length: int) -> Wire:
     """A signed value at the top of `length` bits, shifted right. The lowest bit is sticky.
 
@@ -55,16 +56,7 @@ def shift_up(value: Wire, places: Wire, length: int) -> tuple[Wire, Wire]:
     return shifted, cat(lost).any()
 
 
-class Normal(NamedTuple):
-    """The fields of an unpacked number that normalising settles."""
-
-    sign: Wire
-    exponent: Wire
-    fraction: Wire
-    is_zero: Wire
-
-
-@landmark
+@landmark(Normalisation)
 def normalise(raw: Wire, top_exponent: Wire, point: int, most: int | None = None) -> Normal:
     """Shift a signed value left, by up to `most` places, and keep `point` bits, a guard and a sticky bit.
 

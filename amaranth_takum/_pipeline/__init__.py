@@ -1,13 +1,12 @@
 """When a value is ready, where the registers go, and the one handshake. See docs/architecture.md."""
 
 from .blocks import embed, held, repeat, screened, tabulate
-from .circuit import Circuit, trace
+from .circuit import Circuit, LoopCell, trace
 from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, UP5K_DSP_MHZ, Delays, Device, Target, device_named
-from .emit import instantiate
+from .emit import Level, StateRegister, instantiate
 from .free_running import FreeRunning
 from .handshake import Link
-from .landmarks import Call, landmark, once, recording
-from .levels import Level
+from .landmarks import Call, Marker, landmark, once, recording
 from .names import named, named_afresh, source_name
 from .netlist import Inspection
 from .pipeline import Pipeline, Timing, check_mhz, circuit_of, out_of_reach, tagged_layouts
@@ -15,7 +14,7 @@ from .rom import look_up, read_only
 from .schedule import Schedule
 from .state import keep
 from .storage import Write, count, register, stored
-from .wire import Node, Wire, add_with_carry, cat, const, mux, select
+from .wire import Cell, Kind, StateCell, Wire, add_with_carry, cat, const, mux, select
 
 __all__ = [
     "DEFAULT_DEVICE",
@@ -23,16 +22,21 @@ __all__ = [
     "UNCLOCKED",
     "UP5K_DSP_MHZ",
     "Call",
+    "Cell",
     "Circuit",
     "Delays",
     "Device",
     "FreeRunning",
     "Inspection",
+    "Kind",
     "Level",
     "Link",
-    "Node",
+    "LoopCell",
+    "Marker",
     "Pipeline",
     "Schedule",
+    "StateCell",
+    "StateRegister",
     "Target",
     "Timing",
     "Wire",

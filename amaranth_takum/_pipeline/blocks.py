@@ -1,14 +1,15 @@
-"""The nodes that are more than an expression: tables in logic, loops and whole components."""
+"""The cells that are more than an expression: tables in logic, loops and whole components."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import TypeVar
 
 from amaranth.hdl import Cat, Const, Module, Shape, Value
 
-from .circuit import Circuit, trace
-from .wire import Node, Wire, cat
+from .circuit import LoopCell, trace
+from .devices import Device, OpaqueCell
+from .wire import Cell, Kind, TableCell, Wire, cat
 
-State = TypeVar("State", bound=tuple[Wire, ...])
+Wires = TypeVar("Wires", bound=tuple[Wire, ...])
 
 
 def tabulate(function: Callable[[int], int], argument: Wire, width: int) -> Wire:
@@ -19,15 +20,15 @@ def tabulate(function: Callable[[int], int], argument: Wire, width: int) -> Wire
     def build(m: Module, operands: Sequence[Value]) -> Value:
         return Cat(Const(column, len(rows)).bit_select(operands[0], 1) for column in columns)
 
-    return Node("logic table", (argument,), Shape(width), build, detail=len(rows)).wire()
+    return TableCell(Kind.LOGIC_TABLE, (argument,), Shape(width), build, rows=len(rows)).wire()
 
 
 def embed(
-    build: Callable[[Module, Value], Value], operand: Wire, width: int, delay: Callable[[Any], float]
+    build: Callable[[Module, Value], Value], operand: Wire, width: int, delay: Callable[[Device], float]
 ) -> Wire:
     """Amaranth logic that no register can fall inside. `delay` gives its nanoseconds on a device."""
-    return Node(
-        "opaque", (operand,), Shape(width), lambda m, values: build(m, values[0]), detail=delay
+    return OpaqueCell(
+        Kind.OPAQUE, (operand,), Shape(width), lambda m, values: build(m, values[0]), delay=delay
     ).wire()
 
 
@@ -39,7 +40,7 @@ def held(value: Wire) -> Wire:
     """
     if value.constant is not None:
         return value
-    return Node("held", (value,), Shape(len(value), value.signed), lambda m, values: ~~values[0]).wire()
+    return Cell(Kind.HELD, (value,), Shape(len(value), value.signed), lambda m, values: ~~values[0]).wire()
 
 
 def screened(product: Wire) -> Wire:
@@ -53,18 +54,10 @@ def screened(product: Wire) -> Wire:
         same = (~~values[0].rotate_left(1)).rotate_right(1)
         return same.as_signed() if product.signed else same
 
-    return Node("screen", (product,), Shape(len(product), product.signed), build).wire()
+    return Cell(Kind.SCREEN, (product,), Shape(len(product), product.signed), build).wire()
 
 
-class Loop(NamedTuple):
-    """`body` maps the loop's operands to the next values of those that it `updates`, which come first."""
-
-    body: Circuit
-    updates: int
-    times: int
-
-
-def repeat(step: Callable[..., State], state: State, times: int, **constants: Wire) -> State:
+def repeat(step: Callable[..., Wires], state: Wires, times: int, **constants: Wire) -> Wires:
     """Apply `step(state, **constants)` so many times, once a cycle, in one copy of its logic.
 
     The state is a named tuple of wires, which keep their shapes.
@@ -77,13 +70,14 @@ def repeat(step: Callable[..., State], state: State, times: int, **constants: Wi
         return cat(new.resize(len(old)) for new, old in zip(following, state, strict=True))
 
     shapes = {name: Shape(len(wire), wire.signed) for name, wire in operands.items()}
-    loop = Loop(trace(body, shapes), len(state), times)
-    width = sum(map(len, state))
-    bits = iter(
-        Node(
-            "loop", tuple(operands.values()), Shape(width), lambda m, values: Cat(values[: len(state)]), loop
-        )
-        .wire()
-        .bits
+    loop = LoopCell(
+        Kind.LOOP,
+        tuple(operands.values()),
+        Shape(sum(map(len, state))),
+        lambda m, values: Cat(values[: len(state)]),
+        body=trace(body, shapes),
+        updates=len(state),
+        times=times,
     )
+    bits = iter(loop.wire().bits)
     return type(state)(*(Wire([next(bits) for _ in wire.bits], wire.signed) for wire in state))

@@ -1,18 +1,20 @@
-"""The devices, and how long each kind of node takes on them."""
+"""The devices, and how long each kind of cell takes on them."""
 
 import json
 import math
 from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
 from importlib import resources
 from typing import NamedTuple
 
-from .wire import Node
+from .wire import Cell, Kind, TableCell
 
 DEFAULT_DEVICE = "ecp5-8"
 _SHALLOW_LEVELS = 6
 _BLOCK_RAM_ROWS = 64  # Yosys builds a shorter table from LUTs.
-_ROWS_IN_A_BLOCK = 1024  # A longer one has multiplexers after its blocks,
-_BETWEEN_BLOCKS = 1.2  # which are so much slower than others, for their long wires.
+_ROWS_IN_A_BLOCK = 1024  # A longer table has multiplexers after its blocks.
+_BETWEEN_BLOCKS = 1.2  # Long wires make those multiplexers slower than others by this factor.
 
 
 class Target(NamedTuple):
@@ -21,7 +23,7 @@ class Target(NamedTuple):
     limb: int | None  # Factors are cut into pieces of this many bits, so that registers can follow them.
     has_dsp: bool
     rows_in_logic: int = 32  # A deeper memory belongs in block RAM.
-    joins_luts: bool = False  # into wider ones, which synthesis spends on the longest paths
+    joins_luts: bool = False  # Synthesis joins LUTs into wider ones on the longest paths.
     wide_limb: int | None = None  # for one of the two factors, if a DSP block takes more of it
     holds_factors: bool = False  # Each DSP block lies between its own registers, since no tool times it.
     has_far_blocks: bool = False  # Synthesis gives a DSP block no registers, and those around it may lie far.
@@ -61,43 +63,43 @@ class Device(NamedTuple):
     margin: float  # An estimate of the period is this many times what the delays add up to.
     is_checked: bool = True  # whether the delays have been held against place and route
 
-    def delay(self, node: Node, live_width: int) -> float:
+    def delay(self, cell: Cell, live_width: int) -> float:
         delays = self.delays
-        match node.kind:
-            case "gate":
-                own = delays.mask if _follows_mux(node) else delays.gate
-            case "mux":
+        match cell.kind:
+            case Kind.GATE:
+                own = delays.mask if _follows_mux(cell) else delays.gate
+            case Kind.MUX:
                 own = delays.mux
-            case "reduce":
-                own = self.reduction(len(node.operands[0]))
-            case "carry":
+            case Kind.REDUCE:
+                own = self.reduction(len(cell.operands[0]))
+            case Kind.CARRY:
                 own = self.chain(live_width)
-            case "multiplier":
+            case Kind.MULTIPLIER:
                 # A constant factor has a row only for each of its set bits.
-                rows = min(len(x) if x.constant is None else x.constant.bit_count() for x in node.operands)
-                own = self.product(len(node.operands[0]), len(node.operands[1]), rows)
-            case "table" | "logic table":
-                own = self.table(node.detail)
-            case "opaque":
-                return node.detail(self)
+                rows = min(len(x) if x.constant is None else x.constant.bit_count() for x in cell.operands)
+                own = self.product(len(cell.operands[0]), len(cell.operands[1]), rows)
+            case _ if isinstance(cell, TableCell):
+                own = self.table(cell.rows)
+            case _ if isinstance(cell, OpaqueCell):
+                return cell.delay(self)
             case _:
                 return 0
-        return own + delays.fanout * math.log2(_fanout(node, live_width))
+        return own + delays.fanout * math.log2(_fanout(cell, live_width))
 
-    def around_register(self, node: Node) -> tuple[float, float]:
-        """For a node that ends its stage: the time before the clock's edge, and the time after it."""
-        to_the_rim = 2 * self.delays.hop  # where a UP5K's DSP blocks lie
-        match node.kind:
-            case "loop":
+    def around_register(self, cell: Cell) -> tuple[float, float]:
+        """For a cell that ends its stage: the time before the clock's edge, and the time after it."""
+        to_the_edge = 2 * self.delays.hop  # A UP5K has its DSP blocks at the edge of the chip.
+        match cell.kind:
+            case Kind.LOOP:
                 return self.delays.mux, 0
-            case "held":
-                return to_the_rim, 0
-            case "multiplier":
-                return 0, to_the_rim
-            case "table":
-                doublings = math.log2(max(node.detail / _ROWS_IN_A_BLOCK, 1))
+            case Kind.HELD:
+                return to_the_edge, 0
+            case Kind.MULTIPLIER:
+                return 0, to_the_edge
+            case Kind.TABLE if isinstance(cell, TableCell):
+                doublings = math.log2(max(cell.rows / _ROWS_IN_A_BLOCK, 1))
                 return 0, self.delays.ram + _BETWEEN_BLOCKS * self.delays.mux * doublings
-        raise AssertionError(f"A {node.kind} has no register of its own")
+        raise AssertionError(f"A cell of {cell.kind} has no register of its own")
 
     def reduction(self, bits: int) -> float:
         return self.delays.gate + self.delays.level * math.log(max(bits, 2) / 2, 4)
@@ -124,7 +126,7 @@ class Device(NamedTuple):
         return self.delays.level + self.delays.mux * max(math.log2(max(rows, 1)) - 4, 0)
 
     def stalling(self, rows: int) -> float:
-        """For `ready` to stop so many rows of registers at once."""
+        """The delay of a `ready` that stalls this many rows of registers at once."""
         return self.delays.stall * math.log2(1 + rows)
 
     @property
@@ -142,33 +144,40 @@ class Device(NamedTuple):
         return self.delays.register + slowest * (1 + self.delays.spread * math.log2(max(size / 256, 1)))
 
 
-def is_hard(node: Node) -> bool:
+@dataclass(eq=False, repr=False, slots=True, kw_only=True)
+class OpaqueCell(Cell):
+    delay: Callable[[Device], float]  # in nanoseconds
+
+
+def is_hard(cell: Cell) -> bool:
     """Whether it is built from something other than LUTs."""
-    return node.kind in ("carry", "multiplier")
+    return cell.kind in (Kind.CARRY, Kind.MULTIPLIER)
 
 
-def _follows_mux(node: Node) -> bool:
-    return len(node.operands[0]) > 1 and any(x and x.kind == "mux" for x, _ in node.operands[0].bits)
+def _follows_mux(cell: Cell) -> bool:
+    return len(cell.operands[0]) > 1 and any(x and x.kind is Kind.MUX for x, _ in cell.operands[0].bits)
 
 
-def _fanout(node: Node, live_width: int) -> int:
-    """The most places that one bit has to reach within a node."""
-    if len(node.operands) == 3 or node.kind.endswith("table"):  # a select, or an address
+def _fanout(cell: Cell, live_width: int) -> int:
+    """The most places that one bit has to reach within a cell."""
+    if len(cell.operands) == 3 or isinstance(cell, TableCell):  # a select, or an address
         return live_width
-    bits = [bit for wire in node.operands for bit in wire.bits[:live_width] if bit[0]]
+    bits = [bit for wire in cell.operands for bit in wire.bits[:live_width] if bit[0]]
     return 1 if len(set(bits)) == len(bits) else max(Counter(bits).values())
 
 
-def has_own_register(node: Node) -> bool:
-    """Whether, given the stages, it ends one."""
-    if node.kind == "table":
-        return bool(node.detail >= _BLOCK_RAM_ROWS)
-    return node.kind == "held" or _is_held_product(node)
+def has_own_register(cell: Cell) -> bool:
+    """Whether a register must follow it, in a pipeline that has enough stages."""
+    if isinstance(cell, TableCell):
+        return cell.kind is Kind.TABLE and cell.rows >= _BLOCK_RAM_ROWS
+    return cell.kind is Kind.HELD or _is_held_product(cell)
 
 
-def _is_held_product(node: Node) -> bool:
+def _is_held_product(cell: Cell) -> bool:
     """Whether it is a DSP block between its own registers."""
-    return node.kind == "multiplier" and any(x and x.kind == "held" for w in node.operands for x, _ in w.bits)
+    return cell.kind is Kind.MULTIPLIER and any(
+        x and x.kind is Kind.HELD for w in cell.operands for x, _ in w.bits
+    )
 
 
 def device_named(name: str) -> str:

@@ -12,7 +12,7 @@ _ALL_ROWS = (1 << _ROWS) - 1
 _COLUMNS = [sum((row >> place & 1) << row for row in range(_ROWS)) for place in range(_MOST_INPUTS)]
 
 
-class Gate(NamedTuple, Generic[B]):
+class BitFunction(NamedTuple, Generic[B]):
     """How a bit follows from others. `function` works on every place of its integers at once."""
 
     serial: int  # The gates of its inputs have lower ones.
@@ -20,10 +20,10 @@ class Gate(NamedTuple, Generic[B]):
     inputs: Sequence[B]
 
 
-def always_equal(x: B, y: B, gate_of: Callable[[B], Gate[B] | None]) -> bool:
+def always_equal(x: B, y: B, gate_of: Callable[[B], BitFunction[B] | None]) -> bool:
     """By a truth table over some bits further back. True is certain; False shows nothing."""
     frontier = {bit: gate_of(bit) for bit in (x, y)}
-    opened: list[tuple[B, Gate[B]]] = []
+    opened: list[tuple[B, BitFunction[B]]] = []
     # The latest first, so that the two meet at whatever they have in common.
     while len(opened) < _MOST_GATES and (gates := [(bit, gate) for bit, gate in frontier.items() if gate]):
         bit, gate = max(gates, key=lambda pair: pair[1].serial)

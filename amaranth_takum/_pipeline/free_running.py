@@ -45,8 +45,8 @@ class FreeRunning:
             )
         self.schedule = schedule = _Unstalled(circuit, device, fewest)
         self.width = len(circuit.result)
-        # A loop keeps an item for all its turns, so `occupancy` cycles have to pass before the next.
-        self.occupancy = 1 + (circuit.loop.detail.times if circuit.loop else 0)
+        # A loop keeps an item for all its iterations, so `occupancy` cycles have to pass before the next.
+        self.occupancy = 1 + (circuit.loop.times if circuit.loop else 0)
         self.latency = schedule.rows + self.occupancy - 1
 
     @property

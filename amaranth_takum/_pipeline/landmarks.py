@@ -2,9 +2,10 @@
 
 import contextlib
 import functools
+import inspect
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
+from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar, cast, get_type_hints
 
 from .wire import Wire
 
@@ -12,10 +13,19 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
+class Marker(Generic[T]):
+    """The record of one call of a landmark.
+
+    A subclass annotates the parameters that a proof needs, under their own names, and holds their values.
+    """
+
+    def __init__(self, result: T, **arguments: object) -> None:
+        self.result = result
+        vars(self).update(arguments)
+
+
 class Call(NamedTuple):
-    name: str
-    arguments: tuple[Any, ...]  # in the order given, with or without a keyword
-    result: Any
+    marker: Marker[Any]
     inner: int  # how many calls it made itself, which stand just before it
 
 
@@ -23,31 +33,38 @@ _calls: ContextVar[list[Call] | None] = ContextVar("calls", default=None)
 _shared: ContextVar[dict[object, object] | None] = ContextVar("shared", default=None)
 
 
-def landmark(function: Callable[P, T]) -> Callable[P, T]:
-    @functools.wraps(function)
-    def remembered(*arguments: P.args, **keywords: P.kwargs) -> T:
-        before = len(_calls.get() or ())
-        result = function(*arguments, **keywords)
-        if (calls := _calls.get()) is not None:
-            calls.append(
-                Call(function.__name__, (*arguments, *keywords.values()), result, len(calls) - before)
-            )
-        return result
+def landmark(kind: type[Marker[T]]) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """Make a function a cut point for proofs. While a circuit is traced, each call leaves such a marker."""
+    names = get_type_hints(kind).keys()
 
-    return remembered
+    def decorate(function: Callable[P, T]) -> Callable[P, T]:
+        signature = inspect.signature(function)
+        assert names <= signature.parameters.keys(), f"{kind.__name__} does not fit {function.__name__}"
+
+        @functools.wraps(function)
+        def recorded(*arguments: P.args, **keywords: P.kwargs) -> T:
+            before = len(_calls.get() or ())
+            result = function(*arguments, **keywords)
+            if (calls := _calls.get()) is not None:
+                given = signature.bind(*arguments, **keywords).arguments
+                calls.append(Call(kind(result, **{name: given[name] for name in names}), len(calls) - before))
+            return result
+
+        return recorded
+
+    return decorate
 
 
 def once(function: Callable[P, T]) -> Callable[P, T]:
-    """A landmark whose logic is shared by all its calls on the same wires."""
-    fresh = landmark(function)
+    """Share a function's logic among all its calls on the same wires."""
 
     @functools.wraps(function)
     def shared(*arguments: P.args, **keywords: P.kwargs) -> T:
         key, results = (function, _bits((*arguments, *keywords.values()))), _shared.get()
         if results is None:
-            return fresh(*arguments, **keywords)
+            return function(*arguments, **keywords)
         if key not in results:
-            results[key] = fresh(*arguments, **keywords)
+            results[key] = function(*arguments, **keywords)
         return cast(T, results[key])
 
     return shared

@@ -9,12 +9,12 @@ from .._support.garbage import few_collections
 from .._support.progress import counted
 from .circuit import Circuit
 from .devices import Device, is_hard
-from .wire import Node
+from .wire import Cell, Kind, StateCell
 
 Moment = tuple[int, int]  # a stage, and the time since its clock edge
-_Step = tuple[int, tuple[tuple[int, int], ...]]
+_Arcs = tuple[int, tuple[tuple[int, int], ...]]
 _STAGE = 1 << 40  # longer than any path, so that a moment fits in one number
-_SPECIAL = _STAGE // 4  # in place of a delay, for nodes that more than their delay decides about
+_SPECIAL = _STAGE // 4  # stands for the delay of a register or a state, which the fast path skips
 
 
 def _picoseconds(nanoseconds: float) -> int:
@@ -26,109 +26,116 @@ def _moment(number: int) -> Moment:
 
 
 def _stage(number: int) -> int:
-    return (number + _STAGE // 2) // _STAGE  # By an overlap, a time can be negative.
+    return (number + _STAGE // 2) // _STAGE  # An overlap can make a time negative.
 
 
 class Paths:
-    """`clocked` nodes end their stage: they are a register, or block RAM, which has one inside."""
+    """`clocked` cells end their stage: they are a register, or block RAM, which has one inside."""
 
     @few_collections()
-    def __init__(self, circuit: Circuit, device: Device, clocked: Collection[Node]) -> None:
+    def __init__(self, circuit: Circuit, device: Device, clocked: Collection[Cell]) -> None:
         self.clocked = clocked
         # Not the circuit itself, which would then never leave the cache of its paths.
-        self._nodes, self._states, self._loop = circuit.nodes, circuit.states, circuit.loop
+        self._cells, self._states, self._loop = circuit.cells, circuit.states, circuit.loop
+        self._fed_back = [state for state in circuit.states if state.feedback]
         self._device = device
         self._carry_bit, self._hop = _picoseconds(device.delays.carry_bit), _picoseconds(device.delays.hop)
         self._cuts_needed: dict[int, int] = {}
-        widths = {node: circuit.live_width(node) for node in circuit.nodes}
-        self.size = sum(_size(node, width, device) for node, width in widths.items())
-        self._delays = {node: _picoseconds(device.delay(node, width)) for node, width in widths.items()}
+        widths = {cell: circuit.live_width(cell) for cell in circuit.cells}
+        self.size = sum(_size(cell, width, device) for cell, width in widths.items())
+        self._delays = {cell: _picoseconds(device.delay(cell, width)) for cell, width in widths.items()}
         # An inverter is part of a LUT beside it, if there is one.
-        for node in circuit.nodes:
-            if node.kind == "not" and any(
-                n and is_hard(n) for n in (*circuit.readers[node], node.operands[0].bits[0][0])
+        for cell in circuit.cells:
+            if cell.kind is Kind.NOT and any(
+                n and is_hard(n) for n in (*circuit.readers[cell], cell.operands[0].bits[0][0])
             ):
-                self._delays[node] = _picoseconds(device.delays.gate)
-        around = {node: device.around_register(node) for node in clocked}
-        self._delays |= {node: _picoseconds(before) for node, (before, _) in around.items()}
-        self._launches = {node: _picoseconds(after) for node, (_, after) in around.items()}
-        # For each node its operands, and by how much it can overlap each.
-        self.operands = {node: self._overlaps(node, widths) for node in counted("Timing", circuit.nodes)}
-        # How long it takes to go once round each state's feedback.
-        self._laps = {state: self._lap(state) for state in circuit.states if state.detail.feedback}
-        self._uncut = {
-            node for state in self._laps if not state.detail.divisible for node in state.detail.feedback
+                self._delays[cell] = _picoseconds(device.delays.gate)
+        around = {cell: device.around_register(cell) for cell in clocked}
+        self._delays |= {cell: _picoseconds(before) for cell, (before, _) in around.items()}
+        self._launches = {cell: _picoseconds(after) for cell, (_, after) in around.items()}
+        # For each cell its operands, and by how much it can overlap each.
+        self.operands = {cell: self._overlaps(cell, widths) for cell in counted("Timing", circuit.cells)}
+        self._feedback_delays: dict[Cell, int] = {
+            state: self._feedback_delay(state) for state in self._fed_back
         }
+        self._uncut = {cell for state in self._fed_back if not state.divisible for cell in state.feedback}
 
-    def _lap(self, state: Node) -> int:
-        done: dict[Node, int] = {}
-        for node in state.detail.feedback:
-            starts = [done[source] - overlap for source, overlap in self.operands[node] if source in done]
-            done[node] = max([0, *starts]) + self._delays[node]
-        return done[state.detail.store]
+    def _feedback_delay(self, state: StateCell) -> int:
+        done: dict[Cell, int] = {}
+        for cell in state.feedback:
+            starts = [done[source] - overlap for source, overlap in self.operands[cell] if source in done]
+            done[cell] = max([0, *starts]) + self._delays[cell]
+        return done[state.store]
 
-    def _overlaps(self, node: Node, widths: Mapping[Node, int]) -> tuple[tuple[Node, int], ...]:
+    def _overlaps(self, cell: Cell, widths: Mapping[Cell, int]) -> tuple[tuple[Cell, int], ...]:
         """A carry chain gives its low bits early, and needs its high bits late."""
-        spare: dict[Node, int] = {}
-        is_chain = node.kind == "carry"
-        for wire in node.operands:
+        spare: dict[Cell, int] = {}
+        carry = Kind.CARRY  # An enum's members are slow to look up.
+        is_chain = cell.kind is carry
+        for wire in cell.operands:
             for at, (source, place) in enumerate(wire.bits):
                 if source is not None:
-                    bits = at * is_chain + (widths[source] - 1 - place if source.kind == "carry" else 0)
+                    bits = at if is_chain else 0
+                    if source.kind is carry:
+                        bits += widths[source] - 1 - place
                     if source not in spare or bits < spare[source]:
                         spare[source] = bits
         overlaps = []
         for source, bits in spare.items():
-            shorter = min(self._delays[source], self._delays[node])
+            shorter = min(self._delays[source], self._delays[cell])
             hops = (
                 shorter
                 and source not in self.clocked
-                and node.kind != "held"
-                and (is_hard(source) or is_hard(node))
+                and cell.kind is not Kind.HELD
+                and (is_hard(source) or is_hard(cell))
             )
-            overlaps.append((source, min(bits * self._carry_bit, 9 * shorter // 10) - self._hop * bool(hops)))
+            overlaps.append(
+                (source, min(bits * self._carry_bit, 9 * shorter // 10) - (self._hop if hops else 0))
+            )
         return tuple(overlaps)
 
-    def start(self, node: Node, ready: Mapping[Node, Moment], stage: int = 0) -> Moment:
-        """When a node has all its operands, in `stage` at the earliest."""
+    def start(self, cell: Cell, ready: Mapping[Cell, Moment], stage: int = 0) -> Moment:
+        """When a cell has all its operands, in `stage` at the earliest."""
         moment = (stage, 0)
-        for source, overlap in self.operands[node]:
+        for source, overlap in self.operands[cell]:
             source_stage, time = ready[source]
             if (arrival := (source_stage, time - overlap)) > moment:
                 moment = arrival
         return moment
 
-    def fit(self, node: Node, start: Moment, limit: int) -> Moment:
-        """Move on to the next stage if the node would pass the limit, unless it is first in this one."""
+    def fit(self, cell: Cell, start: Moment, limit: int) -> Moment:
+        """Move on to the next stage if the cell would pass the limit, unless it is first in this one."""
         stage, time = start
-        delay = self._delays[node]
-        if node in self._laps:  # Feedback has a stage to itself, unless all of it fits in this one.
-            delay = self._laps[node] * (limit < self.whole)
-        elif node in self._uncut:
+        delay = self._delays[cell]
+        if (
+            cell in self._feedback_delays
+        ):  # Feedback has a stage to itself, unless all of it fits in this one.
+            delay = self._feedback_delays[cell] if limit < self.whole else 0
+        elif cell in self._uncut:
             return start
         return (stage + 1, 0) if time and delay and time + delay > limit else start
 
-    def finish(self, node: Node, start: Moment) -> Moment:
+    def finish(self, cell: Cell, start: Moment) -> Moment:
         stage, time = start
-        if node in self.clocked:
-            return stage + 1, self._launches[node]
-        return stage, 0 if node.kind == "state" else time + self._delays[node]
+        if cell in self.clocked:
+            return stage + 1, self._launches[cell]
+        return stage, 0 if cell.kind is Kind.STATE else time + self._delays[cell]
 
     @functools.cached_property
-    def _steps(self) -> list[_Step]:
-        """For each node, its delay and how far back its operands are. Equal steps are one object."""
-        places = {node: place for place, node in enumerate(self._nodes)}
+    def _steps(self) -> list[_Arcs]:
+        """For each cell, its delay and how far back its operands are. Equal steps are one object."""
+        places = {cell: place for place, cell in enumerate(self._cells)}
         special = {*self.clocked, *self._states}
-        known: dict[_Step, _Step] = {}
+        known: dict[_Arcs, _Arcs] = {}
         steps = []
-        for node, place in places.items():
-            operands = tuple([(places[source] - place, overlap) for source, overlap in self.operands[node]])
-            step = (_SPECIAL if node in special else self._delays[node]), operands
+        for cell, place in places.items():
+            operands = tuple([(places[source] - place, overlap) for source, overlap in self.operands[cell]])
+            step = (_SPECIAL if cell in special else self._delays[cell]), operands
             steps.append(known.setdefault(step, step))
         return steps
 
     def _earliest(self, limit: int) -> list[int]:
-        """When each node is done, if none waits without need. Searches spend their time here."""
+        """When each cell is done in an as-soon-as-possible schedule. This is the inner loop of searches."""
         ready: list[int] = []
         limit = min(limit, _SPECIAL - 1)
         for delay, operands in self._steps:
@@ -139,16 +146,16 @@ class Paths:
             if start % _STAGE + delay <= limit:
                 ready.append(start + delay)
             else:
-                node = self._nodes[len(ready)]
-                stage, time = self.finish(node, self.fit(node, _moment(start), limit))
+                cell = self._cells[len(ready)]
+                stage, time = self.finish(cell, self.fit(cell, _moment(start), limit))
                 ready.append(stage * _STAGE + time)
         return ready
 
-    def _first_stages(self, limit: int) -> dict[Node, int]:
+    def _first_stages(self, limit: int) -> dict[Cell, int]:
         """The earliest stage of each state that has feedback, and of its store."""
-        ends = {*self._laps, *(state.detail.store for state in self._laps)}
-        moments = zip(self._nodes, self._earliest(limit), strict=True) if ends else ()
-        return {node: _stage(moment) for node, moment in moments if node in ends}
+        ends = {*self._feedback_delays, *(state.store for state in self._fed_back)}
+        moments = zip(self._cells, self._earliest(limit), strict=True) if ends else ()
+        return {cell: _stage(moment) for cell, moment in moments if cell in ends}
 
     def cuts_needed(self, limit: int) -> int:
         """The fewest registers in a row that keep every stage within the limit."""
@@ -159,7 +166,7 @@ class Paths:
     def longest_wait(self, limit: int) -> int:
         """The most registers that fall between reading a state and writing it."""
         first = self._first_stages(limit)
-        return max((first[state.detail.store] - first[state] for state in self._laps), default=0)
+        return max((first[state.store] - first[state] for state in self._fed_back), default=0)
 
     def lowest_limit(self, cuts: int) -> int:
         low, high = self._bounds(cuts)
@@ -184,59 +191,59 @@ class Paths:
         """The longest path, with no registers put in."""
         return self.slowest({})
 
-    def last_stages(self, limit: int, cuts: int) -> dict[Node, int]:
-        """The latest stage that each node may be in: `cuts_needed`, run backwards."""
-        behind: dict[Node, Moment] = dict.fromkeys(self._nodes, (0, 0))
+    def last_stages(self, limit: int, cuts: int) -> dict[Cell, int]:
+        """The latest stage that each cell may be in: `cuts_needed`, run backwards."""
+        behind: dict[Cell, Moment] = dict.fromkeys(self._cells, (0, 0))
         first = self._first_stages(limit)
-        for state in self._laps:  # A store cannot wait, since the next item waits for it.
-            behind[state.detail.store] = cuts - first[state.detail.store], 0
+        for state in self._fed_back:  # A store cannot wait, since the next item waits for it.
+            behind[state.store] = cuts - first[state.store], 0
         stages = {}
-        for node in reversed(self._nodes):
-            stage, time = behind[node]
-            if node in self.clocked:
-                launch = self._launches[node]
+        for cell in reversed(self._cells):
+            stage, time = behind[cell]
+            if cell in self.clocked:
+                launch = self._launches[cell]
                 stage, time = stage + 1 + bool(time and launch and time + launch > limit), 0
-            if node in self._laps:
-                stage, time = cuts - first[node], min(self._laps[node], limit)
-            elif node.kind == "state":
+            if cell in self._feedback_delays:
+                stage, time = cuts - first[cell], min(self._feedback_delays[cell], limit)
+            elif cell.kind is Kind.STATE:
                 time = 0
             else:
-                stage, time = self.fit(node, (stage, time), limit)
-            stages[node] = cuts - stage
-            for source, overlap in self.operands[node]:
-                behind[source] = max(behind[source], (stage, time + self._delays[node] - overlap))
+                stage, time = self.fit(cell, (stage, time), limit)
+            stages[cell] = cuts - stage
+            for source, overlap in self.operands[cell]:
+                behind[source] = max(behind[source], (stage, time + self._delays[cell] - overlap))
         return stages
 
-    def ends(self, stages: Mapping[Node, int]) -> Iterable[tuple[Node, Moment]]:
-        """Each node with the moment that it is done, if it lies in these stages."""
-        ready: dict[Node, Moment] = {}
-        for node in self._nodes:
-            stage, time = start = self.start(node, ready, stages.get(node, 0))
-            ready[node] = self.finish(node, start)
-            yield node, (stage, time + self._delays[node])
-            if node in self.clocked:
-                yield node, ready[node]
+    def ends(self, stages: Mapping[Cell, int]) -> Iterable[tuple[Cell, Moment]]:
+        """Each cell with the moment that it is done, if it lies in these stages."""
+        ready: dict[Cell, Moment] = {}
+        for cell in self._cells:
+            stage, time = start = self.start(cell, ready, stages.get(cell, 0))
+            ready[cell] = self.finish(cell, start)
+            yield cell, (stage, time + self._delays[cell])
+            if cell in self.clocked:
+                yield cell, ready[cell]
 
-    def slowest(self, stages: Mapping[Node, int]) -> int:
+    def slowest(self, stages: Mapping[Cell, int]) -> int:
         return max((time for _, (_, time) in self.ends(stages)), default=0)
 
     @functools.cached_property
     def fewest_cuts(self) -> int:
-        """Those that the clocked nodes bring with them."""
+        """The rows of registers that the clocked cells need in any case."""
         return self.cuts_needed(sys.maxsize) if self.clocked else 0
 
     @functools.cached_property
     def floor(self) -> int:
-        """What no register can shorten: the slowest node, or once round a loop."""
+        """What no register can shorten: the slowest cell, or once round a loop."""
         times = [0, *self._delays.values(), *self._launches.values()]
-        times += [lap for state, lap in self._laps.items() if not state.detail.divisible]
+        times += [self._feedback_delays[state] for state in self._fed_back if not state.divisible]
         if loop := self._loop:
-            times.append(Paths(loop.detail.body, self._device, ()).slowest({}) + self._delays[loop])
+            times.append(Paths(loop.body, self._device, ()).slowest({}) + self._delays[loop])
         return max(times)
 
 
-def _size(node: Node, live_width: int, device: Device) -> int:
-    """Roughly the LUTs of a node."""
-    if node.kind == "multiplier" and not device.target.has_dsp:
-        return 2 * len(node.operands[0]) * len(node.operands[1])
-    return 0 if node.kind in ("input", "not", "state", "held", "screen") else live_width
+def _size(cell: Cell, live_width: int, device: Device) -> int:
+    """Roughly the LUTs of a cell."""
+    if cell.kind is Kind.MULTIPLIER and not device.target.has_dsp:
+        return 2 * len(cell.operands[0]) * len(cell.operands[1])
+    return 0 if cell.kind in (Kind.INPUT, Kind.NOT, Kind.STATE, Kind.HELD, Kind.SCREEN) else live_width

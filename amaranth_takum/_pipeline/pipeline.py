@@ -98,7 +98,7 @@ class Pipeline(wiring.Component):
     def interval(self) -> int:
         """The initiation interval, which is the smallest number of cycles from one item to the next."""
         if loop := self._schedule.circuit.loop:
-            return 1 + loop.detail.times
+            return 1 + loop.times
         return max((interval_of(*span, self._channels) for span in self._schedule.spans), default=1)
 
     def estimate_mhz(self, device: str | None = None) -> float:
@@ -165,11 +165,11 @@ class Pipeline(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, schedule = Module(), self._schedule
         payload, inputs, at = Value.cast(self.i.payload), {}, 0
-        for name, node in schedule.circuit.inputs.items():
-            inputs[name] = payload[at : at + node.shape.width]
-            at += node.shape.width
+        for name, cell in schedule.circuit.inputs.items():
+            inputs[name] = payload[at : at + cell.shape.width]
+            at += cell.shape.width
         loop = schedule.circuit.loop
-        loops = {} if loop is None else {schedule.stage_of[loop]: loop.detail.times}
+        loops = {} if loop is None else {schedule.stage_of[loop]: loop.times}
         source, sink = Link(self.i.valid, self.i.ready), Link(self.o.valid, self.o.ready)
         control = handshake(
             m, source, sink, schedule.rows, schedule.skids, loops, schedule.spans, self._channels

@@ -15,7 +15,7 @@ from amaranth.lib.memory import Memory
 
 from .blocks import embed
 from .storage import read
-from .wire import Node, Wire, cat
+from .wire import Kind, TableCell, Wire, cat
 
 _BLOCK_BITS, _BLOCK_WIDTH = 4096, 16  # of an iCE40's block RAM
 _LOGIC_ROWS, _LOGIC_BITS = 64, 1024  # Up to either, Yosys finds that an iCE40's LUTs cost no more.
@@ -53,7 +53,7 @@ def look_up(rows: Sequence[int], width: int, address: Wire) -> Wire:
             word = Mux(lies_beyond[index], word, found[index * width :][:width])
         return word
 
-    found = Node("table", (address,), Shape(width * len(sizes)), build, detail=len(rows)).wire()
+    found = TableCell(Kind.TABLE, (address,), Shape(width * len(sizes)), build, rows=len(rows)).wire()
     if len(sizes) == 1:
         return found
     lies_beyond = cat(address[size.bit_length() - 1] for size in sizes[:-1])
@@ -61,10 +61,11 @@ def look_up(rows: Sequence[int], width: int, address: Wire) -> Wire:
 
 
 def _pieces(depth: int) -> list[int]:
-    """Powers of two that hold so many rows. They fall, so one bit of the address tells each from the rest."""
+    """The sizes of the ROMs: descending powers of two, so that one address bit selects each."""
     whole, rest = depth - depth % _UNSPLIT_ROWS, depth % _UNSPLIT_ROWS
     # A piece of less than a block would turn into LUTs.
-    total = whole + _power_of_two(max(rest, _BLOCK_BITS // _BLOCK_WIDTH) if whole else rest) * bool(rest)
+    least = max(rest, _BLOCK_BITS // _BLOCK_WIDTH) if whole else rest
+    total = whole + (_power_of_two(least) if rest else 0)
     return [1 << place for place in reversed(range(total.bit_length())) if total >> place & 1]
 
 

@@ -11,15 +11,15 @@ from .circuit import Circuit
 from .devices import Device, Target, has_own_register
 from .paths import Paths
 from .placement import narrowest_cuts
-from .wire import Node
+from .wire import Cell, Kind
 
 _FEWEST_ROWS = 3  # Skid buffers any closer together would gain nothing.
 _STALL_MARGIN = 1.4
-_FAR_MORE = 3  # times the rows that are needed. With fewer, a user may only be matching a latency.
+_FAR_MORE = 3  # A pipeline counts as very deep at this many times the rows that its DSP block needs.
 _FITTED_SIZE = 4096  # about the largest circuit that the delays are fitted to
-_BLIND_SIZE = 128  # takes its place where the placer is blind to paths, and lets wires grow much sooner
+_BLIND_SIZE = 128  # the same where the placer times only some paths, so that wires grow much sooner
 _FITTED_BLOCKS = 4  # the DSP blocks of a usual operator
-_CROWDING = 0.07  # a share, by which a formula's paths grow with each doubling beyond those
+_CROWDING = 0.07  # the fraction by which a formula's paths grow with each doubling beyond those sizes
 _MOST_DOUBLINGS = 5  # No chip holds more.
 _known_paths: WeakKeyDictionary[Circuit, dict[tuple[Device, bool], Paths]] = WeakKeyDictionary()
 
@@ -35,9 +35,9 @@ class Schedule:
         self, circuit: Circuit, device: Device, stages: int, parts: int = 1, mhz: float | None = None
     ) -> None:
         self.circuit, self.rows = circuit, stages + (circuit.loop is not None)
-        self._device, self._parts, self._enough = device, parts, mhz
+        self._device, self._parts, self._wanted_mhz = device, parts, mhz
         self._paths = _paths(circuit, device, block_ram=True)
-        self._products = sum(node.kind == "multiplier" for node in circuit.nodes)
+        self._products = sum(cell.kind is Kind.MULTIPLIER for cell in circuit.cells)
         self._lacks_rows = self._paths.fewest_cuts > self.rows
         if self._lacks_rows:
             self._paths = _paths(circuit, device, block_ram=False)
@@ -48,17 +48,19 @@ class Schedule:
 
     @functools.cached_property
     def skids(self) -> list[int]:
-        paths, crowding = self._paths, self._crowding(self._device.target)
+        """The rows that are skid buffers."""
+        paths = self._paths
+        # Crowding stretches the logic and the stall alike, but not the floor.
+        floor = paths.floor / self._crowding(self._device.target)
 
         def logic(count: int) -> float:
-            return max(paths.lowest_limit(self.rows - count) * crowding, paths.floor) / 1000
+            return max(paths.lowest_limit(self.rows - count), floor) / 1000
 
         def stall(count: int) -> float:
             return self._stall_time(self._device, count)
 
         def logic_takes(time: float, count: int) -> bool:
-            limit = math.ceil(1000 * time / crowding)
-            return 1000 * time <= paths.floor or paths.needs_at_least(limit, self.rows - count)
+            return 1000 * time <= floor or paths.needs_at_least(math.ceil(1000 * time), self.rows - count)
 
         # More of them help until the logic, which loses a row to each, is what limits the clock.
         most = self._most_skids
@@ -72,12 +74,12 @@ class Schedule:
 
     @functools.cached_property
     def _limit(self) -> int:
-        """The most that the logic of a stage takes. With this, an estimate need not place the registers."""
+        """The longest delay allowed in a stage. An estimate needs only this, and no placed registers."""
         paths, device = self._paths, self._device
         lowest = paths.lowest_limit(self.rows - len(self.skids))
-        if self._enough is None or not self.rows or not any(x.detail.feedback for x in self.circuit.states):
+        if self._wanted_mhz is None or not self.rows or not any(x.feedback for x in self.circuit.states):
             return lowest
-        period = 1000 / self._enough / device.margin
+        period = 1000 / self._wanted_mhz / device.margin
         limits = range(lowest, math.ceil(1000 * period))
         limits = limits[: bisect.bisect(limits, period, key=lambda limit: self._period(device, paths, limit))]
         shortest = paths.longest_wait(limits[-1] if limits else lowest)
@@ -87,16 +89,18 @@ class Schedule:
 
     @functools.cached_property
     @few_collections()
-    def stage_of(self) -> Mapping[Node, int]:
+    def stage_of(self) -> Mapping[Cell, int]:
         if not self.rows:
             return {}
         usable = [stage for stage in range(self.rows + 1) if stage not in self.skids]
         cuts = self._paths.cuts_needed(self._limit)
         # Registers that would shorten no path go on the output, and then one on the input.
-        first = len(usable) - 1 - cuts > 1
+        first = 1 if len(usable) - 1 - cuts > 1 else 0
         placed = narrowest_cuts(self.circuit, self._paths, self._limit, cuts)
-        stages = {node: usable[stage + first] for node, stage in placed.items() if node.kind != "input"}
-        for screen in (node for node in self.circuit.nodes if node.kind == "screen"):
+        stages = {
+            cell: usable[stage + first] for cell, stage in placed.items() if cell.kind is not Kind.INPUT
+        }
+        for screen in (cell for cell in self.circuit.cells if cell.kind is Kind.SCREEN):
             ((product, _),) = self._paths.operands[screen]
             stages[screen] = min(stages[screen], stages[product] + 1)
         return stages
@@ -111,13 +115,12 @@ class Schedule:
     def spans(self) -> list[tuple[int, int]]:
         """For each state, the stage that reads it and the stage that writes it."""
         return [
-            (self.stage_of.get(state, 0), self.stage_of.get(state.detail.store, 0))
-            for state in self.circuit.states
+            (self.stage_of.get(state, 0), self.stage_of.get(state.store, 0)) for state in self.circuit.states
         ]
 
     def _stall_time(self, device: Device, skids: int) -> float:
         rows = max(math.ceil(self.rows / (skids + 1)), _FEWEST_ROWS) if self.rows else 0
-        return device.stalling(rows) * self._crowding(device.target)
+        return device.stalling(rows)
 
     @property
     def size(self) -> int:
@@ -135,14 +138,15 @@ class Schedule:
         """Many operators cannot all lie beside their DSP blocks and each other, so their wires are longer."""
         if self._parts == 1:
             return 1
-        blocks = self._products * target.has_dsp
+        blocks = self._products if target.has_dsp else 0
         compact = _BLIND_SIZE if target.is_placed_blind else _FITTED_SIZE
         doublings = math.log2(max(blocks / _FITTED_BLOCKS, self.size / compact, 1))
         return 1 + _CROWDING * min(doublings, _MOST_DOUBLINGS)
 
     def _period(self, device: Device, paths: Paths, slowest: int, skids: int | None = None) -> float:
-        logic = max(slowest * self._crowding(device.target), paths.floor) / 1000
-        stall = self._stall_time(device, len(self.skids) if skids is None else skids)
+        crowding = self._crowding(device.target)
+        logic = max(slowest * crowding, paths.floor) / 1000
+        stall = crowding * self._stall_time(device, len(self.skids) if skids is None else skids)
         size = min(paths.size, max(paths.size // self._parts, _FITTED_SIZE))
         return device.period(max(logic, stall), size)
 
@@ -175,7 +179,7 @@ def _paths(circuit: Circuit, device: Device, block_ram: bool) -> Paths:
     known = _known_paths.setdefault(circuit, {})
     if (device, block_ram) not in known:
         clocked = {
-            node for node in circuit.nodes if node.kind == "loop" or (block_ram and has_own_register(node))
+            cell for cell in circuit.cells if cell.kind is Kind.LOOP or (block_ram and has_own_register(cell))
         }
         known[device, block_ram] = Paths(circuit, device, clocked)
     return known[device, block_ram]

@@ -1,39 +1,59 @@
 """Values that remember how they are made, so that registers can be put in afterwards.
 
 A `Wire` reads like an Amaranth value, and its results have the same shapes. Slicing and joining only
-move bits about. Each other operation adds a `Node`, unless constants settle it.
+rearrange bits. Every other operation adds a `Cell`, unless it folds to a constant.
 """
 
+import enum
 import functools
 import itertools
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 from amaranth.hdl import Cat, Const, Module, Mux, Shape, Value
 
 from .chains import broken_sum, find_breaks
-from .equality import Gate, always_equal
+from .equality import BitFunction, always_equal
 from .names import source_name
 
 _serials = itertools.count()
 _shape = functools.cache(Shape)  # A circuit has few different ones.
 
 
-@dataclass(eq=False, repr=False, slots=True)
-class Node:
-    """One level of logic. `kind` tells the delay model what it is, and `build` makes it in Amaranth."""
+class Kind(enum.Enum):
+    """What a cell is, for the delay model. A cell with no name of its own is named after its kind."""
 
-    kind: str
+    INPUT = enum.auto()
+    NOT = enum.auto()
+    GATE = enum.auto()
+    MUX = enum.auto()
+    REDUCE = enum.auto()  # a wide AND or OR
+    CARRY = enum.auto()  # a sum or a difference
+    MULTIPLIER = enum.auto()
+    HELD = enum.auto()  # see `held`
+    SCREEN = enum.auto()  # see `screened`
+    TABLE = enum.auto()  # a ROM, which may become block RAM
+    LOGIC_TABLE = enum.auto()
+    OPAQUE = enum.auto()
+    LOOP = enum.auto()
+    STATE = enum.auto()
+    STORE = enum.auto()  # the write of a state that has feedback
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Cell:
+    """About one level of logic. `build` makes it in Amaranth, from the values of its operands."""
+
+    kind: Kind
     operands: tuple["Wire", ...]
     shape: Shape
     build: Callable[[Module, Sequence[Value]], Value]
-    detail: Any = None  # what else the delay model must know of this kind
     name: str = field(default_factory=source_name)
-    serial: int = field(default_factory=_serials.__next__)  # Operands have lower ones, but a state's.
-    # For the places that are plain logic: how they follow from other bits, and their values in some trials.
-    gate_at: Callable[[int], "Gate[Bit] | None"] | None = None
+    serial: int = field(default_factory=_serials.__next__)  # higher than its operands', except in a state
+    # For each bit that is plain logic: its function of other bits, and its values for some random inputs.
+    gate_at: Callable[[int], "BitFunction[Bit] | None"] | None = None
     samples: Sequence[int] = ()
 
     def wire(self) -> "Wire":
@@ -44,16 +64,25 @@ def unbuilt(m: Module, operands: Sequence[Value]) -> Value:
     raise AssertionError("Inputs and state are given, not built")
 
 
-class Kept(NamedTuple):
-    """The detail of a state. It takes the operand of `store` when an item leaves that node's stage."""
+@dataclass(eq=False, repr=False, slots=True, kw_only=True)
+class TableCell(Cell):
+    rows: int
+
+
+@dataclass(eq=False, repr=False, slots=True, kw_only=True)
+class StateCell(Cell):
+    """A register that takes the operand of `store` when an item leaves that cell's stage."""
 
     initial: int
-    store: Node  # With no feedback, the state itself.
-    feedback: Sequence[Node]  # from the state to the store, in order
-    divisible: bool  # whether registers may fall among those
+    divisible: bool  # whether pipeline registers may fall inside the feedback
+    feedback: Sequence[Cell] = ()  # the cells from the state to its store, in order
+
+    @property
+    def store(self) -> Cell:
+        return self.feedback[-1] if self.feedback else self
 
 
-Bit = tuple[Node | None, int]  # A place in a node's result or, with no node, the constant itself.
+Bit = tuple[Cell | None, int]  # A place in a cell's result or, with no cell, the constant itself.
 _ZERO: Bit = (None, 0)
 _ONE: Bit = (None, 1)
 
@@ -82,8 +111,8 @@ class Wire:
     @property
     def constant(self) -> int | None:
         """The value, if no input can change it."""
-        for node, _ in self.bits:
-            if node:
+        for cell, _ in self.bits:
+            if cell:
                 return None
         value = sum(bit << place for place, (_, bit) in enumerate(self.bits))
         return value - (self.bits[-1][1] << len(self) if self.signed else 0)
@@ -126,17 +155,17 @@ class Wire:
         return Wire(jammed.bits, self.signed)
 
     def __invert__(self) -> "Wire":
-        known = [None if node else (None, 1 - bit) for node, bit in self.bits]
-        return _bitwise("not", operator.invert, [self], known, self.signed)
+        known = [None if cell else (None, 1 - bit) for cell, bit in self.bits]
+        return _bitwise(Kind.NOT, operator.invert, [self], known, self.signed)
 
     def __and__(self, other: "Wire | int") -> "Wire":
-        return _gate(operator.and_, self, other, neutral=_ONE, decisive=_ZERO)
+        return _gate(operator.and_, self, other, neutral=_ONE, absorbing=_ZERO)
 
     def __or__(self, other: "Wire | int") -> "Wire":
-        return _gate(operator.or_, self, other, neutral=_ZERO, decisive=_ONE)
+        return _gate(operator.or_, self, other, neutral=_ZERO, absorbing=_ONE)
 
     def __xor__(self, other: "Wire | int") -> "Wire":
-        return _gate(operator.xor, self, other, neutral=_ZERO, decisive=None)
+        return _gate(operator.xor, self, other, neutral=_ZERO, absorbing=None)
 
     def invert_if(self, condition: "Wire") -> "Wire":
         return self ^ self._spread(condition)
@@ -156,10 +185,10 @@ class Wire:
         return Wire((bit,) * len(self), self.signed)
 
     def any(self) -> "Wire":
-        return _reduce(Value.any, self, neutral=_ZERO, decisive=_ONE)
+        return _reduce(Value.any, self, neutral=_ZERO, absorbing=_ONE)
 
     def all(self) -> "Wire":
-        return _reduce(Value.all, self, neutral=_ONE, decisive=_ZERO)
+        return _reduce(Value.all, self, neutral=_ONE, absorbing=_ZERO)
 
     def at_least(self, bound: int) -> "Wire":
         """`self >= bound`, for a bound within reach, in plain gates and not a carry chain."""
@@ -186,7 +215,7 @@ class Wire:
         left, right = self, _cast(other)
         shape = _shape(len(left) + len(right), left.signed or right.signed)
         folded = _folded(operator.mul, left, right, shape)
-        return _node("multiplier", operator.mul, [left, right], shape).wire() if folded is None else folded
+        return _cell(Kind.MULTIPLIER, operator.mul, [left, right], shape).wire() if folded is None else folded
 
 
 def const(value: int, width: int | None = None) -> Wire:
@@ -214,7 +243,7 @@ def mux(condition: Wire, if_set: Wire | int, if_clear: Wire | int) -> Wire:
     pairs = zip(high.bits, low.bits, strict=True)
     known = [x if x == y else control if (x, y) == (_ONE, _ZERO) else None for x, y in pairs]
     # Against a constant, a multiplexer is no more than a gate.
-    kind = "mux" if high.constant is None and low.constant is None else "gate"
+    kind = Kind.MUX if high.constant is None and low.constant is None else Kind.GATE
     return _bitwise(kind, Mux, [condition, high, low], known, high.signed)
 
 
@@ -228,9 +257,8 @@ def select(index: Wire, choices: Sequence[Wire | int]) -> Wire:
 
 def add_with_carry(left: Wire, right: Wire, carry: Wire) -> Wire:
     """`left + right + carry`, in one carry chain."""
-    return (Wire((_ONE, *left.bits), left.signed) + Wire(carry.bits + right.bits, right.signed)).shift_right(
-        1
-    )
+    total = Wire((_ONE, *left.bits), left.signed) + Wire(carry.bits + right.bits, right.signed)
+    return total.shift_right(1)
 
 
 def _cast(value: Wire | int) -> Wire:
@@ -250,32 +278,32 @@ def _alike(left: Wire, right: Wire) -> tuple[Wire, Wire]:
     return first, second
 
 
-def _node(kind: str, function: Callable[..., Value], operands: Sequence[Wire], shape: Shape) -> Node:
-    return Node(kind, tuple(operands), shape, _builder(function))
+def _cell(kind: Kind, function: Callable[..., Value], operands: Sequence[Wire], shape: Shape) -> Cell:
+    return Cell(kind, tuple(operands), shape, _builder(function))
 
 
 @functools.lru_cache
 def _builder(function: Callable[..., Value]) -> Callable[[Module, Sequence[Value]], Value]:
-    """Thousands of nodes share each."""
+    """Cached, so that thousands of cells share one closure."""
     return lambda m, values: function(*values)
 
 
 def _bitwise(
-    kind: str,
+    kind: Kind,
     function: Callable[..., Any],
     operands: Sequence[Wire],
     known: Sequence[Bit | None],
     signed: bool,
 ) -> Wire:
-    """The bits that are `known` need not wait for the node."""
+    """The bits that are `known` need not wait for the cell."""
     if all(known):
         return Wire(filter(None, known), signed)
-    node = _node(kind, function, operands, _shape(len(known), signed))
-    serial, on_tables = node.serial, _choose if function is Mux else function
+    cell = _cell(kind, function, operands, _shape(len(known), signed))
+    serial, on_tables = cell.serial, _choose if function is Mux else function
     inputs = [x.bits * (len(known) // len(x)) for x in operands]  # One bit of control serves every place.
-    node.gate_at = lambda place: Gate(serial, on_tables, [bits[place] for bits in inputs])
-    node.samples = tuple(map(on_tables, *map(_samples, inputs)))
-    return Wire([bit or (node, place) for place, bit in enumerate(known)], signed)
+    cell.gate_at = lambda place: BitFunction(serial, on_tables, [bits[place] for bits in inputs])
+    cell.samples = tuple(map(on_tables, *map(_samples, inputs)))
+    return Wire([bit or (cell, place) for place, bit in enumerate(known)], signed)
 
 
 def _choose(control: int, if_set: int, if_clear: int) -> int:
@@ -285,41 +313,41 @@ def _choose(control: int, if_set: int, if_clear: int) -> int:
 def _samples(bits: Iterable[Bit]) -> list[int]:
     """Bits whose samples differ are not one net, which spares nearly all the work of `always_equal`."""
     return [
-        -place if node is None else node.samples[place] if node.samples else hash((node.serial, place))
-        for node, place in bits
+        -place if cell is None else cell.samples[place] if cell.samples else hash((cell.serial, place))
+        for cell, place in bits
     ]
 
 
-def _gate_of(bit: Bit) -> Gate[Bit] | None:
-    node, place = bit
-    if node is None:
-        return Gate(-1, lambda: -place, ())
-    return node.gate_at(place) if node.gate_at else None
+def _gate_of(bit: Bit) -> BitFunction[Bit] | None:
+    cell, place = bit
+    if cell is None:
+        return BitFunction(-1, lambda: -place, ())
+    return cell.gate_at(place) if cell.gate_at else None
 
 
 def _gate(
-    function: Callable[..., Any], left: Wire, other: Wire | int, neutral: Bit, decisive: Bit | None
+    function: Callable[..., Any], left: Wire, other: Wire | int, neutral: Bit, absorbing: Bit | None
 ) -> Wire:
     def settle(x: Bit, y: Bit) -> Bit | None:
         if x == y:
-            return x if decisive else _ZERO
-        return y if x == neutral else x if y == neutral else decisive if decisive in (x, y) else None
+            return x if absorbing else _ZERO
+        return y if x == neutral else x if y == neutral else absorbing if absorbing in (x, y) else None
 
     left, right = _alike(left, _cast(other))
-    return _bitwise("gate", function, [left, right], list(map(settle, left.bits, right.bits)), left.signed)
+    return _bitwise(Kind.GATE, function, [left, right], list(map(settle, left.bits, right.bits)), left.signed)
 
 
-def _reduce(function: Callable[[Value], Value], wire: Wire, neutral: Bit, decisive: Bit) -> Wire:
+def _reduce(function: Callable[[Value], Value], wire: Wire, neutral: Bit, absorbing: Bit) -> Wire:
     bits = [bit for bit in dict.fromkeys(wire.bits) if bit != neutral]
-    if decisive in bits:
-        return Wire([decisive])
+    if absorbing in bits:
+        return Wire([absorbing])
     if len(bits) < 2:
         return Wire(bits or [neutral])
-    return _node("reduce", function, [Wire(bits)], _shape(1)).wire()
+    return _cell(Kind.REDUCE, function, [Wire(bits)], _shape(1)).wire()
 
 
 def _folded(function: Callable[..., Any], left: Wire, right: Wire, shape: Shape) -> Wire | None:
-    """The result of arithmetic, if constants settle it."""
+    """The result of arithmetic, if it needs no logic."""
     x, y = left.constant, right.constant
     if (x is not None and y is not None) or (function is operator.mul and 0 in (x, y)):
         return Wire(const(function(x or 0, y or 0), shape.width).bits, shape.signed)
@@ -329,12 +357,12 @@ def _folded(function: Callable[..., Any], left: Wire, right: Wire, shape: Shape)
 
 
 def _sum(function: Callable[..., Any], left: Wire, right: Wire, shape: Shape) -> Wire:
-    """One node, however many chains it is built from, so that those have no say in the stages."""
+    """One cell, however many chains it is built from, so that a split chain does not change the stages."""
     if (folded := _folded(function, left, right, shape)) is not None:
         return folded
     subtracts, addend = function is operator.sub, right.resize(shape.width)
     bits = (_ZERO, _ONE, *left.resize(shape.width).bits, *(~addend if subtracts else addend).bits)
-    constants = [None if node else value for node, value in bits[2:]]
+    constants = [None if cell else value for cell, value in bits[2:]]
     samples = _samples(bits)
     breaks = find_breaks(
         constants,
@@ -342,18 +370,18 @@ def _sum(function: Callable[..., Any], left: Wire, right: Wire, shape: Shape) ->
         lambda x, y: samples[x] == samples[y] and always_equal(bits[x], bits[y], _gate_of),
     )
     if not breaks:
-        return _node("carry", function, [left, right], shape).wire()
+        return _cell(Kind.CARRY, function, [left, right], shape).wire()
 
     def build(*operands: Value) -> Value:
         x, y = (_extended(value, shape.width) for value in operands)
         total = broken_sum(x, ~y if subtracts else y, subtracts, breaks)
         return total.as_signed() if shape.signed else total
 
-    node = _node("carry", build, [left, right], shape)
+    cell = _cell(Kind.CARRY, build, [left, right], shape)
     copies = {place: bits[total] for place, total, _ in breaks if total is not None}
-    node.gate_at = {place: Gate(node.serial, int, [bit]) for place, bit in copies.items()}.get
-    node.samples = _samples(copies.get(place, (node, place)) for place in range(shape.width))
-    return node.wire()
+    cell.gate_at = {place: BitFunction(cell.serial, int, [bit]) for place, bit in copies.items()}.get
+    cell.samples = _samples(copies.get(place, (cell, place)) for place in range(shape.width))
+    return cell.wire()
 
 
 def _extended(value: Value, width: int) -> Value:

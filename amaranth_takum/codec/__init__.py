@@ -20,8 +20,11 @@ from ._postencoder import (
     SaturationPredictor,
 )
 from ._predecoder import CharacteristicDeterminator, Predecoder, RegimeDeterminator, SpecialCaseDetector
+from ._tuned_decoder import DecoderCall as DecoderCall
+from ._tuned_decoder import UnshiftedDecoderCall as UnshiftedDecoderCall
 from ._tuned_decoder import decode as decode
 from ._tuned_decoder import decode_unshifted as decode_unshifted
+from ._tuned_encoder import EncoderCall as EncoderCall
 from ._tuned_encoder import encode as encode
 from ._unpacked import SteppedExponent as SteppedExponent
 from ._unpacked import Unpacked as Unpacked

@@ -16,12 +16,11 @@ from .._formats import (
 )
 from .._pipeline import Wire, instantiate
 from .._support.checks import check_choice
-from ._bits import invert_if
 from ._cells_encoder import encode_in_cells
 from ._postencoder import Postencoder
 from ._tuned_encoder import encode
 from ._unpacked import Unpacked
-from ._wiring import ARCHITECTURES, add_stage
+from ._wiring import ARCHITECTURES, add_stage, invert_if
 
 
 class Encoder(wiring.Component):

@@ -6,8 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from .._support.checks import check_exponent_width, check_fraction_width, check_width
 from ..model import FULL_WIDTH, MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Encoding, fraction_width
-from ._bits import invert_if, pad_right
-from ._wiring import add_stage, wire
+from ._wiring import add_stage, invert_if, pad_right, wire
 
 
 def _mantissa_width(width: int, given: int | None) -> int:

@@ -6,8 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from .._support.checks import check_flag, check_width
 from ..model import FULL_WIDTH, fraction_width
-from ._bits import invert_if, pad_right
-from ._wiring import add_stage, wire
+from ._wiring import add_stage, invert_if, pad_right, wire
 
 
 def precision_width(width: int) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from .._formats import LinearTakum, TakumFormat
-from .._pipeline import Wire, cat, const, landmark, mux, select, tabulate
+from .._pipeline import Marker, Wire, cat, const, landmark, mux, select, tabulate
 from ..model import FULL_WIDTH, fraction_width
 from ._predecoder import precision_width
 from ._unpacked import SteppedExponent, Unpacked, Unshifted
@@ -12,7 +12,15 @@ from ._unpacked import SteppedExponent, Unpacked, Unshifted
 _NARROW = 8
 
 
-@landmark
+class DecoderCall(Marker[Unpacked]):
+    word: Wire
+
+
+class UnshiftedDecoderCall(Marker[Unshifted]):
+    word: Wire
+
+
+@landmark(DecoderCall)
 def decode(word: Wire, fmt: TakumFormat) -> Unpacked:
     """Zero and NaR come out with the lowest exponent of their sign, and a clear fraction."""
     return decode_with(_signed_step, word, fmt)
@@ -44,7 +52,7 @@ def decode_with(step: Callable[[Wire, Wire, Wire], Wire], word: Wire, fmt: Takum
     )
 
 
-@landmark
+@landmark(UnshiftedDecoderCall)
 def decode_unshifted(word: Wire) -> Unshifted:
     """For a linear takum of 12 bits or more. Zero comes out with the lowest exponent."""
     sign, direction, tail = word[-1], word[-2], word[:-5]

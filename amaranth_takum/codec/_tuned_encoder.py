@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .._formats import LinearTakum, TakumFormat
-from .._pipeline import Wire, cat, landmark, mux
+from .._pipeline import Marker, Wire, cat, landmark, mux
 from ..model import FULL_WIDTH, MAX_CHARACTERISTIC, Encoding, fraction_width
 from ._unpacked import Unpacked
 
@@ -39,7 +39,11 @@ class Prepared(NamedTuple):
         return cat(self.regime.set_if(self.too_far).invert_if(~self.direction), self.direction)
 
 
-@landmark
+class EncoderCall(Marker[Wire]):
+    number: Unpacked
+
+
+@landmark(EncoderCall)
 def encode(number: Unpacked, fmt: TakumFormat) -> Wire:
     """Round once, to a word. The exponent and the fraction may have any width."""
     return with_sign(_shift_then_round(prepare(number, fmt), fmt.width), number)

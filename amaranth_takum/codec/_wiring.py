@@ -1,9 +1,9 @@
-"""Joining the paper's stages, whose ports have the names of the wires in its figures."""
+"""Helpers for the paper's stages, whose ports have the names of the wires in its figures."""
 
 import re
 from typing import TypeVar
 
-from amaranth.hdl import Module, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 
 ARCHITECTURES = ("tuned", "paper", "cells")
@@ -23,3 +23,13 @@ def wire(m: Module, value: Value) -> Signal:
     signal = Signal(value.shape(), src_loc_at=1)
     m.d.comb += signal.eq(value)
     return signal
+
+
+def invert_if(condition: Value, value: Value) -> Value:
+    """The bits of `value`, complemented while `condition` is high."""
+    return value.as_unsigned() ^ condition.replicate(len(value))
+
+
+def pad_right(value: Value, width: int) -> Value:
+    """Append low zeros up to at least `width` bits."""
+    return Cat(Const(0, max(width - len(value), 0)), value)

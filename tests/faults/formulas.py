@@ -3,7 +3,7 @@
 from amaranth_takum import _cores
 from amaranth_takum._compiler.frontend import graph, lowering, number
 from amaranth_takum._compiler.shared import banks, operands, operators, results, sequencer, tasks, timetable
-from amaranth_takum._pipeline import channels, emit, handshake, storage
+from amaranth_takum._pipeline import emit, handshake, state, storage
 from tests.faults.planting import Fault
 
 PIPELINED, CHANNELS = {"stages": 7}, {"stages": 7, "channels": 3}
@@ -34,7 +34,7 @@ FAULTS = {
         graph._is_size, "all(operand.is_size", "any(operand.is_size", design=PIPELINED, step="is right"
     ),
     "a sum of sizes is wrong": Fault(
-        _cores.add_sizes, "a.is_zero & b.is_zero", "a.is_zero", design=PIPELINED, step="is right"
+        _cores.add_non_negative, "a.is_zero & b.is_zero", "a.is_zero", design=PIPELINED, step="is right"
     ),
     "operands change places": Fault(
         lowering._Lowering._condition, "is_less(x, y,", "is_less(y, x,", design=PIPELINED, step="is right"
@@ -54,13 +54,13 @@ FAULTS = {
         emit._Emitter._keep, "m.If(control.departures[stage])", "m.If(1)", design=PIPELINED, step="in turn"
     ),
     "a channel reads another's": Fault(
-        channels.Turns.__init__, "-channels %", "(1 - channels) %", design=CHANNELS, step="in turn"
+        state.ChannelCounter.__init__, "-channels %", "(1 - channels) %", design=CHANNELS, step="in turn"
     ),
     "a reset leaves a channel's state": Fault(
-        channels.by_channel, "reader.is_first_round", "0", design=CHANNELS, step="in turn"
+        state.by_channel, "reader.is_first_round", "0", design=CHANNELS, step="in turn"
     ),
     "a reset does not restart the first round": Fault(
-        channels.Turns.__init__,
+        state.ChannelCounter.__init__,
         'name=f"first_round_{name}", init=1',
         'name=f"first_round_{name}", init=1, reset_less=True',
         design=CHANNELS,

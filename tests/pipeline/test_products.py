@@ -9,7 +9,7 @@ from amaranth.hdl import Module, Signal, signed, unsigned
 
 from amaranth_takum import LinearTakum, fma, formal, toolchain
 from amaranth_takum._cores.products import product
-from amaranth_takum._pipeline import DEVICES, circuit_of, const, instantiate, trace
+from amaranth_takum._pipeline import DEVICES, Kind, circuit_of, const, instantiate, trace
 from amaranth_takum.arith import Formula, FusedMultiplyAdder, Multiplier
 from tests.simulation import simulate
 from tests.support import quick
@@ -18,7 +18,7 @@ L16, L32 = LinearTakum(16), LinearTakum(32)
 
 
 def blocks(circuit):
-    return sum(node.kind == "multiplier" for node in circuit.nodes)
+    return sum(cell.kind is Kind.MULTIPLIER for cell in circuit.cells)
 
 
 @pytest.mark.parametrize("device", ["ecp5-8", "ice40-up-dsp", "xc7"])

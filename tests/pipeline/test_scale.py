@@ -9,7 +9,7 @@ from amaranth.hdl import Fragment
 from amaranth.sim import Simulator
 
 from amaranth_takum import LinearTakum, LogTakum
-from amaranth_takum._pipeline import DEVICES, Schedule, cat, pipeline, placement, trace
+from amaranth_takum._pipeline import DEVICES, Kind, Schedule, cat, pipeline, placement, trace
 from amaranth_takum.arith import Adder, Converter, Divider, Formula, Multiplier
 from tests.support import in_the_sweep
 
@@ -82,7 +82,7 @@ def test_placing_a_deep_pipeline_takes_visits_in_step_with_its_size(monkeypatch)
         schedule = Schedule(deep_circuit(length), DEVICES["ecp5-8"], length)
         stages = schedule.stage_of
         assert schedule._paths.slowest(stages) <= schedule._limit
-        assert next(stage for node, stage in stages.items() if node.kind == "reduce") <= 1
+        assert next(stage for cell, stage in stages.items() if cell.kind is Kind.REDUCE) <= 1
         return len(visits), list(stages.values())
 
     visits, weigh = [], placement._Placing.worth_delaying

@@ -13,6 +13,7 @@ from amaranth.lib import data
 from amaranth_takum import LinearTakum
 from amaranth_takum._pipeline import (
     DEVICES,
+    Kind,
     Pipeline,
     Schedule,
     Timing,
@@ -74,7 +75,7 @@ def test_wires_compute_as_amaranth_does_with_any_registers(seed):
 
 def stages_by_name(function, shapes, stages):
     schedule = Schedule(trace(function, shapes), DEVICE, stages)
-    return {node.name: stage for node, stage in schedule.stage_of.items()}
+    return {cell.name: stage for cell, stage in schedule.stage_of.items()}
 
 
 def test_registers_go_where_few_bits_cross():
@@ -126,12 +127,12 @@ def test_no_cut_of_a_small_circuit_beats_the_scheduler():
 
     circuit = trace(function, {"x": 12, "y": 12})
     schedule = Schedule(circuit, DEVICE, 2)
-    paths, nodes = schedule._paths, [node for node in circuit.nodes if node.kind != "input"]
+    paths, cells = schedule._paths, [cell for cell in circuit.cells if cell.kind is not Kind.INPUT]
     placings = (
-        dict(zip(nodes, stages, strict=True)) for stages in itertools.product(range(3), repeat=len(nodes))
+        dict(zip(cells, stages, strict=True)) for stages in itertools.product(range(3), repeat=len(cells))
     )
     legal = [
-        s for s in placings if all(s.get(x, 0) <= s[node] for node in nodes for x, _ in paths.operands[node])
+        s for s in placings if all(s.get(x, 0) <= s[cell] for cell in cells for x, _ in paths.operands[cell])
     ]
     assert len(legal) > 100 and paths.slowest(schedule.stage_of) == min(map(paths.slowest, legal))
 

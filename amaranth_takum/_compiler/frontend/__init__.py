@@ -5,7 +5,7 @@ from .bundles import Bundle, Port, bits_of, ports_of
 from .conversion import convert_exactly
 from .dataflow import Dataflow, depth_first, reached, rewritten
 from .limits import MAX_CHANNELS, MAX_STATE_COPIES, PIPELINED, SHARED, Limits, limits_for
-from .lowering import lower
+from .lowering import Lowered, lower
 from .number import Number, choose, is_equal, is_less, joined_width, negate_if, scaled, split
 from .parser import parse
 from .program import Program, check_ports, in_table_order
@@ -22,6 +22,7 @@ __all__ = [
     "Dataflow",
     "Limits",
     "Literal",
+    "Lowered",
     "Number",
     "Port",
     "Program",

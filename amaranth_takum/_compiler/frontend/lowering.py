@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from ... import _cores as cores
-from ..._pipeline import Device, Target, Wire, cat, const, embed, keep, landmark, named
+from ..._pipeline import Device, Marker, Target, Wire, cat, const, embed, keep, landmark, named
 from ...codec import Unpacked
 from .bundles import bits_of
 from .number import Number, choose, is_equal, is_less, joined_width, negate_if, scaled, split
@@ -18,6 +18,10 @@ def lower(program: Program, channels: int, target: Target, /, **inputs: Wire) ->
     bits = iter(cat(inputs.values()))
     elements = {name: cat(islice(bits, bits_of(port).width)) for name, port in program.inputs.items()}
     return _Lowering(program, channels, target, elements).outputs()
+
+
+class Lowered(Marker[Number | Wire]):
+    term: Term
 
 
 class _Lowering:
@@ -80,7 +84,7 @@ class _Lowering:
         is_block = self._channels > device.target.rows_in_logic
         return device.delays.level + (device.delays.ram if is_block else device.table(self._channels))
 
-    @landmark
+    @landmark(Lowered)
     def _lowered(self, term: Term) -> Number | Wire:
         """Builds it, unless it is a state."""
         if not self._program.is_state(term):
@@ -120,7 +124,7 @@ class _Lowering:
         if not (operation := term.declared):
             return scaled(a, rest[0])
         if term.operation == "add" and term.is_size and site.is_linear:
-            return cores.add_sizes(a, rest[0])
+            return cores.add_non_negative(a, rest[0])
         flags = (const(flag in operation.flags) for flag in operation.operator.flags)
         return cores.core_of(operation.operator)(site, a, *rest, *flags)
 

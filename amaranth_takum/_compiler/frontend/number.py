@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable
 from typing import TypeVar
 
-from ..._cores import Format, convert, from_foreign, to_foreign
+from ..._cores import Format, convert, from_foreign, markers, to_foreign
 from ..._formats import EXPONENT_WIDTH, TakumConst, TakumFormat
 from ..._pipeline import Target, Wire, cat, const, landmark, mux, named, named_afresh
 from ...codec import Unpacked, decode, encode, flip_exponent, pack, round_in_place
@@ -83,7 +83,7 @@ def choose(condition: Wire, x: Unpacked, y: Unpacked) -> Unpacked:
     return split(mux(condition, cat(x), cat(y)))
 
 
-@landmark
+@landmark(markers.Unrounded)
 def scaled(x: Unpacked, power_of_two: Unpacked) -> Unpacked:
     return x._replace(exponent=x.exponent + power_of_two.exponent)
 

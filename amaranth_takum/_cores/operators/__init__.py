@@ -17,6 +17,7 @@ from ..._pipeline import Wire, landmark, named
 from ...codec import Unpacked, decode, encode, pack
 from ...model import Operation, Operator
 from ..functions import word_table
+from ..markers import Core
 from ..site import Site
 
 
@@ -42,7 +43,7 @@ def looked_up(operator: Operator, site: Site, word: Wire) -> Wire:
 
 
 def core_of(operator: Operator) -> Callable[..., Unpacked]:
-    @landmark
+    @landmark(Core)
     def core(site: Site, *operands: Unpacked | Wire, **options: Wire) -> Unpacked:
         if operator.is_word_table(site.fmt._model):
             assert isinstance(operands[0], Unpacked)

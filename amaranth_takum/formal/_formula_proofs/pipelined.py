@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from ..._compiler.frontend import Number, bits_of
+from ..._compiler.frontend import Lowered, Number, bits_of
 from ..._compiler.frontend import Term as Operation
-from ..._pipeline import Wire, circuit_of
+from ..._pipeline import Marker, Wire, circuit_of
 from ..._support.progress import counted
 from ...arith import Formula
 from ...codec import SteppedExponent
 from .._errors import ProofError
-from .._operator_proofs import Lemma, Reader, Visit, fact, fields_of
+from .._operator_proofs import Lemma, Reader, Visit, fact, fields_of, marked
 from .._symbolic import Bits, Term, cast, unknown
 from .meaning import Meaning, Meanings
 from .ports import inputs_of, outputs_of
@@ -29,7 +29,7 @@ class _Wiring:
         self._reader = Reader(
             circuit_of(unit), fields_of(stream.operands, unit.i.payload.shape()), stream.states
         )
-        self._visits = {each.arguments[1]: each for each in self._reader.visits if each.name == "_lowered"}
+        self._visits = {each.marker.term: each for each in marked(self._reader.visits, Lowered)}
         self._inputs, self._tag = inputs_of(unit, stream.operands)
         self._meanings = Meanings(unit.fmt)
         self._meant: dict[Operation, Meaning] = {}
@@ -121,10 +121,11 @@ class _Wiring:
         found, result = self._found(term), self._visits[term].result
         if not found.fields:
             return Operand(self._values[term], found)
+        assert isinstance(result, Number)
         unpacked = result.unpacked
         if not is_stepped:
             unpacked = unpacked._replace(exponent=unpacked.exponent.as_signed())
-        return Operand(self._values[term], found, Visit("operand", (), unpacked, self._reader.term))
+        return Operand(self._values[term], found, Visit(Marker(unpacked), self._reader.term))
 
     def _bits(self, term: Operation) -> Bits:
         """As a state holds it."""

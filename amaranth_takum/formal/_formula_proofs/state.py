@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from amaranth.hdl import Signal
 
-from ..._pipeline import Node, recording
+from ..._pipeline import Cell, StateRegister, recording
 from ...arith import Formula
 from .._errors import ProofError
 from .._operator_proofs import Change, Rig, Stream
@@ -35,7 +35,7 @@ from .._symbolic import (
 class _Kept(NamedTuple):
     """`held` is a register; or, with channels, the logic that brings the state from its `ram`."""
 
-    node: Node
+    cell: Cell
     signal: Signal
     held: Register
     read: int
@@ -51,19 +51,19 @@ class StreamWithState(Stream):
         spans = dict(zip(unit._schedule.circuit.states, unit._schedule.spans, strict=True))
         rams = {ram.name: ram for ram in netlist.rams}
         registers = {each.cell: each for each in netlist.registers if each.resets}
-        for node, signal in ((call.arguments[1], call.result) for call in calls if call.name == "_keep"):
+        for cell, signal in ((x.state, x.result) for x, _ in calls if isinstance(x, StateRegister)):
             ram = rams.get(f"{signal.name}_channels")
             held = Register(netlist.cell_of(signal), len(signal), "", signal.init, False)
             if not netlist.is_whole_cell(signal) or not (
                 ram if self._channels > 1 else held.cell in registers
             ):
                 raise ProofError(f"The state {signal.name!r} is not kept as its proof expects")
-            self._states.append(_Kept(node, signal, registers.get(held.cell, held), *spans[node], ram))
+            self._states.append(_Kept(cell, signal, registers.get(held.cell, held), *spans[cell], ram))
         self._spans = dict(
             sorted((each.read, each.write) for each in self._states)
         )  # the longest of each reader
         super().__init__(unit, rig, {each.held: each.read for each in self._states})
-        self.states = {each.node: self.kept[each.held] for each in self._states}
+        self.states = {each.cell: self.kept[each.held] for each in self._states}
         self._following = {
             each.held: self._stored(each, self._lone[each.write].cycle) for each in self._states
         }

@@ -5,14 +5,14 @@ The words are new unknowns, so all steps of one kind ask the same questions.
 
 import functools
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from amaranth.hdl import Shape
 
-from ..._cores import Format, convert
+from ..._cores import Format, convert, markers
 from ..._formats import EXPONENT_WIDTH, LinearTakum, TakumFormat
-from ..._pipeline import UNCLOCKED, Circuit, Wire, trace
-from ...codec import Unpacked, encode
+from ..._pipeline import UNCLOCKED, Circuit, Marker, Wire, trace
+from ...codec import DecoderCall, EncoderCall, Unpacked, encode
 from ...model import OPERATIONS, Operation
 from .._errors import ProofError
 from .._operator_proofs import (
@@ -25,11 +25,10 @@ from .._operator_proofs import (
     argue,
     conversion,
     exact_of,
+    marked,
     spec,
 )
 from .._symbolic import TRUE, Term, Truth, cast, every, unsigned, where
-
-_CORES = ("core", "add_sizes", "scaled", "from_foreign")  # the landmarks whose result is still to be rounded
 
 
 class Found(NamedTuple):
@@ -59,7 +58,7 @@ class Operand(NamedTuple):
 
     value: Term
     found: Found | None = None
-    unpacked: Visit | None = None  # whose result is the wires of `found.fields`
+    unpacked: Visit[Marker[Unpacked]] | None = None  # whose result is the wires of `found.fields`
 
 
 def fields_of_word(word: Term, fmt: TakumFormat) -> list[Term]:
@@ -86,7 +85,7 @@ class Step:
     """`visits` are the landmarks of its own logic."""
 
     def __init__(
-        self, title: str, fmt: TakumFormat, visits: Sequence[Visit], operands: Sequence[Operand]
+        self, title: str, fmt: TakumFormat, visits: Sequence[Visit[Any]], operands: Sequence[Operand]
     ) -> None:
         self._title, self._format, self._visits, self._operands = title, fmt, visits, operands
         self._values = [operand.value for operand in operands]
@@ -115,7 +114,7 @@ class Step:
             return
         pieces, rounds = self._pieces(inputs, exact, result)
         yield rounds
-        if self._core.name == "core":
+        if isinstance(self._core.marker, markers.Core):
             yield argue(operator, pieces)
             return
         sizes = every(value <= 1 << fmt.width - 1 for value in self._values) if on_sizes else TRUE
@@ -154,8 +153,8 @@ class Step:
         return Exhaustion(f"{self._title} is right for every word", TRUE, claim, self._given)
 
     @property
-    def _core(self) -> Visit:
-        if len(cores := [visit for visit in self._visits if visit.name in _CORES]) != 1:
+    def _core(self) -> Visit[markers.Unrounded]:
+        if len(cores := marked(self._visits, markers.Unrounded)) != 1:
             raise ProofError(
                 f"The logic of {self._title} has {len(cores)} cores, where its proof expects one"
             )
@@ -167,7 +166,7 @@ class Step:
         unrounded = dict(zip(Unpacked._fields, map(core.term, core.result), strict=True))
         encoder = Reader(_encoder(fmt, len(core.result.exponent), core.result.point), unrounded)
         given = {name: x.unpacked for name, x in zip(inputs, self._operands, strict=False) if x.unpacked}
-        inside = [visit for visit in self._visits if visit.name not in ("encode", "decode")]
+        inside = [visit for visit in self._visits if not isinstance(visit.marker, EncoderCall | DecoderCall)]
         claim = result.agrees(encoder.result, fmt)
         rounds = Lemma(f"{self._title} is rounded as the encoder would", claim, free=list(unrounded.values()))
         return Pieces([*inside, *encoder.visits], inputs, encoder.result, fmt, exact, given), rounds

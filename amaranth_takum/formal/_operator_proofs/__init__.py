@@ -1,7 +1,7 @@
 """Proofs of the arithmetic units, as they elaborate. docs/prover.md tells how the parts fit together."""
 
 from . import conversion, spec
-from .landmarks import Reader, Visit
+from .landmarks import Reader, Visit, marked
 from .lemmas import Exhaustion, Hypothesis, Lemma, Question, fact
 from .monitor import Traffic, rough_runs
 from .pieces import Operand, Pieces
@@ -38,6 +38,7 @@ __all__ = [
     "fields_of",
     "lack_in_conversion",
     "lack_in_operator",
+    "marked",
     "multiplied",
     "operator_argument",
     "rough_runs",

@@ -1,4 +1,4 @@
-"""What a converter must give, and the argument that it does."""
+"""The specification and the proof of a converter."""
 
 from amaranth.hdl import Shape
 

@@ -4,71 +4,83 @@ They are only advice on where to cut. What is proven is the elaborated design, w
 terms inside it if it was built from the same graph.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 from amaranth.hdl import Shape
 
-from ..._pipeline import Circuit, Node, Wire
+from ..._pipeline import Cell, Circuit, Kind, LoopCell, Marker, Wire
 from .._symbolic import Bits, Term, Truth, apply, unsigned, variable
 
+T = TypeVar("T")
+M_co = TypeVar("M_co", bound=Marker[Any], covariant=True)
+M = TypeVar("M", bound=Marker[Any])
 
-class Visit(NamedTuple):
-    """One call of a landmark. A call in a loop is visited once for each turn."""
 
-    name: str
-    arguments: tuple[Any, ...]
-    result: Any
+@dataclass(frozen=True, eq=False)
+class Visit(Generic[M_co]):
+    """One call of a landmark. A call in a loop is visited once for each iteration."""
+
+    marker: M_co
     term: Callable[[Wire], Term]
-    inner: Sequence["Visit"] = ()  # those that it made itself
+    inner: Sequence["Visit[Any]"] = ()  # the calls that it made itself
+
+    @property
+    def result(self: "Visit[Marker[T]]") -> T:
+        return self.marker.result
 
     def truth(self, wire: Wire) -> Truth:
         return self.term(wire).bit(0)
 
 
+def marked(visits: Iterable[Visit[Any]], kind: type[M]) -> list[Visit[M]]:
+    return [visit for visit in visits if isinstance(visit.marker, kind)]
+
+
 class Reader:
-    """Each state that `states` lacks is a new unknown."""
+    """Turns the wires of a circuit into terms. Each state that `states` lacks is a new unknown."""
 
     def __init__(
-        self, circuit: Circuit, inputs: Mapping[str, Term], states: Mapping[Node, Bits] | None = None
+        self, circuit: Circuit, inputs: Mapping[str, Term], states: Mapping[Cell, Bits] | None = None
     ) -> None:
-        self._results = {node: inputs[name].low(node.shape.width) for name, node in circuit.inputs.items()}
+        self._results = {cell: inputs[name].low(cell.shape.width) for name, cell in circuit.inputs.items()}
         self._results |= states or {}
-        self._circuit, self.visits = circuit, list[Visit]()
+        self._circuit, self.visits = circuit, list[Visit[Any]]()
         for call in circuit.calls:
             inner = self.visits[len(self.visits) - call.inner :]
-            self.visits.append(Visit(call.name, call.arguments, call.result, self.term, inner))
-        for node in circuit.nodes:  # In order, so that nothing recurses far.
-            if node.kind != "store":
-                self._result(node)
+            self.visits.append(Visit(call.marker, self.term, inner))
+        for cell in circuit.cells:  # In order, so that nothing recurses far.
+            if cell.kind is not Kind.STORE:
+                self._result(cell)
 
     @property
     def result(self) -> Term:
         return self.term(self._circuit.result.as_unsigned())
 
     def term(self, wire: Wire) -> Term:
-        bits = tuple(self._result(node)[place] if node else (None, place) for node, place in wire.bits)
+        bits = tuple(self._result(cell)[place] if cell else (None, place) for cell, place in wire.bits)
         return Term(bits) if wire.signed else unsigned(bits)
 
-    def _result(self, node: Node) -> Bits:
-        if node.kind == "state":
-            return self._results.setdefault(node, variable(node.shape.width))
-        if node not in self._results:
-            operands = [(self.term(wire), Shape(len(wire), wire.signed)) for wire in node.operands]
-            self._results[node] = (
-                self._unroll(node, [term for term, _ in operands])
-                if node.kind == "loop"
-                else apply(node.build, *operands).low(node.shape.width)
+    def _result(self, cell: Cell) -> Bits:
+        if cell.kind is Kind.STATE:
+            return self._results.setdefault(cell, variable(cell.shape.width))
+        if cell not in self._results:
+            operands = [(self.term(wire), Shape(len(wire), wire.signed)) for wire in cell.operands]
+            self._results[cell] = (
+                self._unroll(cell, [term for term, _ in operands])
+                if isinstance(cell, LoopCell)
+                else apply(cell.build, *operands).low(cell.shape.width)
             )
-        return self._results[node]
+        return self._results[cell]
 
-    def _unroll(self, node: Node, operands: list[Term]) -> Bits:
-        body, updates, times = node.detail
+    def _unroll(self, cell: LoopCell, operands: list[Term]) -> Bits:
+        body = cell.body
         state: Bits = ()
-        for _ in range(times):
-            turn = Reader(body, dict(zip(body.inputs, operands, strict=True)))
-            self.visits += turn.visits
-            state, at = turn.term(body.result).low(node.shape.width), 0
-            for index, wire in enumerate(node.operands[:updates]):
+        for _ in range(cell.times):
+            iteration = Reader(body, dict(zip(body.inputs, operands, strict=True)))
+            self.visits += iteration.visits
+            state, at = iteration.term(body.result).low(cell.shape.width), 0
+            for index, wire in enumerate(cell.operands[: cell.updates]):
                 operands[index] = unsigned(state[at : (at := at + len(wire))])
         return state

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..._formats import LinearTakum, TakumFormat
-from ...codec import SteppedExponent, Unpacked
+from ...codec import DecoderCall, EncoderCall, SteppedExponent, Unpacked, UnshiftedDecoderCall
 from ...model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC
 from .._errors import ProofError
 from .._symbolic import TRUE, Bit, Term, Truth, every, unsigned, where
 from . import spec
-from .landmarks import Visit
+from .landmarks import M, Visit, marked
 from .lemmas import Agreement, Hypothesis, Lemma
 
 
@@ -21,7 +21,7 @@ class Operand:
         name: str,
         word: Term,
         fmt: TakumFormat,
-        decoders: Sequence[Visit],
+        decoders: Sequence[Visit[Any]],
         kind: type[Agreement] = Agreement,
     ) -> None:
         self.fields = x = spec.fields(word, fmt.width)
@@ -37,7 +37,7 @@ class Operand:
         self.facts = Lemma(f"the fields of {name} are in range", every(facts))
         self.decoders = [kind(f"the decoder of {name} is right", self._pairs(each)) for each in decoders]
 
-    def _pairs(self, decoder: Visit) -> list[tuple[Term, Term]]:
+    def _pairs(self, decoder: Visit[Any]) -> list[tuple[Term, Term]]:
         found, exponent = decoder.result, self._exponent
         unshifted = [self.stored.scale + (self.fields.point + 1), self.stored.n, self.fields.is_nar]
         wanted = self.free if isinstance(found, Unpacked) else unshifted
@@ -55,12 +55,12 @@ class Pieces:
 
     def __init__(
         self,
-        visits: Sequence[Visit],
+        visits: Sequence[Visit[Any]],
         inputs: Mapping[str, Term],
         word: Term,
         fmt: Any,
         exact: spec.Exact,
-        given: Mapping[str, Visit] | None = None,
+        given: Mapping[str, Visit[Any]] | None = None,
     ) -> None:
         self.inputs, self.word, self.fmt = inputs, word, fmt
         self.exact: Any = exact
@@ -69,17 +69,21 @@ class Pieces:
         self.decoded_bits: set[Bit] = set()
         self._visits, self._given = visits, given or {}
 
-    def calls(self, *names: str) -> list[Visit]:
-        return [visit for visit in self._visits if visit.name in names]
+    def calls(self, kind: type[M]) -> list[Visit[M]]:
+        return marked(self._visits, kind)
 
-    def call(self, name: str) -> Visit:
-        if len(found := self.calls(name)) != 1:
-            raise ProofError(f"The unit calls {name} {len(found)} times, where its proof expects one call")
+    def call(self, kind: type[M]) -> Visit[M]:
+        if len(found := self.calls(kind)) != 1:
+            raise ProofError(f"The unit has {len(found)} of {kind.__name__}, where its proof expects one")
         return found[0]
 
     def operand(self, name: str, fmt: TakumFormat | None = None) -> Operand:
-        word, decoders = self.inputs[name], self.calls("decode", "decode_unshifted")
-        own = [each for each in decoders if each.term(each.arguments[0]).bits == word.bits]
+        word = self.inputs[name]
+        decoders: list[Visit[DecoderCall | UnshiftedDecoderCall]] = [
+            *self.calls(DecoderCall),
+            *self.calls(UnshiftedDecoderCall),
+        ]
+        own = [each for each in decoders if each.term(each.marker.word).bits == word.bits]
         if name in self._given:
             operand = Operand(name, word, fmt or self.fmt, [self._given[name]], Hypothesis)
         else:
@@ -95,8 +99,8 @@ class Pieces:
 
     def encoder(self) -> tuple[spec.Fields, Lemma]:
         """What the encoder is given, and that it rounds that rightly."""
-        visit = self.call("encode")
-        number = visit.arguments[0]
+        visit = self.call(EncoderCall)
+        number = visit.marker.number
         sign, is_zero, is_nar = map(visit.truth, (number.sign, number.is_zero, number.is_nar))
         exponent = visit.term(number.exponent)
         c = where(sign, exponent.complement(), exponent) if isinstance(self.fmt, LinearTakum) else exponent
@@ -108,13 +112,13 @@ class Pieces:
     @property
     def rounded_bits(self) -> Term:
         """The bits of the word that the encoder makes. Constants can turn others into its very inputs."""
-        visit = self.call("encode")
-        given = {bit for wire in visit.arguments[0] for bit in visit.term(wire).bits}
+        visit = self.call(EncoderCall)
+        given = {bit for wire in visit.marker.number for bit in visit.term(wire).bits}
         return unsigned(tuple(bit for bit in self.word.bits if bit not in given))
 
     def directly(self) -> Lemma:
         """For a core so simple that a solver takes it whole."""
-        if not self.calls("encode"):
+        if not self.calls(EncoderCall):
             return Lemma("the circuit is right", self.claim)
         return self.rounding(*self.decoded(*(self.operand(name) for name in "abc" if name in self.inputs)))
 

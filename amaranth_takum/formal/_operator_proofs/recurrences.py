@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..._cores import markers
 from .._errors import ProofError
 from .._symbolic import Term, Truth, cast, where
 from . import laws, spec
@@ -23,25 +24,25 @@ def linear_quotient(pieces: Pieces) -> Lemma:
     """With the divisor's size d, each step keeps `q * d + r` a multiple of the dividend, and r under d."""
     a, b = map(pieces.operand, "ab")
     known, free = pieces.decoded(a, b)
-    if not (steps := pieces.calls("_step")):
+    if not (steps := pieces.calls(markers.DivisionStep)):
         raise ProofError("The unit has no steps of a division, where its proof expects some")
     first, last = steps[0], steps[-1]
-    less_one = first.term(first.arguments[1])
+    less_one = first.term(first.marker.less_one)
     d, sign = -less_one, a.fields.sign ^ b.fields.sign
 
-    def remainder(step: Visit, state: Any) -> Term:
+    def remainder(step: Visit[markers.DivisionStep], state: markers.Division) -> Term:
         """Measured from zero."""
         size = step.term(state.remainder)
         return where(step.truth(state.tail), d - 1 - size, size)
 
-    def invariant(step: Visit, state: Any) -> Truth:
+    def invariant(step: Visit[markers.DivisionStep], state: markers.Division) -> Truth:
         return (step.term(state.remainder) < d) & (d <= 2 << a.fields.point)
 
-    ready = Lemma("the first remainder is in range", invariant(first, first.arguments[0]), known, free)
-    q, r = Term((~sign).low(1) + sign.low(1)), remainder(first, first.arguments[0])
+    ready = Lemma("the first remainder is in range", invariant(first, first.marker.state), known, free)
+    q, r = Term((~sign).low(1) + sign.low(1)), remainder(first, first.marker.state)
     start, atoms, equations = q * d + r, [d, r], []
     for number, step in enumerate(steps, 1):
-        before, after = step.arguments[0], step.result
+        before, after = step.marker.state, step.result
         digit, old_r, r = step.term(after.digits[:2]), remainder(step, before), remainder(step, after)
         inputs = [less_one, step.term(before.remainder), step.term(before.tail)]
         title, holds = f"step {number} finds two bits of the quotient", invariant(step, after)
@@ -64,25 +65,27 @@ def linear_quotient(pieces: Pieces) -> Lemma:
 
 def linear_root(pieces: Pieces) -> Lemma:
     """Each step keeps `q * q + r` equal to the radicand so far, and r at most `2 * q`."""
-    a, steps, places = pieces.operand("a"), pieces.calls("_step"), spec.places(pieces.fmt.width)
+    a, steps, places = pieces.operand("a"), pieces.calls(markers.RootStep), spec.places(pieces.fmt.width)
     known, free = pieces.decoded(a)
     if a.fields.point < 3 or not steps:  # A solver takes so short a root whole.
         return pieces.rounding(known, free)
 
-    def root_and_rest(step: Visit, state: Any) -> tuple[Term, Term]:
+    def root_and_rest(step: Visit[Any], state: markers.Extraction) -> tuple[Term, Term]:
         q = step.term(state.root)
         return q, step.term(state.remainder) + where(q.bit(0), 0, _appended(q, cast(1), 1))
 
-    q, r = root_and_rest(steps[0], steps[0].arguments[0])
+    q, r = root_and_rest(steps[0], steps[0].marker.state)
     ready = Lemma("the first bits of the root are right", r.within(0, q << 1), known, free)
     square, atoms, equations = q * q + r, [q, r], []
     radicand, point = spec.radicand(a.value, places), a.fields.point
     known = [*known, laws.long_root(radicand, cast(0), cast(0), 0)]
     free = [*free, pieces.exact.n, pieces.exact.n * pieces.exact.n]
-    # A loop makes each choice at the start of its next turn, and the last one outside.
-    choices = sorted(pieces.calls("_chosen"), key=lambda choice: choice.term == pieces.call("core").term)
+    # A loop makes each choice at the start of its next iteration, and the last one outside.
+    choices = sorted(
+        pieces.calls(markers.RootChoice), key=lambda choice: choice.term == pieces.call(markers.Core).term
+    )
     for number, (step, choice) in enumerate(zip(steps, choices[-len(steps) :], strict=True), 1):
-        before, after = step.arguments[0], choice.result
+        before, after = step.marker.state, choice.result
         (old_q, old_r), (q, r) = root_and_rest(step, before), root_and_rest(choice, after)
         fresh, digit, holds = step.term(before.radicand.top(4)), q[:2], r.within(0, q << 1)
         grown, inputs = _appended(old_q, digit, 3) * digit + r, list(map(step.term, before))

@@ -70,7 +70,7 @@ class _Inputs(NamedTuple):
     reset: Truth = FALSE
 
 
-class _Step(NamedTuple):
+class _Transition(NamedTuple):
     """What happens at the ports in one cycle."""
 
     inputs: _Inputs
@@ -91,7 +91,7 @@ class Change(NamedTuple):
     """Any one cycle with no reset."""
 
     now: State
-    step: _Step
+    step: _Transition
     later: State  # of the control
     crossings: Sequence[Truth]  # whether an item goes into each place, and lastly out of the unit
 
@@ -117,7 +117,7 @@ class Stream:
 
         self.operands = unknown(self._width)
         states = [{each: constant(each.initial or 0, each.width) for each in self._registers} | self.kept]
-        lone, steps = _Inputs(self.operands, TRUE, TRUE, self._rig.others_at_rest), list[_Step]()
+        lone, steps = _Inputs(self.operands, TRUE, TRUE, self._rig.others_at_rest), list[_Transition]()
         for _ in counted("Following an item", range(unit.latency + 1)):
             steps.append(self._step(states[-1], lone._replace(valid=FALSE) if steps else lone))
             if len(steps) <= unit.latency:
@@ -173,7 +173,7 @@ class Stream:
                 full, [_Position(x, content(y, f"_s{row}")) for x, y in zip(phases, turns, strict=True)], row
             )
 
-    def _step(self, state: State, inputs: _Inputs) -> _Step:
+    def _step(self, state: State, inputs: _Inputs) -> _Transition:
         pins = {
             "payload": inputs.payload.low(self._width),
             "others": inputs.others.low(len(self._rig.others)),
@@ -181,7 +181,7 @@ class Stream:
         pins |= {"valid": inputs.valid.low(1), "ready": inputs.ready.low(1), "rst": inputs.reset.low(1)}
         cycle = self._netlist.settle(pins, state)
         accepts, offers = (Truth(cycle.read(port)[0]) for port in (self._unit.i.ready, self._unit.o.valid))
-        return _Step(inputs, accepts, offers, cycle)
+        return _Transition(inputs, accepts, offers, cycle)
 
     def _any_inputs(self, reset: Truth = FALSE) -> _Inputs:
         return _Inputs(unknown(self._width), any_truth(), any_truth(), unknown(len(self._rig.others)), reset)
@@ -189,7 +189,7 @@ class Stream:
     def _any_state(self) -> dict[Register, Bits]:
         return {each: variable(each.width) for each in (*self._registers, *self.kept)}
 
-    def _output(self, step: _Step) -> Term:
+    def _output(self, step: _Transition) -> Term:
         return unsigned(step.cycle.read(self._unit.o.payload))
 
     def _is_sane(self, state: State) -> Truth:
@@ -305,7 +305,7 @@ class Stream:
             goes_on &= leaves.implies(self._leaves_rightly(stage, filled.cycle))
         return place.is_at(turn, change.now).implies(goes_on)
 
-    def _hands_on(self, index: int, filled: _Step, change: Change) -> Truth:
+    def _hands_on(self, index: int, filled: _Transition, change: Change) -> Truth:
         """If the item in front of this place goes in, it arrives whole. Past the last place is the output."""
         if index == len(self._places):
             return self._output(filled) == self.result
@@ -321,5 +321,5 @@ def any_truth() -> Truth:
     return unknown(1).bit(0)
 
 
-def _after(step: _Step, registers: Iterable[Register]) -> dict[Register, Bits]:
+def _after(step: _Transition, registers: Iterable[Register]) -> dict[Register, Bits]:
     return {register: step.cycle.following(register) for register in registers}

@@ -1,5 +1,7 @@
 """The arguments for the linear sum and fused multiply-add, by cases of the gap between the exponents."""
 
+from ..._cores import markers
+from ...codec import UnshiftedDecoderCall
 from ...model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC
 from .._symbolic import Term, Truth, every, where
 from . import spec
@@ -22,7 +24,7 @@ def linear_sum(pieces: Pieces) -> Lemma:
     """This core may drop what its own format cannot show, so it is judged by the word that it leads to."""
     a, b = map(pieces.operand, "ab")
     known, free = [pieces.encoder()[1], *a.decoders, *b.decoders], [pieces.rounded_bits]
-    if pieces.calls("decode_unshifted"):
+    if pieces.calls(UnshiftedDecoderCall):
         for name, operand in zip("ab", (a, b), strict=True):
             regime = spec.regime(pieces.inputs[name], pieces.fmt.width)
             known.append(
@@ -30,7 +32,7 @@ def linear_sum(pieces: Pieces) -> Lemma:
             )
             free += [*operand.stored, regime]
     reach = a.fields.point + 4
-    x, y = (each.stored if pieces.calls("decode_unshifted") else each.value for each in (a, b))
+    x, y = (each.stored if pieces.calls(UnshiftedDecoderCall) else each.value for each in (a, b))
     cases = _by_gap(x.scale - y.scale, -reach, reach)
     return Lemma("the core is right", pieces.claim, known, free, cases)
 
@@ -49,12 +51,13 @@ def _is_stored(operand: Operand, regime: Term) -> Truth:
 
 def fused_multiply_add(pieces: Pieces) -> Lemma:
     a, b, c = map(pieces.operand, "abc")
-    known, free = multiplied(pieces, a, b, "product_or_zero")
+    known, free = multiplied(pieces, a, b, or_zero=True)
     known, free, point = [*known, c.facts, *c.decoders], [*free, *c.free], c.fields.point
 
     # What the exponents come to, so that each case need not find that out again.
     gap = spec.product(a.value, b.value).scale - c.value.scale
-    distance, top = (visit.term(visit.arguments[1]) for visit in map(pieces.call, ("align", "normalise")))
+    aligned, normalised = pieces.call(markers.Alignment), pieces.call(markers.Normalisation)
+    distance, top = aligned.term(aligned.marker.distance), normalised.term(normalised.marker.top_exponent)
     slide, furthest = gap + (2 * point + 4), distance.bounds[1]
     c_leads = a.fields.is_zero | b.fields.is_zero | (slide < 0) & ~c.fields.is_zero
     facts = [

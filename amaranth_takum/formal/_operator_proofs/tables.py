@@ -1,5 +1,6 @@
-"""What rests on tables: what it must give, and the arguments that it does."""
+"""The specification and the proof of the units that are built on tables."""
 
+from ..._cores import markers
 from ..._formats import TakumFormat
 from .._symbolic import TRUE, Rows, Term, Truth, cast, row_of, where
 from . import laws, spec
@@ -42,9 +43,9 @@ def log_total(fmt: TakumFormat, a: Term, b: Term, subtract: Truth) -> spec.Field
 
 def log_sum(pieces: Pieces, subtract: Truth) -> Lemma:
     """The table is tried on every difference, and a solver takes the rest."""
-    (a, b), visit = map(pieces.operand, "ab"), pieces.call("_gaussian")
-    difference, found = visit.term(visit.arguments[1]), visit.term(visit.result)
-    subtracts, is_unused = map(visit.truth, visit.arguments[2:4])
+    (a, b), visit = map(pieces.operand, "ab"), pieces.call(markers.GaussianLogarithm)
+    difference, found = visit.term(visit.marker.difference), visit.term(visit.result)
+    subtracts, is_unused = visit.truth(visit.marker.subtracts), visit.truth(visit.marker.unused)
     own, wanted = (
         _Gaussian(a.fields.point, *each)
         for each in ((difference, subtracts), _spread(a.fields, b.fields, subtract))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..._cores import ROWS
 from .._operator_proofs import Lemma, fields_of, spec
 from .._symbolic import Moment, Term, Truth, cast, every, unknown, where
-from .rows import Quire
+from .rows import SymbolicQuire
 
 DIGIT = 32
 
@@ -37,7 +37,7 @@ class _Step(NamedTuple):
         return self.more | self.is_last
 
 
-def _steps(quire: Quire, moment: Moment) -> list[_Step]:
+def _steps(quire: SymbolicQuire, moment: Moment) -> list[_Step]:
     """The youngest first."""
     running, more = moment.is_set("running"), moment["steps_left"] != 0
     later = (list(quire.fields(moment, name).values()) for name in ("fetching", "summing", "scanning"))
@@ -45,7 +45,7 @@ def _steps(quire: Quire, moment: Moment) -> list[_Step]:
     return [visiting, *(_Step(place, *(flag.bit(0) for flag in flags)) for place, *flags in later)]
 
 
-def _in_step(quire: Quire, moment: Moment, lefts: Sequence[Term]) -> Truth:
+def _in_step(quire: SymbolicQuire, moment: Moment, lefts: Sequence[Term]) -> Truth:
     """`lefts` has how many steps follow the one that is fetching, summing and scanning."""
     steps, spill = _steps(quire, moment), quire.spill
     staged = list(zip(steps, [moment["steps_left"], *lefts], strict=True))
@@ -72,7 +72,7 @@ def _in_step(quire: Quire, moment: Moment, lefts: Sequence[Term]) -> Truth:
     return every(facts)
 
 
-def _carries(quire: Quire) -> Truth:
+def _carries(quire: SymbolicQuire) -> Truth:
     """Digit and carry are the row and the carry before. So over a run, the digits are the sum."""
     now, later, summing = quire.now, quire.later, _steps(quire, quire.now)[2]
     total, digit = now["row"] + now["carried"], later["digit"]
@@ -80,7 +80,7 @@ def _carries(quire: Quire) -> Truth:
     return summing.is_there.implies(kept == total)
 
 
-def _describes(quire: Quire, moment: Moment, total: Term) -> Truth:
+def _describes(quire: SymbolicQuire, moment: Moment, total: Term) -> Truth:
     """The result, and the bits below the digit that is being scanned, stand for the digits so far."""
     output, scanning = quire.design.o, _steps(quire, moment)[3]
     result, width = fields_of(moment.port(output.payload), output.payload.shape()), len(output.payload.bits)
@@ -101,7 +101,7 @@ def _describes(quire: Quire, moment: Moment, total: Term) -> Truth:
     )
 
 
-def _ends_rightly(quire: Quire) -> Truth:
+def _ends_rightly(quire: SymbolicQuire) -> Truth:
     """A run's NaR and its tag go along with its steps, which begin at once and cover its rows."""
     now, later, control, output = quire.now, quire.later, quire.design.control, quire.design.o
     has_nar = now.is_set("has_nar") | quire.takes & quire.term["is_nar"].bit(0)
@@ -125,7 +125,7 @@ def _ends_rightly(quire: Quire) -> Truth:
     return every(facts)
 
 
-def digit_lemmas(quire: Quire) -> Iterator[Lemma]:
+def digit_lemmas(quire: SymbolicQuire) -> Iterator[Lemma]:
     now, later, initial, places = quire.now, quire.later, quire.initial, range(ROWS + quire.spill)
     lefts, total = [unknown(6) for _ in range(3)], Term(unknown(DIGIT * len(places)).low(DIGIT * len(places)))
     is_clear = (

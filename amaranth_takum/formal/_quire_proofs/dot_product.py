@@ -13,11 +13,11 @@ from ...model import MIN_CHARACTERISTIC
 from .._operator_proofs import Argument, Lemma, Pieces, Reader, Rig, Stream, fact, fields_of, multiplied, spec
 from .._symbolic import Rows, Term, Truth, every, unknown
 from .digits import DIGIT, digit_lemmas, is_shaped, number_in
-from .rows import Quire, row_lemmas
+from .rows import SymbolicQuire, row_lemmas
 
 
 def dot_product_argument(unit: DotProduct) -> Argument:
-    quire = Quire(unit._quire)
+    quire = SymbolicQuire(unit._quire)
     joined = fact("its three parts are joined in a row", _is_the_same(Rig(unit), Rig(_InARow(unit))))
     return Argument(
         [
@@ -98,9 +98,7 @@ def _placing(unit: DotProduct) -> Iterator[Lemma]:
         term["is_void"].bit(0) | is_placed,
         (term["last"] == i["last"]) & (term["tag"] == i.get("tag", 0)),
     ]
-    yield Lemma(
-        "each product is placed in its row", every(facts), *multiplied(pieces, a, b, "significand_product")
-    )
+    yield Lemma("each product is placed in its row", every(facts), *multiplied(pieces, a, b))
     yield from stream.lemmas()
 
 

@@ -7,18 +7,17 @@ row holds, what the run under way has added to it, and what the run before still
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..._cores import ROWS
-from ..._cores import Quire as Design
+from ..._cores import ROWS, Quire
 from .._operator_proofs import Lemma, Rig, any_truth, fields_of
 from .._symbolic import TRUE, Moment, Term, Truth, at_reset, cast, every, matches, unknown, unsigned, where
 
 _MIDDLE = (ROWS // 4, 3 * ROWS // 4 - 1)
 
 
-class Quire:
+class SymbolicQuire:
     """`now` is any cycle in which the quire moves, and `later` the next."""
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Quire) -> None:
         self.design, self.rig = design, Rig(design)
         self.netlist, self.spill, self.is_eager = (
             self.rig.netlist,
@@ -88,7 +87,7 @@ class _Ghosts(NamedTuple):
 class _Row:
     """One row of the RAM. It stands for one row of a sum or another, since the halves change roles."""
 
-    def __init__(self, quire: Quire) -> None:
+    def __init__(self, quire: SymbolicQuire) -> None:
         self._quire, self._index, self._half = quire, unknown(4), any_truth()
         self._where = self._index + (self._half << 4)
         self._banks = quire.design.control.banks
@@ -184,7 +183,7 @@ class _Row:
         yield Lemma("each row of a run is added up before the next run ends", known.implies(is_given_up))
 
 
-def row_lemmas(quire: Quire) -> Iterator[Lemma]:
+def row_lemmas(quire: SymbolicQuire) -> Iterator[Lemma]:
     now, netlist, design = quire.now, quire.netlist, quire.design
     reset = Moment(netlist, quire.rig.any_inputs(reset=TRUE), now.state)
     yield Lemma(
