@@ -1,4 +1,4 @@
-"""Amaranth's private parts: that there is one door to them, and that they are still where it leads."""
+"""Amaranth's private API: only one folder uses it, and no release has moved it."""
 
 import ast
 import re

@@ -10,7 +10,7 @@ from platforms import build
 from tests.support import ROOT
 
 # From nextpnr-ice40 0.11, on a linear12 square that had cells with one net on two inputs.
-STUCK = (ROOT / "tests/stuck_router.txt").read_text()
+STUCK = (ROOT / "tests/toolchain/stuck_router.txt").read_text()
 STAND_IN = """#!{python} -IS
 import json, pathlib, sys, time
 
