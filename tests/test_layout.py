@@ -38,8 +38,8 @@ LAYERS = [
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 # Users meet only instances of these classes, so the names are private though they are on a face.
 PRIVATE_ON_A_FACE = {"_IEEEFormat", "_FixedFormat"}
-# `fmt.array` leads up to the arrays, when it is called. These two files are that door, and there is no other.
-DOOR = {"amaranth_takum/_formats/array_loader.py", "amaranth_takum/_formats/array_type.pyi"}
+# `fmt.array` imports the arrays when it is called. Only these two files may import upward.
+LAZY_IMPORTERS = {"amaranth_takum/_formats/array_loader.py", "amaranth_takum/_formats/array_type.pyi"}
 
 
 def imports(path, text):
@@ -124,10 +124,10 @@ def test_a_circle_is_found(line):
     assert {"p/a.py", "p/b.py"} <= set(circle(texts | {Path("p/b.py"): line}))
 
 
-def test_only_the_door_leads_up_to_the_arrays():
+def test_only_the_loader_imports_the_arrays():
     files = [file for file in (ROOT / PACKAGE / "_formats").iterdir() if file.is_file()]
     naming = {file.relative_to(ROOT).as_posix() for file in files if "._numpy" in file.read_text()}
-    assert naming == DOOR
+    assert naming == LAZY_IMPORTERS
 
 
 @pytest.mark.parametrize(

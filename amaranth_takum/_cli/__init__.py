@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from .._support.version import VERSION
 from . import compare, generate, measure, prove, words
 from .design import add_operations
-from .parser import AddUp, Parser, check_seconds
-from .table import print_table
+from .parser import AddUp, Parser, check_seconds, print_table
 
 __all__ = ["AddUp", "Parser", "add_operations", "check_seconds", "main", "print_table"]
 

@@ -116,7 +116,7 @@ def report_of(component: wiring.Component) -> str:
 
 
 def _number(text: str) -> float:
-    """An integer where it can be, so that 150 and 150.0 make the same file."""
+    """Parse a number, as an integer if it is whole, so that 150 and 150.0 give the same file."""
     try:
         number = float(text)
     except ValueError:

@@ -12,7 +12,7 @@ from .._support.files import drafted
 from .._support.progress import shown
 from ..export import Design, check_module_name, export, testbench
 from .design import add_design_arguments, add_operations, design_of, report_of
-from .table import deliver
+from .parser import deliver
 
 
 def add_commands(add: Callable[..., argparse.ArgumentParser]) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from .._formats import TakumFormat
-from .listing import Listing, check_file_name
+from .listing import ItemFile, check_file_name
 
 T = TypeVar("T")
 
@@ -26,7 +26,7 @@ def add_item_arguments(parser: argparse.ArgumentParser, item: str, examples: str
 
 
 def settle_options(arguments: argparse.Namespace) -> TakumFormat:
-    """Take out the options that stand among the items."""
+    """Parse the options that stand among the items, and return the format."""
     options, items, words = [], [], iter(arguments.items)
     for word in words:
         if word in ("--input", "--output", "-o"):
@@ -48,13 +48,13 @@ def settle_options(arguments: argparse.Namespace) -> TakumFormat:
 def for_each_item(
     arguments: argparse.Namespace,
     function: Callable[[str], T],
-    read: Callable[[Listing, Callable[[str], T]], list[T]] = Listing.one_to_a_line,
+    read: Callable[[ItemFile, Callable[[str], T]], list[T]] = ItemFile.one_to_a_line,
 ) -> list[T]:
     """`read` finds the items of a file."""
     if arguments.input is None:
         return list(map(function, arguments.items))
     results, remembered = [], functools.lru_cache(1 << 17)(function)
-    for listing in map(Listing, arguments.input):
+    for listing in map(ItemFile, arguments.input):
         if not (found := read(listing, remembered)):
             raise ValueError(f"{listing.name} holds no items, only blank lines or comments")
         results += found

@@ -22,10 +22,16 @@ _CELL = re.compile(r"""#([^\s"',;#]+?) *(?:[\t"',;#]|/[/*]|$)""")
 _FOREIGN_ERROR = re.compile(
     r".+[!?]|N[AV]|N/\w|I/T|[^ -~]/[^ -~]|YOK|HI.NYZIK|NEN._K_DISPOZICI|NEDOSTUPN.|GETTING_DATA"
 )
+# A word in quotes, or as in Verilog, may have spaces in it.
+_TOKEN = re.compile(
+    r"""(?:"[^"]*"(?![^\s,])|(?:[0-9]{1,9}\s*)?['\u2019]s?[hbod]\s*[^\s@]+|@[^\s@]*|[^\s@]+)(?:\s+,(?!\S))?""",
+    re.IGNORECASE,
+)
+_ADDRESS = re.compile(r"@[0-9a-fA-F]+")
 
 
 def check_file_name(name: str) -> None:
-    """Such a file may hold words in binary or decimal, which would pass for hexadecimal."""
+    """Refuse a kind of file whose binary or decimal words would pass for hexadecimal."""
     if name.lower().endswith((".coe", ".mif")):
         raise ValueError(
             f"{name!r} names a {name[-4:].lower()} file, which has a syntax of its own; "
@@ -33,7 +39,7 @@ def check_file_name(name: str) -> None:
         )
 
 
-class Listing:
+class ItemFile:
     """`source` is a file's name, or - for standard input."""
 
     def __init__(self, source: str) -> None:
@@ -63,7 +69,7 @@ class Listing:
         return ValueError(f"{self.name}, line {line}: {reason}")
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """Those that hold more than comments, with their numbers."""
+        """The lines that hold more than comments, with their numbers."""
         due = time.monotonic() + _PROGRESS_SECONDS
         for number, line in enumerate(self._lines, 1):
             if text := line.strip(" \t\ufeff").strip():
@@ -93,3 +99,25 @@ def _failed_number(comment: re.Match[str]) -> str | None:
     cell = match[1] if (match := _CELL.match(text)) else ""
     is_capitals = cell.replace("\N{REPLACEMENT CHARACTER}", "X").isupper()
     return f"#{cell}" if is_capitals and _FOREIGN_ERROR.fullmatch(cell) else None
+
+
+def load_memory(listing: ItemFile, function: Callable[[str], T]) -> list[T]:
+    """Place words as `$readmemh` does, and apply `function` to each. A later word replaces an earlier."""
+    words, address, jumps = {}, 0, {}
+    for line, text in listing.lines():
+        for token in [text] if text.isalnum() else _TOKEN.findall(text):
+            if token[0] != "@":
+                words[address] = listing.read(line, token, function)
+                address += 1
+            elif _ADDRESS.fullmatch(token):
+                address = int(token[1:], 16)
+                jumps[address] = line
+            else:
+                raise listing.refusal(line, f"Cannot read {brief(token)} as an address; write it like @1f")
+    try:
+        return [words[address] for address in range(len(words))]
+    except KeyError as error:
+        (gap,) = error.args
+        after = min(address for address in words if address > gap)
+        reason = f"@{after:x} leaves a gap; give a word for each address from @{gap:x}"
+        raise listing.refusal(jumps[after], reason) from None

@@ -9,7 +9,7 @@ from .._support.progress import shown
 from ..export import export, unit_name
 from ..toolchain import DEFAULT_SEEDS, MAX_SEEDS, measure_verilog
 from .design import add_design_arguments, design_of, report_of
-from .table import print_table
+from .parser import print_table
 
 
 def add_commands(add: Callable[..., argparse.ArgumentParser]) -> None:

@@ -1,4 +1,4 @@
-"""What every command of the project shares: one line for each error, and a quiet exit."""
+"""What all commands share: argument parsing, output, one line for each error, and a quiet exit."""
 
 import argparse
 import contextlib
@@ -9,11 +9,14 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, NoReturn
 
 from amaranth.hdl import UnusedElaboratable
 
 from .._support.checks import brief
+from .._support.files import write_whole
+from .._support.tables import table_text
 from .interrupts import orderly_signals
 
 _LONGEST_MESSAGE = 1000
@@ -40,7 +43,7 @@ class AddUp(argparse.Action):
 
 
 class AddUpFormulas(AddUp):
-    """Its value may start with a minus."""
+    """An `AddUp` whose value may start with a minus sign."""
 
     def join(self, earlier: str, later: str) -> str:
         for text in (earlier, later):
@@ -66,7 +69,7 @@ class Parser(argparse.ArgumentParser):
         return [type(action) for action in self._long_options(word)] == [AddUpFormulas]
 
     def _long_options(self, word: str) -> list[argparse.Action]:
-        """Those that the word names or abbreviates."""
+        """The long options that the word names or abbreviates."""
         options = self._option_string_actions if word.startswith("--") else {}
         return [action for name, action in options.items() if name.startswith(word)]
 
@@ -119,3 +122,14 @@ def _checked_output() -> Iterator[None]:
                 if output is sys.__stdout__:  # Python would try again as it exits, and complain.
                     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
                 raise
+
+
+def print_table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    print(table_text(titles, rows), end="")
+
+
+def deliver(text: str, output: str | None) -> None:
+    if output is None or output == "-":
+        print(text, end="")
+    else:
+        write_whole(Path(output), text)

@@ -24,13 +24,12 @@ from ..formal import (
 )
 from ..toolchain import DEFAULT_JOBS, MAX_JOBS, side_by_side
 from .design import add_timing_arguments
-from .parser import AddUp, check_seconds
+from .parser import AddUp, check_seconds, print_table
 from .prove_generated import prove_generated
 from .prove_units import prove_units
-from .table import print_table
 
 # The rows of the table for one format, and why they are not all proven.
-_Outcome = tuple[list[dict[str, str]], Exception | None]
+_ProofResult = tuple[list[dict[str, str]], Exception | None]
 # What can be proven, and the options that are for that alone.
 _OPTIONS = {
     "codec": ("architecture",),
@@ -123,7 +122,7 @@ def _prove_codec(formats: Sequence[TakumFormat], arguments: argparse.Namespace) 
     return [failure for _, failure in failures]
 
 
-def _prepare(fmt: TakumFormat, arguments: argparse.Namespace) -> Callable[[], _Outcome]:
+def _prepare(fmt: TakumFormat, arguments: argparse.Namespace) -> Callable[[], _ProofResult]:
     """Build the circuits, and return the rest of the work, which is the solver's."""
     start = time.monotonic()
     rows = suite(fmt, [arguments.architecture] if arguments.architecture else ARCHITECTURES)
@@ -139,7 +138,7 @@ def _solve(
     proof: Proof,
     arguments: argparse.Namespace,
     start: float,
-) -> _Outcome:
+) -> _ProofResult:
     failure: Exception | None = None
     try:
         proof.run(timeout=arguments.timeout, directory=arguments.keep, solver=arguments.solver)

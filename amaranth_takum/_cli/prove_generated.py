@@ -78,7 +78,7 @@ def _prove_unit(
 
 
 def _read(path: Path) -> str:
-    """Byte for byte as a tool would, though a comment may hold any."""
+    """Read the file byte for byte, as a tool would. A comment may hold any bytes."""
     with naming(path, "read"), path.open("rb") as file:
         content = file.read(_LARGEST_FILE + 1)
     if len(content) > _LARGEST_FILE:
@@ -87,7 +87,7 @@ def _read(path: Path) -> str:
 
 
 def _design_in(text: str) -> tuple[Design, str | None]:
-    """And the name of its module."""
+    """The design that the file's header names, and the name of its module."""
     if (words := command_in(text)) is None:
         raise ValueError(
             "there is no command `amaranth-takum generate`; --generated takes the Verilog that this writes"

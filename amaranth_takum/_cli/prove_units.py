@@ -14,7 +14,7 @@ from ..export import UNITS, Design, unit_name
 from ..formal import Counterexample, ProofError, Prover, lack_of_proof
 from ..model import OPERATORS
 from ..toolchain import show_progress
-from .table import print_table
+from .parser import print_table
 
 _PROVABLE = (*OPERATORS, "converter", "dot-product")
 # Enough for products to be laid out for DSP blocks, and for registers to fall inside each core.
@@ -28,7 +28,7 @@ _FOREIGN = (
 
 
 class _NoProof(Exception):
-    """Is no failure, if another unit is proven."""
+    """The unit has no proof. That is not a failure if another unit is proven."""
 
 
 def prove_units(formats: Sequence[TakumFormat], arguments: argparse.Namespace) -> list[Exception]:

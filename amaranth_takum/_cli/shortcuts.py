@@ -1,4 +1,7 @@
-"""Quick ways between text and words, for long files. They use doubles only where that changes nothing."""
+"""Fast paths between text and words, for long files. They use doubles only where that changes no result.
+
+The exact model rounds 10 to 30 times more slowly, and the array rounder needs NumPy, which is optional.
+"""
 
 import functools
 import math
@@ -28,7 +31,7 @@ class Shortcuts:
         return first, following - first
 
     def word(self, text: str) -> int | None:
-        """None unless it is plain."""
+        """The word for a number, or None if a double cannot decide it."""
         try:
             x = float(text)
         except ValueError:
@@ -52,7 +55,7 @@ class Shortcuts:
         return word if x > 0 else 2 * self._model.nar - word
 
     def _double(self, word: int) -> float:
-        """Of a word that is neither zero nor NaR. It is exact for a linear takum."""
+        """The value of a word other than zero and NaR. It is exact for a linear takum."""
         model = self._model
         is_negative = word > model.nar
         barred = model.barred(model.negate(word) if is_negative else word) / (1 << model.fraction_width)
@@ -61,14 +64,14 @@ class Shortcuts:
         return -size if is_negative else size
 
     def _value(self, word: int) -> str:
-        """As `str` of the constant."""
+        """The same text as `str` of the constant."""
         if not (self._is_linear and self._is_narrow) or self._model.is_special(word):
             return str(TakumConst(self._format, word))
         digits, _, power = f"{self._double(word):.16e}".partition("e")
         return decimal_text(Decimal(f"{digits.rstrip('0')}e{power}"))
 
     def relative_error(self, word: int, text: str) -> str | None:
-        """To three digits. None if they are in doubt, as they are for an exact or a saturated word."""
+        """The error to three digits, or None if they are in doubt, as for an exact or a saturated word."""
         if self.word(text) is None:
             return None
         error = self._double(word) / float(text) - 1

@@ -9,9 +9,9 @@ from .._support.checks import brief
 from .._support.tables import table_text
 from ..model import MAX_CHARACTERISTIC, to_decimal, to_rational
 from .items import add_item_arguments, for_each_item, settle_options
-from .memory import load_memory
+from .listing import load_memory
+from .parser import deliver
 from .shortcuts import Shortcuts
-from .table import deliver
 
 _VERILOG = re.compile(r"([0-9]{1,9})?\s*'s?([hbod])\s*([0-9a-f][0-9a-f_]*)")
 _BARE = re.compile(r"_*[0-9a-fA-F][0-9a-fA-F_]*")
@@ -100,7 +100,7 @@ def _read_word(fmt: TakumFormat, text: str, *, bare: bool) -> int:
 
 
 def _read_integer(text: str, bare: bool) -> tuple[int, int | None]:
-    """And its number of bits, if it names one."""
+    """Return the integer, and its width if the text gives one."""
     if bare and _BARE.fullmatch(text):
         return int(text.replace("_", ""), 16), None
     plain = text.lower().replace("\N{MINUS SIGN}", "-").replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")

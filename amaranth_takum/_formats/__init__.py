@@ -8,8 +8,7 @@ from .const import TakumConst
 from .elements import Element
 from .functions import TabulatedFunction, cospi, sinpi, tabulate
 from .guards import Chooser, TakumLike, as_layout, check_condition
-from .layouts import EXPONENT_WIDTH, StrictLayout, unpacked_layout, unpacked_widths
-from .leaves import Leaf, leaves
+from .layouts import EXPONENT_WIDTH, Leaf, StrictLayout, leaves, unpacked_layout, unpacked_widths
 from .numeric import Numeric, Scalar
 from .shapes import LinearTakum, LogTakum, TakumFormat, check_format
 from .view import TakumView

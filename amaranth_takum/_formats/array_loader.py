@@ -1,7 +1,7 @@
-"""The one door upward: `fmt.array` and its kin lead to `_numpy`, which is built on this folder.
+"""The only upward import: `fmt.array` and related methods need `_numpy`, which is built on this folder.
 
-It opens at the first call, since only the arrays import NumPy. `array_type.pyi` tells type checkers what
-comes through it.
+It is imported at the first call, so that NumPy stays optional. `array_type.pyi` gives type checkers its
+array class.
 """
 
 import importlib
@@ -35,7 +35,7 @@ def is_vector(value: object) -> bool:
 
 
 def is_numpy_array(value: object) -> "TypeGuard[NDArray[Any]]":
-    """Other than one that is just a machine number."""
+    """Whether this is a NumPy array, other than a 0-dimensional array of a machine number."""
     if not isinstance(value, getattr(sys.modules.get("numpy"), "ndarray", ())):
         return False
     array: Any = value

@@ -1,2 +1,2 @@
-# What comes through the door of array_loader.py.
+# The class that array_loader.py imports lazily.
 from .._numpy import TakumArray as TakumArray

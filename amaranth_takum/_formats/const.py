@@ -11,9 +11,8 @@ from amaranth.hdl import Const, Value, ValueCastable
 from .._support.checks import MAX_DIGITS, check_int
 from ..model import Linear, Operation, decimal_text, is_plus_infinity, to_decimal
 from .array_loader import is_numpy_array
-from .guards import TakumLike, check_condition
+from .guards import Owner, TakumLike, check_condition
 from .numeric import Scalar
-from .owner import Owner
 from .specifier import Specifier
 
 

@@ -1,4 +1,4 @@
-"""The functions that NumPy lacks, in the same words for takums and for floats."""
+"""The functions that NumPy lacks, for takums and floats alike."""
 
 import functools
 import math

@@ -1,13 +1,13 @@
-"""Refusals for the places where Amaranth would read a takum as bits, and a shape gets a say."""
+"""Base classes and checks that keep Amaranth from reading a takum as plain bits."""
 
 from collections.abc import Iterator
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Protocol
 
 from amaranth.hdl import Array, Const
 from amaranth.lib import data
 
 from .._support.checks import brief
-from ..model import check_unmasked
+from ..model import Arithmetic, check_unmasked
 from .operand import Operand
 
 _ArrayProxy: Any = type(Array([0])[Const(0)])  # Amaranth gives this class no public name.
@@ -54,7 +54,7 @@ def check_condition(condition: Any) -> bool:
 
 
 def choices(value: object) -> Iterator[Any]:
-    """All that `Array(...)[k]` chooses among, whose shapes it forgets. Any other value is its own choice."""
+    """The elements of `Array(...)[k]`, whose shapes Amaranth forgets; or else the value itself."""
     if isinstance(value, _ArrayProxy):
         for element in value.elems:
             yield from choices(element)
@@ -72,3 +72,18 @@ def as_layout(shape: Any) -> data.Layout | None:
 def only_wraps(shape: Any, fmt: object) -> bool:
     """Whether this is a structure of one takum, as the operand of a square root is."""
     return [field.shape for _, field in as_layout(shape) or ()] == [fmt]
+
+
+class Owner(Protocol):
+    """What a constant or a view needs of `TakumFormat`, which they cannot import, since it imports them."""
+
+    _model: Arithmetic
+
+    @property
+    def width(self) -> int: ...
+
+    def _operand(self, value: object) -> int: ...
+
+    def array(self, values: Any) -> Any: ...
+
+    def __call__(self, target: Any) -> Any: ...

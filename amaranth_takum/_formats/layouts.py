@@ -1,9 +1,10 @@
-"""Structures that hold takums: the unpacked form, and operands."""
+"""Structures that hold takums: the unpacked form, operands, and the leaf fields of any shape."""
 
-from collections.abc import Mapping
-from typing import Any
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
-from amaranth.hdl import signed
+from amaranth.hdl import Shape, ShapeLike, signed
 from amaranth.lib import data
 
 from .._support.checks import brief, check_exponent_width, check_fraction_width
@@ -100,3 +101,30 @@ def unpacked_layout(
     else:
         number = {"barred_log": signed(exponent_width + fraction_width)}
     return StrictLayout({"sign": 1, **number, "is_zero": 1, "is_nar": 1})
+
+
+class Leaf(NamedTuple):
+    path: tuple[str, ...]  # the names of the structures' fields that lead to it
+    dims: tuple[int, ...]  # the lengths of the arrays around it
+    place: tuple[int, ...]
+    shape: Any  # that of a number, or else plain bits
+
+
+def leaves(shape: ShapeLike) -> list[Leaf]:
+    """The fields at any depth, in bit order. Fields that may overlap, as in a union, are one leaf."""
+    return list(_walk(Leaf((), (), (), shape)))
+
+
+def _walk(leaf: Leaf) -> Iterator[Leaf]:
+    path, dims, index, shape = leaf
+    if isinstance(layout := as_layout(shape), data.StructLayout):
+        inner = (Leaf((*path, name), dims, index, each) for name, each in layout.members.items())
+    elif isinstance(layout, data.ArrayLayout):
+        inner = (
+            Leaf(path, (*dims, layout.length), (*index, at), layout.elem_shape) for at in range(layout.length)
+        )
+    else:
+        is_ours = type(shape).__module__.startswith("amaranth_takum.")
+        yield leaf if is_ours else leaf._replace(shape=Shape.cast(shape))
+        return
+    yield from itertools.chain.from_iterable(map(_walk, inner))

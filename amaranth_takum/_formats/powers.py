@@ -23,7 +23,7 @@ def power(x: T, exponent: object, one: Callable[[], T], *, has_root: bool = True
 
 
 def plain_value(value: Any) -> Any:
-    """Of a real number of Python's or NumPy's; and None for all else."""
+    """The value of a real Python or NumPy number, or None for anything else."""
     number = value.item() if getattr(value, "shape", None) == () and hasattr(value, "dtype") else value
     return number if isinstance(number, numbers.Real) else None
 

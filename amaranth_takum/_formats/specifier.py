@@ -1,4 +1,4 @@
-"""Python's format language, as `float` speaks it, on exact numbers.
+"""The format specifiers of `float`, applied to exact numbers.
 
 `Fraction` speaks it only from Python 3.12, and `Decimal` has a dialect of its own.
 """

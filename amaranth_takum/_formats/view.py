@@ -7,8 +7,7 @@ from amaranth.hdl import Const, Mux, ShapeCastable, Value, ValueCastable
 from .._support.checks import brief
 from ..model import Operation, is_plus_infinity
 from .const import TakumConst
-from .guards import TakumLike, check_condition, choices, only_wraps
-from .owner import Owner
+from .guards import Owner, TakumLike, check_condition, choices, only_wraps
 
 
 class TakumView(TakumLike, ValueCastable):

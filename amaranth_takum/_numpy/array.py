@@ -15,7 +15,7 @@ from ..model import Operation, check_unmasked, is_plus_infinity
 from . import intake, products, words
 from .blocks import operate
 from .dispatch import call_function, call_ufunc
-from .masks import unmasked_array
+from .intake import unmasked_array
 from .words import Flags, Words
 
 
@@ -380,12 +380,12 @@ def array_from_bits(fmt: TakumFormat, given: Any) -> TakumArray:
 def matrix_product(fmt: TakumFormat, a: Any, b: Any) -> Any:
     intake.check_width(fmt)
 
-    def factor(side: Any) -> products.Rows:
+    def factor(side: Any) -> products.MatrixRows:
         if not isinstance(side, TakumArray):
-            return products.Rows(fmt, intake.round_numbers(fmt, side, fmt._factor))
+            return products.MatrixRows(fmt, intake.round_numbers(fmt, side, fmt._factor))
         if not fmt._holds(side.fmt):
             raise TypeError(f"Cannot mix {fmt} and {side.fmt}; convert with {fmt!r}.array()")
-        return products.Rows(side.fmt, side._words)
+        return products.MatrixRows(side.fmt, side._words)
 
     product = TakumArray(fmt, products.multiply(fmt, factor(a), factor(b)))
     return product if product.ndim else product.item()

@@ -1,4 +1,4 @@
-"""Working through arrays a block at a time, so that what is in hand stays small and in the cache."""
+"""Working through arrays a block at a time, so that temporary arrays stay small and in the cache."""
 
 import functools
 import itertools
@@ -10,9 +10,17 @@ from numpy.typing import DTypeLike, NDArray
 
 from .._formats import LinearTakum, TakumFormat
 from .._support.progress import counted
-from ..model import Elementary, Operation, Tabulated
-from .elementary import estimated
-from .linear import LinearKernel
+from ..model import (
+    ARGUMENT_ERROR,
+    DOUBLE_ERROR,
+    FAR,
+    SLOW_TURNS,
+    WIDEST_IN_DOUBLES,
+    Elementary,
+    Operation,
+    Tabulated,
+)
+from .linear import LinearKernel, Outcome
 from .log import LogKernel
 from .words import Words
 
@@ -31,14 +39,14 @@ def operate(operation: Operation, fmt: TakumFormat, operands: Sequence[Words]) -
         exact(fmt._model.nar)  # which refuses a format that is too wide
         return _by_table(exact, *operands)
     if isinstance(function, Elementary):
-        quick = functools.partial(estimated, function, kernel_of(fmt))
+        quick = functools.partial(_estimated, function, kernel_of(fmt))
     else:
         quick = functools.partial(kernel_of(fmt).operate, operation.name)
     return elementwise(quick, exact, operands, operands[0].dtype)
 
 
 def _by_table(exact: Callable[[int], int], words: Words) -> Words:
-    """Each word that occurs is worked out once."""
+    """Evaluate each distinct word once."""
     table = np.zeros(1 << 8 * words.itemsize, words.dtype)
     table[words] = 1
     present = np.flatnonzero(table).tolist()
@@ -74,3 +82,19 @@ def elementwise(
                 rows = zip(*(block[at].tolist() for block in inputs), strict=True)
                 written[at] = np.array(list(itertools.starmap(functools.cache(exact), rows)), result)
     return output
+
+
+def _estimated(function: Elementary, kernel: LinearKernel | LogKernel, *blocks: Words) -> Outcome:
+    """An elementary function in doubles. A result is certain if its whole error interval rounds alike."""
+    if kernel.width > WIDEST_IN_DOUBLES:
+        return blocks[0].copy(), True
+    x, *others = map(kernel.estimates, blocks)
+    if function.levels_off:
+        x.clip(-FAR, FAR, out=x)
+    found = function.in_doubles(np, x, *others)
+    error = np.abs(found) * DOUBLE_ERROR
+    if not kernel.value_error:
+        return kernel.from_estimates(found, error)
+    moved = (function.in_doubles(np, x + side * x * ARGUMENT_ERROR, *others) for side in (-1, 1))
+    rounded, doubts = kernel.from_estimates(found, sum((np.abs(end - found) for end in moved), error))
+    return rounded, doubts | (function.is_periodic & (np.abs(x) > SLOW_TURNS))

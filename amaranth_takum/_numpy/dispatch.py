@@ -10,7 +10,7 @@ from .words import Words
 
 
 class _Array(Protocol):
-    """What is needed here of `TakumArray`, which imports this file."""
+    """The part of `TakumArray` that is used here. That class imports this file."""
 
     _words: Words
 

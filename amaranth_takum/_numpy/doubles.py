@@ -1,4 +1,4 @@
-"""Arithmetic on doubles that loses no trace of its error. Nothing here may overflow or underflow.
+"""Error-free transformations of doubles. Nothing here may overflow or underflow.
 
 A result is rounded to odd: it is exact, or its last bit is set. Rounding that again, to at least two bits
 fewer, gives what rounding the exact result would.
@@ -33,18 +33,18 @@ def _halves(x: Doubles) -> tuple[Doubles, Doubles]:
 
 
 def leading_bit(x: Doubles) -> Doubles:
-    """With the sign."""
+    """The value of the leading bit, with the number's sign."""
     return (x.view(np.int64) & -1 << 52).view(np.float64)
 
 
 def multiply_pairs(a: Sequence[Doubles], b: Sequence[Doubles]) -> Sequence[Doubles]:
-    """Of numbers that are each the sum of two doubles, to a relative 2 ** -102."""
+    """The product of two double-double numbers, to a relative 2 ** -102."""
     product, error = two_product(a[0], b[0])
     return two_sum(product, error + (a[0] * b[1] + a[1] * b[0]))
 
 
 def multiply_triples(a: Sequence[Doubles], b: Sequence[Doubles]) -> Sequence[Doubles]:
-    """Of sums of three, to a relative 2 ** -150. Only terms of the third order are rounded."""
+    """The product of two triple-doubles, to a relative 2 ** -150. Only third-order terms are rounded."""
     high, middle = two_product(a[0], b[0])
     low = a[0] * b[2] + a[1] * b[1] + a[2] * b[0]
     for product, product_error in (two_product(a[0], b[1]), two_product(a[1], b[0])):
@@ -55,7 +55,7 @@ def multiply_triples(a: Sequence[Doubles], b: Sequence[Doubles]) -> Sequence[Dou
 
 
 def _to_odd(nearest: Doubles, error: Doubles) -> Doubles:
-    """Only the sign of the error counts. If it is NaN, the result stays as it is."""
+    """Round to odd. Only the sign of the error counts; if it is NaN, the result stays as it is."""
     outward = error * np.copysign(1.0, nearest)
     shrinks = outward < 0
     return (nearest.view(np.int64) - shrinks | (shrinks | (outward > 0))).view(np.float64)

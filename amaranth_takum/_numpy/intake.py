@@ -1,17 +1,18 @@
-"""From whatever users hold to words, with no step that could change a value."""
+"""Converting users' values to words, with no step that could change a value or drop a mask."""
 
+import itertools
 import operator
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
-from .._formats import TakumConst, TakumFormat
+from .._formats import TakumConst, TakumFormat, TakumLike
 from .._support.checks import brief
+from ..model import check_unmasked
 from . import words
 from .blocks import elementwise, kernel_of
-from .masks import unmasked_array
 from .words import Words
 
 MAX_WIDTH = 64
@@ -24,7 +25,7 @@ def check_width(fmt: TakumFormat) -> None:
 
 
 def as_numpy(values: Any) -> NDArray[Any]:
-    """Left to itself, NumPy would round a large integer to put it beside a float."""
+    """Convert to a NumPy array exactly. NumPy itself would round a large integer beside a float."""
     if hasattr(values, "__array__"):
         return unmasked_array(values)
     objects = unmasked_array(values, object)
@@ -82,3 +83,24 @@ def check_words(fmt: TakumFormat, values: Any) -> Words:
         for end in (given.min(), given.max()):
             fmt.from_bits(operator.index(end))
     return np.asarray(given.astype(result) & result.type((1 << fmt.width) - 1))
+
+
+def unmasked_array(values: Any, dtype: DTypeLike | None = None) -> NDArray[Any]:
+    """As `numpy.asarray`. What stays an object in the result is checked when it is read as a number."""
+    result = np.asanyarray(values, dtype)
+    check_unmasked(result)
+    level = [] if hasattr(values, "__array__") else [values]
+    for _ in range(result.ndim + (result.dtype != object)):
+        kinds = set(map(type, level))
+        arrays = {kind for kind in kinds if _may_be_masked(kind)}
+        for each in level if arrays else ():
+            if type(each) in arrays:
+                check_unmasked(np.asanyarray(each))
+        nests = {kind for kind in kinds if hasattr(kind, "__len__") and not hasattr(kind, "__array__")}
+        nests.discard(memoryview)  # It has no mask, and may not be iterable.
+        level = list(itertools.chain.from_iterable(each for each in level if type(each) in nests))
+    return np.asarray(result)
+
+
+def _may_be_masked(kind: type) -> bool:
+    return hasattr(kind, "__array__") and not issubclass(kind, np.generic | TakumLike)

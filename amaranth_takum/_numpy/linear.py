@@ -83,7 +83,7 @@ class LinearKernel:
         return words.join(words.from_integers(x), self.width), False
 
     def from_estimates(self, x: Doubles, error: Doubles) -> Outcome:
-        """Of numbers that lie within `error` of x. It must allow for a rounding of x as well."""
+        """Round numbers that lie within `error` of x. The error must allow for a rounding of x as well."""
         low = self.round(x - error)
         return low, low != self.round(x + error)
 

@@ -55,7 +55,7 @@ class LogKernel:
         return self.from_doubles(nearest)  # `_LOG_ERROR` has room for that rounding.
 
     def from_estimates(self, x: Doubles, error: Doubles) -> Outcome:
-        """Of numbers that lie within `error` of x."""
+        """Round numbers that lie within `error` of x."""
         size = np.abs(x)
         if self._is_wide:
             is_real = np.isfinite(x)

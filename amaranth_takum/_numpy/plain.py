@@ -32,7 +32,7 @@ def _unrounded(x: object, y: object) -> tuple[Any, Any]:
 
 
 def function_of(operation: Operation) -> Callable[..., Any]:
-    """On floats, for any operation but `fma`."""
+    """Apply any operation but `fma` to floats."""
     if operation.ufunc:
         return getattr(np, operation.ufunc)
     function = operation.function

@@ -11,7 +11,7 @@ from ..model import exp_bounds, fraction_width
 from . import doubles, words
 from .doubles import Doubles
 from .linear import TABLE_WIDTH
-from .words import POINT, Fields, Flags, Words
+from .words import POINT, Flags, MagnitudeFields, Words
 
 PAIR_BITS, _TRIPLE_BITS = 90, 142  # The relative error of a product of nine factors is below these.
 MAX_BITS = _TRIPLE_BITS - 2
@@ -19,7 +19,7 @@ _GUESS_BITS = 32
 _NEWTON_ERROR = 2.0**-78
 
 
-def power(x: Fields, point: int, parts: int) -> Sequence[Doubles]:
+def power(x: MagnitudeFields, point: int, parts: int) -> Sequence[Doubles]:
     """The magnitude, in two or three doubles: a factor for the characteristic, and one for each byte."""
     multiply = doubles.multiply_pairs if parts == 2 else doubles.multiply_triples
     product: Sequence[Doubles] = [part.take(x.characteristic & 511) for part in _factors(0)[:parts]]
@@ -62,11 +62,11 @@ def round_pairs(
     in_range = logarithm.clip(-256, 255.5)  # Both ends saturate.
     guess = np.rint(in_range * 2.0**_GUESS_BITS).astype(np.int64)
 
-    def fields(offset: NDArray[np.int64]) -> Fields:
+    def fields(offset: NDArray[np.int64]) -> MagnitudeFields:
         """Of the guess, plus so many units of the mantissa's last bit."""
         upper = guess + (offset >> 64 - _GUESS_BITS)
         mantissa = upper << 64 - _GUESS_BITS | offset & (1 << 64 - _GUESS_BITS) - 1
-        return Fields(is_negative, upper >> _GUESS_BITS, mantissa.view(np.uint64), is_zero, never)
+        return MagnitudeFields(is_negative, upper >> _GUESS_BITS, mantissa.view(np.uint64), is_zero, never)
 
     near, near_low = power(fields(np.zeros_like(guess)), _GUESS_BITS, 2)
     excess = np.where(in_range == logarithm, (high - near + (low - near_low)) / near, 0)

@@ -18,7 +18,7 @@ _REGIMES = np.array([head.regime for head in _HEADS], _U)
 _LOWEST = np.array([head.characteristic for head in _HEADS])
 
 
-class Fields(NamedTuple):
+class MagnitudeFields(NamedTuple):
     """The characteristic and mantissa are those of the magnitude. The mantissa starts at bit 63."""
 
     is_negative: Flags
@@ -50,14 +50,14 @@ def widened(words: Words, width: int, new_width: int) -> Words:
     return words.astype(_U) << _U(new_width - width)
 
 
-def split(words: Words, width: int) -> Fields:
+def split(words: Words, width: int) -> MagnitudeFields:
     left = widened(words, width, 64)
     is_negative = left.view(np.int64) < 0
     body = np.where(is_negative, np.negative(left), left) << _U(1)
     head, tail = (body >> _U(60)).view(np.int64), body << _U(4)
     regime, is_special = _REGIMES[head], body == 0
     stored = (tail >> _U(1) >> _U(63) - regime).view(np.int64)
-    return Fields(
+    return MagnitudeFields(
         is_negative,
         _LOWEST[head] + stored,
         tail << regime,
@@ -66,7 +66,7 @@ def split(words: Words, width: int) -> Fields:
     )
 
 
-def join(x: Fields, width: int) -> Words:
+def join(x: MagnitudeFields, width: int) -> Words:
     """Round, with ties to even, and saturate."""
     c = np.clip(x.characteristic, MIN_CHARACTERISTIC, MAX_CHARACTERISTIC)
     head = np.searchsorted(_LOWEST, c, side="right") - 1
@@ -85,16 +85,16 @@ def join(x: Fields, width: int) -> Words:
     return words
 
 
-def from_doubles(x: Doubles) -> Fields:
+def from_doubles(x: Doubles) -> MagnitudeFields:
     """A double is a characteristic and a mantissa as well: those of a linear takum."""
     bits = x.view(np.int64)
-    return Fields(
+    return MagnitudeFields(
         bits < 0, (bits >> POINT & 0x7FF) - BIAS, x.view(_U) << _U(64 - POINT), x == 0, ~np.isfinite(x)
     )
 
 
-def to_doubles(x: Fields) -> Doubles:
-    """The nearest ones."""
+def to_doubles(x: MagnitudeFields) -> Doubles:
+    """The nearest doubles."""
     dropped = _U(64 - POINT)
     kept, rest = x.mantissa >> dropped, x.mantissa << _U(POINT)
     kept += (rest | kept & _U(1)) > _U(1 << 63)
@@ -105,12 +105,12 @@ def to_doubles(x: Fields) -> Doubles:
     return doubles
 
 
-def from_integers(x: NDArray[Any]) -> Fields:
-    """Of any type, up to 64 bits."""
+def from_integers(x: NDArray[Any]) -> MagnitudeFields:
+    """The fields of integers of any type, up to 64 bits."""
     is_negative, bits = x < 0, x.astype(_U)
     size = np.where(is_negative, np.negative(bits), bits)
     # With the bit below the leading one clear, conversion cannot round up to the next power of two.
     power = np.maximum(np.frexp((size & ~(size >> _U(1))).astype(np.float64))[1] - 1, 0).astype(np.int64)
-    return Fields(
+    return MagnitudeFields(
         is_negative, power, size << (63 - power).astype(_U) << _U(1), size == 0, np.zeros(x.shape, bool)
     )

@@ -17,7 +17,7 @@ def write_whole(path: Path, text: str | bytes) -> None:
 
 @contextlib.contextmanager
 def drafted(path: Path, text: str | bytes) -> Iterator[None]:
-    """Write the text aside. It replaces the file if the block ends well."""
+    """Write the text to a temporary file, which replaces the file if the block raises nothing."""
     content = text.encode() if isinstance(text, str) else text
     with naming(path):
         is_special = path.exists() and not path.is_file()

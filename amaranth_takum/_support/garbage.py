@@ -1,4 +1,4 @@
-"""Python's collector of cycles, which would spend half of a large build on looking at objects in use."""
+"""Throttling the garbage collector, which would otherwise take half the time of a large build."""
 
 import contextlib
 import gc

@@ -1,4 +1,4 @@
-"""What long work is at, for whoever asks to see it: the command line and `compare` do."""
+"""Progress reports for long work, which the command line and `compare` show."""
 
 import contextlib
 import sys
@@ -31,7 +31,7 @@ _steps: ContextVar[list[_Step] | None] = ContextVar("steps", default=None)
 
 @contextlib.contextmanager
 def step(label: str, total: int = 0) -> Iterator[_Step]:
-    """Name the work within. Of steps inside one another, the innermost shows."""
+    """Name the work in this block. Of nested steps, the innermost is shown."""
     steps, current = _steps.get(), _Step(label, total)
     if steps is None:
         yield current
@@ -44,7 +44,7 @@ def step(label: str, total: int = 0) -> Iterator[_Step]:
 
 
 def counted(label: str, items: Collection[T]) -> Iterator[T]:
-    """A loop as a step."""
+    """Iterate over some items as a step that counts them."""
     with step(label, len(items)) as current:
         for current.done, item in enumerate(items):
             yield item

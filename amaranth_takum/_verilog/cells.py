@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 # A bit is the number of the cell that drives it, and below that its place. Those of cell 0 are constants.
-Bits = tuple[int, ...]
+Nets = tuple[int, ...]
 ZERO, ONE = 0, 1
 PLACE_BITS = 16
 
@@ -15,7 +15,7 @@ class Unsupported(Exception):
 
 
 @dataclass(eq=False, slots=True)
-class Table:
+class MemoryContents:
     """A memory, and what it holds at the start."""
 
     name: str
@@ -41,12 +41,12 @@ class Cell:
     """
 
     kind: str
-    operands: tuple[Bits, ...]
-    result: Bits
+    operands: tuple[Nets, ...]
+    result: Nets
     is_signed: bool = False
     name: str | None = None
     initial: int = 0
-    table: Table | None = None
+    table: MemoryContents | None = None
 
     @property
     def is_register(self) -> bool:
@@ -57,54 +57,54 @@ class Label(NamedTuple):
     """The name that the source has for some bits."""
 
     name: str
-    bits: Bits
+    bits: Nets
 
 
 class Cells(list[Cell]):
-    """All that were ever made, by number."""
+    """Every cell that has been made, by number."""
 
     def __init__(self) -> None:
         super().__init__([Cell("constants", (), (ZERO, ONE))])
 
-    def add(self, kind: str, operands: tuple[Bits, ...], width: int, is_signed: bool = False) -> Cell:
+    def add(self, kind: str, operands: tuple[Nets, ...], width: int, is_signed: bool = False) -> Cell:
         if width >> PLACE_BITS:
             raise Unsupported
         first = len(self) << PLACE_BITS
         self.append(cell := Cell(kind, operands, tuple(range(first, first + width)), is_signed))
         return cell
 
-    def drivers(self, *operands: Bits) -> Iterator[Cell]:
-        """Each once, in the order of their bits."""
+    def drivers(self, *operands: Nets) -> Iterator[Cell]:
+        """The cells that drive these bits, each once, in the order of the bits."""
         numbers = {bit >> PLACE_BITS: None for bits in operands for bit in bits}
         return map(self.__getitem__, filter(None, numbers))
 
-    def whole(self, bits: Bits) -> Cell | None:
+    def whole(self, bits: Nets) -> Cell | None:
         """The cell whose result is just these bits."""
         cell = self[bits[0] >> PLACE_BITS] if bits and bits[0] > ONE else None
         return cell if cell and cell.result == bits else None
 
 
-def constant_bits(value: int, width: int) -> Bits:
+def constant_bits(value: int, width: int) -> Nets:
     return tuple([value >> place & 1 for place in range(width)])
 
 
-def is_constant(bits: Bits) -> bool:
+def is_constant(bits: Nets) -> bool:
     return not bits or max(bits) <= ONE
 
 
-def number(bits: Bits, is_signed: bool = False) -> int:
+def number(bits: Nets, is_signed: bool = False) -> int:
     """The value of constant bits."""
     value = sum(bit << place for place, bit in enumerate(bits))
     return value - (bits[-1] << len(bits) if is_signed and bits else 0)
 
 
-def resized(bits: Bits, width: int, is_signed: bool = False) -> Bits:
+def resized(bits: Nets, width: int, is_signed: bool = False) -> Nets:
     if len(bits) >= width:
         return bits[:width]
     return bits + (bits[-1:] if is_signed and bits else (ZERO,)) * (width - len(bits))
 
 
-def unextended(bits: Bits, is_signed: bool) -> Bits:
+def unextended(bits: Nets, is_signed: bool) -> Nets:
     """The fewest bits, but at least one, that `resized` makes these from."""
     width = len(bits)
     while width > 1 and bits[width - 1] == (bits[width - 2] if is_signed else ZERO):

@@ -17,7 +17,7 @@ from .._support.process import last_error, run_tool
 from .._support.progress import step
 from .cells import Unsupported
 from .hierarchy import renamed
-from .netlist import Netlist
+from .netlist import ModuleNetlist
 from .ports import Flat, flat_module
 from .statements import Lowered
 from .writer import write_module
@@ -35,7 +35,7 @@ def to_rtlil(component: wiring.Component, name: str, tied: Mapping[str, int] | N
 @few_collections()
 @step("Writing Verilog")
 def to_verilog(component: wiring.Component, name: str, tied: Mapping[str, int] | None = None) -> str:
-    """It is the same on every run, keeps the names of the source, and passes linters."""
+    """Verilog that is the same on every run, keeps the names of the source, and passes linters."""
     fragment: Fragment | None = Fragment.get(component, None)
     flat = flat_module(component, fragment, tied)
     # Not every component bears being elaborated twice, but a large one is not worth keeping just in case.
@@ -46,7 +46,7 @@ def to_verilog(component: wiring.Component, name: str, tied: Mapping[str, int] |
         design = Lowered(flat)
         if is_large:
             gc.collect()  # Each signal is in a cycle with its format.
-        return write_module(name, Netlist(design, name))
+        return write_module(name, ModuleNetlist(design, name))
     except Unsupported:  # Only in someone else's component, which is measured and not read.
         return _through_yosys(
             _rtlil(flat_module(component, fragment or Fragment.get(component, None), tied), name)
@@ -62,9 +62,9 @@ class Origins(NamedTuple):
 
 @few_collections()
 def origins(component: wiring.Component, fragment: Fragment, name: str) -> Origins:
-    """Of the module that `to_verilog` would write. `fragment` is the component, elaborated."""
+    """The origins of the names that `to_verilog` would write. `fragment` is the elaborated component."""
     design = Lowered(flat_module(component, fragment, None))
-    write_module(name, netlist := Netlist(design, name))
+    write_module(name, netlist := ModuleNetlist(design, name))
     return Origins(
         {cell.name: source for cell, source in design.sources.items() if cell.name and cell.is_register},
         {netlist.memories[cell.table]: signal for cell, (signal, _) in design.sources.items() if cell.table},

@@ -7,7 +7,7 @@ widens nothing but the factors of a product, and a linter has nothing to say abo
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from .cells import ONE, PLACE_BITS, Bits, Cell, Cells, number
+from .cells import ONE, PLACE_BITS, Cell, Cells, Nets, number
 
 _BINARY = {"and": "&", "or": "|", "xor": "^", "add": "+", "sub": "-", "mul": "*"}
 _COMPARISONS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
@@ -36,7 +36,7 @@ class Run(NamedTuple):
     """Neighbouring bits of one cell, or one of them several times, or with no cell some constant bits."""
 
     cell: Cell | None
-    bits: Bits
+    bits: Nets
     copies: int
 
     @property
@@ -48,8 +48,8 @@ class Run(NamedTuple):
         return self.bits[0] % (1 << PLACE_BITS)
 
 
-def runs(bits: Bits, cells: Cells) -> list[Run]:
-    """The highest first, as Verilog has them."""
+def runs(bits: Nets, cells: Cells) -> list[Run]:
+    """Split bits into runs, with the highest first, as in a Verilog concatenation."""
     found, start, count = [], 0, len(bits)
     while start < count:
         first, stop = bits[start], start + 1
@@ -88,7 +88,7 @@ def joined(parts: Sequence[Run], whole: Callable[[Cell], Expression]) -> Express
     return of(parts[0]) if parts else Expression("1'b0")
 
 
-def operation(cell: Cell, read: Callable[[Bits], Expression]) -> Expression:
+def operation(cell: Cell, read: Callable[[Nets], Expression]) -> Expression:
     """What a combinational cell computes."""
     kind, signed = cell.kind, cell.is_signed
     a, *others = map(read, cell.operands)

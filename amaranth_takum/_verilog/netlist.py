@@ -5,7 +5,7 @@ from graphlib import CycleError
 
 from .._support.graphs import post_order
 from .._support.progress import counted, step
-from .cells import PLACE_BITS, ZERO, Bits, Cell, Label, Table, Unsupported, resized, unextended
+from .cells import PLACE_BITS, ZERO, Cell, Label, MemoryContents, Nets, Unsupported, resized, unextended
 from .names import Names
 from .simplify import simplified
 from .statements import Lowered
@@ -20,13 +20,13 @@ _NOT_LOGIC = {"input", "output", "dff", "memory", "read", "write"}
 _PLACES = (1 << PLACE_BITS) - 1
 
 
-class Netlist:
+class ModuleNetlist:
     """`in_order` has all that an output depends on, each after what it reads unless a register is between."""
 
     def __init__(self, design: Lowered, name: str) -> None:
         self.cells, self.ports, self.clock_name = design.cells, design.ports, design.clock_name
         self.names = Names([name, *(str(port.name) for port in self.ports)])
-        self.memories: dict[Table | None, str] = {}  # their names, once they are written
+        self.memories: dict[MemoryContents | None, str] = {}  # their names, once they are written
         self._same: dict[int, int] = {}  # for bits that others have replaced
         self._replace_stand_ins(design.stand_ins)
         live = self._simplify(design.roots)
@@ -34,7 +34,7 @@ class Netlist:
         self._trim(roots)
         self.in_order = self._ordered(roots)
 
-    def _replaced(self, bits: Bits) -> Bits:
+    def _replaced(self, bits: Nets) -> Nets:
         same = self._same
         return bits if same.keys().isdisjoint(bits) else tuple([same.get(bit, bit) for bit in bits])
 
@@ -103,7 +103,7 @@ class Netlist:
         Returns the aliases that stay though nothing reads them: all but fields and the ports of submodules.
         """
         cells, kept = self.cells, []
-        wholes: dict[Bits, Bits] = {}  # the aliases
+        wholes: dict[Nets, Nets] = {}  # the aliases
         singles: dict[int, int] = {}
 
         def rank(label: Label) -> tuple[bool, bool, int, int, str]:
@@ -111,10 +111,10 @@ class Netlist:
             is_register = cell is not None and cell.kind == "dff" and not _is_field(name)
             return not is_register, _is_plumbing(name), -len(label.bits), len(name), name
 
-        def named(bits: Bits) -> Bits | None:
+        def named(bits: Nets) -> Nets | None:
             return bits if (cell := cells.whole(bits)) and cell.name else wholes.get(bits)
 
-        def by_name(bits: Bits, is_signed: bool = False) -> Bits:
+        def by_name(bits: Nets, is_signed: bool = False) -> Nets:
             if whole := named(bits):
                 return whole
             if bits and ((is_signed := is_signed and bits[-1] != ZERO) or bits[-1] == ZERO):
@@ -143,7 +143,8 @@ class Netlist:
                 for bit, new in zip(bits, alias.result, strict=True):
                     if bit >> PLACE_BITS:
                         singles.setdefault(bit, new)
-            kept += [] if _is_plumbing(wish) else [alias]
+            if not _is_plumbing(wish):
+                kept.append(alias)
         for cell in live:
             cell.operands = tuple([by_name(bits, cell.is_signed) for bits in cell.operands])
         labels.clear()
@@ -185,7 +186,7 @@ def _is_plumbing(name: str) -> bool:
     return ":" in name or _is_field(name)
 
 
-def _cut(cell: Cell, width: int) -> tuple[Bits, ...]:
+def _cut(cell: Cell, width: int) -> tuple[Nets, ...]:
     """The operands for so many bits of the result."""
     if width == len(cell.result):
         return cell.operands

@@ -1,9 +1,9 @@
-"""What a cell comes to, once its operands are known: constants fold, and extensions go where they can."""
+"""Simplifying a cell once its operands are known: constant folding, and removing needless extensions."""
 
 import operator
 from collections.abc import Callable
 
-from .cells import ONE, ZERO, Bits, Cell, Cells, constant_bits, is_constant, number, resized, unextended
+from .cells import ONE, ZERO, Cell, Cells, Nets, constant_bits, is_constant, number, resized, unextended
 
 _ON_NUMBERS: dict[str, Callable[..., int]] = {
     **{kind: getattr(operator, kind) for kind in ("neg", "xor", "add", "sub", "mul")},
@@ -16,7 +16,7 @@ _ON_NUMBERS: dict[str, Callable[..., int]] = {
 }
 
 
-def simplified(cell: Cell, cells: Cells) -> Bits | None:
+def simplified(cell: Cell, cells: Cells) -> Nets | None:
     """Other bits that are the same as the result. If there are none, the cell itself may have changed."""
     kind, operands = cell.kind, cell.operands
     if not cell.result:
@@ -27,18 +27,18 @@ def simplified(cell: Cell, cells: Cells) -> Bits | None:
     return _RULES[kind](cell, cells) if kind in _RULES else None
 
 
-def _inverse(bits: Bits, cells: Cells) -> Bits | None:
-    """Of one bit, if it comes from an inverter."""
+def _inverse(bits: Nets, cells: Cells) -> Nets | None:
+    """The inverse of a bit, if an inverter drives the bit."""
     source = cells.whole(bits) if len(bits) == 1 else None
     return source.operands[0] if source and source.kind == "not" else None
 
 
-def _not(cell: Cell, cells: Cells) -> Bits | None:
+def _not(cell: Cell, cells: Cells) -> Nets | None:
     return _inverse(cell.operands[0], cells)
 
 
-def _gate(cell: Cell, cells: Cells) -> Bits | None:
-    """With an operand that is all zeros, or all ones."""
+def _gate(cell: Cell, cells: Cells) -> Nets | None:
+    """Simplify a gate with an operand that is all zeros or all ones."""
     fixed, other = cell.operands if is_constant(cell.operands[0]) else cell.operands[::-1]
     if not is_constant(fixed) or len(set(fixed)) > 1:
         return None
@@ -50,7 +50,7 @@ def _gate(cell: Cell, cells: Cells) -> Bits | None:
     return _not(cell, cells)
 
 
-def _mux(cell: Cell, cells: Cells) -> Bits | None:
+def _mux(cell: Cell, cells: Cells) -> Nets | None:
     if_clear, if_set, select = cell.operands
     if is_constant(select):
         return if_set if select == (ONE,) else if_clear
@@ -59,14 +59,14 @@ def _mux(cell: Cell, cells: Cells) -> Bits | None:
     return None
 
 
-def _reduction(cell: Cell, cells: Cells) -> Bits | None:
+def _reduction(cell: Cell, cells: Cells) -> Nets | None:
     (bits,) = cell.operands
     if cell.kind == "reduce_and" and is_constant(bits):
         return (int(all(bits)),)
     return bits if len(bits) == 1 else None
 
 
-def _equality(cell: Cell, cells: Cells) -> Bits | None:
+def _equality(cell: Cell, cells: Cells) -> Nets | None:
     is_eq = cell.kind == "eq"
     pairs = [(x, y) for x, y in zip(*cell.operands, strict=True) if x != y]
     if not pairs or any(max(pair) <= ONE for pair in pairs):
@@ -84,13 +84,13 @@ def _equality(cell: Cell, cells: Cells) -> Bits | None:
     return None
 
 
-def _order(cell: Cell, cells: Cells) -> Bits | None:
+def _order(cell: Cell, cells: Cells) -> Nets | None:
     width = max(1, *(len(unextended(bits, cell.is_signed)) for bits in cell.operands))
     cell.operands = tuple(bits[:width] for bits in cell.operands)
     return None
 
 
-def _sum(cell: Cell, cells: Cells) -> Bits | None:
+def _sum(cell: Cell, cells: Cells) -> Nets | None:
     """Its operands are as wide as its result, so a sign changes nothing. It only shows where one repeats."""
     cell.is_signed = any(
         len(bits) > 1 and bits[-1] == bits[-2] != ZERO and not is_constant(bits) for bits in cell.operands
@@ -98,7 +98,7 @@ def _sum(cell: Cell, cells: Cells) -> Bits | None:
     return None
 
 
-def _product(cell: Cell, cells: Cells) -> Bits | None:
+def _product(cell: Cell, cells: Cells) -> Nets | None:
     """A product is the one cell whose operands are narrower than it, so that synthesis sees their size."""
     for fixed, other in (cell.operands, cell.operands[::-1]):
         if is_constant(fixed) and sum(fixed) <= 1:
@@ -108,7 +108,7 @@ def _product(cell: Cell, cells: Cells) -> Bits | None:
     return None
 
 
-def _shift(cell: Cell, cells: Cells) -> Bits | None:
+def _shift(cell: Cell, cells: Cells) -> Nets | None:
     bits, places = cell.operands
     if not is_constant(places):
         cell.operands = bits, unextended(places, is_signed=False)
@@ -119,7 +119,7 @@ def _shift(cell: Cell, cells: Cells) -> Bits | None:
     return resized(bits, len(bits) + count, cell.is_signed)[count:]
 
 
-_RULES: dict[str, Callable[[Cell, Cells], Bits | None]] = {
+_RULES: dict[str, Callable[[Cell, Cells], Nets | None]] = {
     "not": _not,
     "mux": _mux,
     "mul": _product,

@@ -13,17 +13,17 @@ from amaranth.hdl import Signal
 
 from .._support.amaranth_internals import MemoryCell, MemoryPort, as_memory, fields_of, kind_of
 from .._support.progress import counted
-from .cells import Bits, Cell, Cells, Label, Table, Unsupported, constant_bits, resized
+from .cells import Cell, Cells, Label, MemoryContents, Nets, Unsupported, constant_bits, resized
 from .hierarchy import assigned_signals, targets
 from .ports import Flat
-from .values import Number, Values
+from .values import Extendable, ValueLowering
 
 _MANY_PIECES = 64  # A signal of more is read as a vector, and not spelled out by each reader.
 
 # Signals go by their `duid`, since `==` on them builds hardware. A change is a signal and its new bits.
-_Changes = dict[int, tuple[Any, Bits]]
+_Changes = dict[int, tuple[Any, Nets]]
 _Masks = dict[int, tuple[Any, int]]
-_Scope = Callable[[Any], Bits]  # what a signal gets, unless a later statement assigns it
+_Scope = Callable[[Any], Nets]  # what a signal gets, unless a later statement assigns it
 
 
 class Lowered:
@@ -41,9 +41,9 @@ class Lowered:
             Cell, tuple[Signal, int]
         ] = {}  # of each register and read port: a signal, and a bit
         self._domain, self._names = flat.domain, {key: name for key, (_, name) in flat.names.items()}
-        self._values = Values(self.cells, self._read)
-        self._known: dict[int, Bits] = {}
-        self._so_far: dict[int, Bits] = {}  # of the signals that more statements are yet to assign
+        self._values = ValueLowering(self.cells, self._read)
+        self._known: dict[int, Nets] = {}
+        self._so_far: dict[int, Nets] = {}  # of the signals that more statements are yet to assign
         statements = flat.fragment.statements
         self._is_clocked = flat.has_own_clocking or "sync" in statements
         comb, sync = statements.pop("comb", []), statements.pop("sync", [])
@@ -67,7 +67,7 @@ class Lowered:
         self.roots = [*memories, *writes, *outputs]
         del self._known, self._values
 
-    def _bits(self, value: Any) -> Bits:
+    def _bits(self, value: Any) -> Nets:
         return self._values.lower(value)[0]
 
     def _input(self, pin: Any) -> Cell:
@@ -75,7 +75,7 @@ class Lowered:
         cell.name, self._known[pin.duid] = pin.name, cell.result
         return cell
 
-    def _read(self, signal: Any) -> Number:
+    def _read(self, signal: Any) -> Extendable:
         if (kind := kind_of(signal)) != "Signal":
             signal = self._clocking(signal.domain, "clk" if kind == "ClockSignal" else "rst")
         shape, key = signal.shape(), signal.duid
@@ -85,8 +85,8 @@ class Lowered:
             self._meet(signal, self._placeholder(signal, 0, shape.width, is_register=key in self._to_load))
         return self._known[key], shape.signed
 
-    def _placeholder(self, signal: Any, start: int, width: int, is_register: bool) -> Bits:
-        """For some bits of a signal, a cell that gets its operands later."""
+    def _placeholder(self, signal: Any, start: int, width: int, is_register: bool) -> Nets:
+        """A cell that stands for some bits of a signal, and gets its operands later."""
         cell = self.cells.add("dff" if is_register else "alias", (), width)
         cell.initial = signal.init >> start
         if is_register:
@@ -95,11 +95,11 @@ class Lowered:
         return cell.result
 
     def _divide(self, driven: _Masks, loaded: _Masks) -> None:
-        """Meet the signals of which some bits are registers, and some are not."""
+        """Split the signals of which only some bits are registers."""
         for key, (signal, mask) in loaded.items():
             if mask & driven[key][1]:
                 raise Unsupported
-            bits: Bits = ()
+            bits: Nets = ()
             for is_register, run in itertools.groupby(constant_bits(mask, len(signal))):
                 bits += self._placeholder(signal, len(bits), len(list(run)), bool(is_register))
             self._meet(signal, bits)
@@ -110,18 +110,18 @@ class Lowered:
         self._is_clocked = True
         return getattr(self._domain, pin)
 
-    def _meet(self, signal: Any, bits: Bits) -> None:
+    def _meet(self, signal: Any, bits: Nets) -> None:
         self._known[signal.duid] = bits
         if name := self._names.get(signal.duid, signal.name):
             self.labels.append(Label(name, bits))
             self.labels += [Label(name + path, self._bits(field)) for path, field in fields_of(signal)]
 
     def _finish(
-        self, statement: Any, to_come: Counter[int], default: _Scope, finish: Callable[[Any, Bits], None]
+        self, statement: Any, to_come: Counter[int], default: _Scope, finish: Callable[[Any, Nets], None]
     ) -> None:
         """Run a statement, and finish each signal that no later one assigns."""
 
-        def before(signal: Any) -> Bits:
+        def before(signal: Any) -> Nets:
             return self._so_far.get(signal.duid) or default(signal)
 
         for key, (signal, bits) in self._run([statement], before).items():
@@ -133,7 +133,7 @@ class Lowered:
                 to_come.pop(key)
                 self._so_far.pop(key, None)
 
-    def _drive(self, signal: Any, bits: Bits) -> None:
+    def _drive(self, signal: Any, bits: Nets) -> None:
         if signal.duid not in self._known:
             if len(bits) > _MANY_PIECES and len(list(self.cells.drivers(bits))) > _MANY_PIECES:
                 bits = self.cells.add("alias", (bits,), len(bits)).result
@@ -142,14 +142,14 @@ class Lowered:
         for cell, value in self._pieces(signal, bits, "alias"):
             cell.operands = (value,)
 
-    def _load(self, signal: Any, bits: Bits) -> None:
+    def _load(self, signal: Any, bits: Nets) -> None:
         for cell, value in self._pieces(signal, bits, "dff"):
             if not signal.reset_less:
                 initial = constant_bits(cell.initial, len(value))
                 value = self._values.mux(self._bits(self._domain.rst), initial, value)
             cell.operands = self._known[self._domain.clk.duid], value
 
-    def _pieces(self, signal: Any, bits: Bits, kind: str) -> Iterator[tuple[Cell, Bits]]:
+    def _pieces(self, signal: Any, bits: Nets, kind: str) -> Iterator[tuple[Cell, Nets]]:
         """The placeholders of a signal that are of one kind, each with its share of some bits."""
         for cell in self.cells.drivers(self._read(signal)[0]):
             if cell.kind not in ("alias", "dff"):  # An input, or a memory, drives it already.
@@ -161,7 +161,7 @@ class Lowered:
     def _run(self, statements: Iterable[Any], before: _Scope) -> _Changes:
         changes: _Changes = {}
 
-        def now(signal: Any) -> Bits:
+        def now(signal: Any) -> Nets:
             return changes[signal.duid][1] if signal.duid in changes else before(signal)
 
         for statement in statements:
@@ -194,7 +194,7 @@ class Lowered:
     def _memory(self, part: MemoryCell, name: str) -> Cell:
         """Its read ports drive their signals from now on, but get their operands from `_connect`."""
         never_clashes = bool(part.attrs.get("no_rw_check"))
-        table = Table(name or "memory", part.width, part.rows, never_clashes, bool(part.write_ports))
+        table = MemoryContents(name or "memory", part.width, part.rows, never_clashes, bool(part.write_ports))
         if not (table.rows and table.width):
             raise Unsupported
         for port in part.read_ports:
@@ -207,9 +207,9 @@ class Lowered:
         return Cell("memory", (), (), table=table)
 
     def _connect(self, memory: Cell, part: MemoryCell) -> Iterator[Cell]:
-        """Gives the write ports."""
+        """Give a memory's ports their operands, and return its write ports."""
 
-        def operands(port: MemoryPort) -> tuple[Bits, ...]:
+        def operands(port: MemoryPort) -> tuple[Nets, ...]:
             if port.domain == "comb":
                 return (self._bits(port.addr),)
             if len(set(enable := self._bits(port.en))) != 1:
@@ -230,7 +230,7 @@ def _memories(flat: Flat) -> Iterator[tuple[MemoryCell, str]]:
         yield memory, name
 
 
-def _initial(signal: Any) -> Bits:
+def _initial(signal: Any) -> Nets:
     return constant_bits(signal.init, len(signal))
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._support.amaranth_internals import kind_of
-from .cells import ONE, ZERO, Bits, Cells, Unsupported, constant_bits, resized, unextended
+from .cells import ONE, ZERO, Cells, Nets, Unsupported, constant_bits, resized, unextended
 
-Number = tuple[Bits, bool]  # and whether it is signed
+Extendable = tuple[Nets, bool]  # and whether it is signed
 Patterns = tuple[str, ...] | None  # of a case; the default has None
 
 _REDUCTIONS = {"b": "reduce_or", "r|": "reduce_or", "r&": "reduce_and", "r^": "reduce_xor"}
@@ -15,13 +15,13 @@ _SUMS = {"+": "add", "-": "sub"}
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 
 
-class Values:
+class ValueLowering:
     """The operands of a cell are extended to one width here, except the places of a shift."""
 
-    def __init__(self, cells: Cells, read: Callable[[Any], Number]) -> None:
+    def __init__(self, cells: Cells, read: Callable[[Any], Extendable]) -> None:
         self._cells, self._read = cells, read
 
-    def lower(self, value: Any) -> Number:
+    def lower(self, value: Any) -> Extendable:
         match kind_of(value):
             case "Signal" | "ClockSignal" | "ResetSignal":
                 return self._read(value)
@@ -41,13 +41,13 @@ class Values:
                 return self._part(value), False
         raise Unsupported
 
-    def _cell(self, kind: str, width: int, *operands: Bits, is_signed: bool = False) -> Bits:
+    def _cell(self, kind: str, width: int, *operands: Nets, is_signed: bool = False) -> Nets:
         return self._cells.add(kind, operands, width, is_signed).result
 
-    def mux(self, select: Bits, if_set: Bits, if_clear: Bits) -> Bits:
+    def mux(self, select: Nets, if_set: Nets, if_clear: Nets) -> Nets:
         return self._cell("mux", len(if_set), if_clear, if_set, select)
 
-    def _joined(self, parts: Sequence[Any]) -> Bits:
+    def _joined(self, parts: Sequence[Any]) -> Nets:
         bits: list[int] = []
         previous = lowered = None
         for part in parts:
@@ -56,7 +56,7 @@ class Values:
             bits += lowered
         return tuple(bits)
 
-    def _unary(self, symbol: str, operand: Number) -> Number:
+    def _unary(self, symbol: str, operand: Extendable) -> Extendable:
         bits, is_signed = operand
         if symbol in ("u", "s"):
             return bits, symbol == "s"
@@ -68,7 +68,7 @@ class Values:
             return self._cell(_REDUCTIONS[symbol], 1, bits), False
         raise Unsupported
 
-    def _binary(self, symbol: str, left: Number, right: Number) -> Number:
+    def _binary(self, symbol: str, left: Extendable, right: Extendable) -> Extendable:
         width, is_signed = _common_shape([left, right])
         if symbol in _GATES:
             return self._cell(_GATES[symbol], width, *_extended(width, left, right)), is_signed
@@ -89,18 +89,18 @@ class Values:
             return self._cell("shl", width, *_extended(width, left), right[0]), left[1]
         raise Unsupported
 
-    def _shifted_right(self, value: Number, places: Bits) -> Bits:
+    def _shifted_right(self, value: Extendable, places: Nets) -> Nets:
         bits, is_signed = value
         return self._cell("sshr" if is_signed else "shr", len(bits), bits, places, is_signed=is_signed)
 
-    def _part(self, part: Any) -> Bits:
+    def _part(self, part: Any) -> Nets:
         (bits, is_signed), offset = self.lower(part.value), self.lower(part.offset)
         if part.stride != 1:
             offset = self._binary("*", offset, (constant_bits(part.stride, part.stride.bit_length()), False))
         wide = resized(bits, max(len(unextended(bits, is_signed)), part.width), is_signed)
         return self._shifted_right((wide, is_signed), offset[0])[: part.width]
 
-    def _selected(self, value: Any) -> Number:
+    def _selected(self, value: Any) -> Extendable:
         test, patterns = self.lower(value.test)[0], [patterns for patterns, _ in value.cases]
         options = [self.lower(option) for _, option in value.cases]
         width, is_signed = _common_shape(options)
@@ -110,14 +110,14 @@ class Values:
             return self.mux(select, if_set=words[1], if_clear=words[0]), is_signed
         return self.switch(test, patterns)(words, (ZERO,) * width), is_signed
 
-    def switch(self, test: Bits, cases: Sequence[Patterns]) -> Callable[[Sequence[Bits], Bits], Bits]:
+    def switch(self, test: Nets, cases: Sequence[Patterns]) -> Callable[[Sequence[Nets], Nets], Nets]:
         """A function of a word for each case and one for no case, which gives that of the first to match."""
         tested = [patterns for patterns in cases[: [*cases, None].index(None)] if patterns is not None]
         conditions = [self._matches(test, patterns) for patterns in tested]
         every = [pattern for patterns in tested for pattern in patterns]
         is_exclusive = len(set(every)) == len(every) and "-" not in "".join(every)
 
-        def choose(words: Sequence[Bits], otherwise: Bits) -> Bits:
+        def choose(words: Sequence[Nets], otherwise: Nets) -> Nets:
             result = otherwise = [*words, otherwise][len(tested)]
             for condition, word in reversed(list(zip(conditions, words, strict=False))):
                 # What the later cases give, while this one matches.
@@ -131,8 +131,8 @@ class Values:
 
         return choose
 
-    def _matches(self, test: Bits, patterns: Sequence[str]) -> Bits:
-        found: Bits = ()
+    def _matches(self, test: Nets, patterns: Sequence[str]) -> Nets:
+        found: Nets = ()
         for pattern in patterns:
             cared = [
                 (bit, int(digit)) for bit, digit in zip(test, pattern[::-1], strict=True) if digit != "-"
@@ -141,11 +141,11 @@ class Values:
         return found if len(found) == 1 else self._cell("reduce_or", 1, found)
 
 
-def _common_shape(numbers: Sequence[Number]) -> tuple[int, bool]:
+def _common_shape(numbers: Sequence[Extendable]) -> tuple[int, bool]:
     any_signed = any(is_signed for _, is_signed in numbers)
     widths = [len(bits) + (any_signed and not is_signed) for bits, is_signed in numbers]
     return max(widths, default=0), any_signed
 
 
-def _extended(width: int, *numbers: Number) -> list[Bits]:
+def _extended(width: int, *numbers: Extendable) -> list[Nets]:
     return [resized(bits, width, is_signed) for bits, is_signed in numbers]

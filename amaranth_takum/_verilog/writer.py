@@ -4,9 +4,9 @@ import io
 from collections import Counter
 
 from .._support.progress import counted
-from .cells import ONE, ZERO, Bits, Cell, Table
+from .cells import ONE, ZERO, Cell, MemoryContents, Nets
 from .expressions import STANDING_ALONE, Expression, constant, joined, operation, runs
-from .netlist import Netlist
+from .netlist import ModuleNetlist
 
 _COLUMNS = 110
 _LONGEST_FOLDED = 70
@@ -18,7 +18,7 @@ _WAIVERS = """\
 """
 
 
-def write_module(name: str, netlist: Netlist) -> str:
+def write_module(name: str, netlist: ModuleNetlist) -> str:
     """This also names the registers and the memories that had no name."""
     ports = ", ".join(str(port.name) for port in netlist.ports)
     text = [f"{_WAIVERS}module {name}({ports});\n", *map(_wrap, map(_port, netlist.ports))]
@@ -32,12 +32,12 @@ def _port(port: Cell) -> str:
     return f"{port.kind} wire {'signed ' * port.is_signed}{_range(bits)}{port.name};"
 
 
-def _range(bits: Bits) -> str:
+def _range(bits: Nets) -> str:
     return f"[{len(bits) - 1}:0] " if len(bits) > 1 else ""
 
 
 def _wrap(line: str) -> str:
-    """`textwrap` does the same, but slowly."""
+    """Wrap long lines, faster than `textwrap` does."""
     if len(line) + 2 <= _COLUMNS:
         return f"  {line}\n"
     lines, start, indent = [], 0, "  "
@@ -50,8 +50,8 @@ def _wrap(line: str) -> str:
     return "\n".join([*lines, indent + line[start:], ""])
 
 
-def _rom(name: str, address: str, table: Table) -> list[str]:
-    """ASIC tools ignore `initial`, and an `always @*` block would not run at time zero: hence a function."""
+def _rom(name: str, address: str, table: MemoryContents) -> list[str]:
+    """A ROM as a function. ASIC tools ignore `initial`, and `always @*` would not run at time zero."""
     bits = max((len(table.rows) - 1).bit_length(), 1)
     rows = [*table.rows, *[0] * ((1 << bits) - len(table.rows))]
     return [
@@ -71,7 +71,7 @@ class _Section(io.StringIO):
 
 
 class _Body:
-    def __init__(self, netlist: Netlist) -> None:
+    def __init__(self, netlist: ModuleNetlist) -> None:
         self._netlist, self._cells = netlist, netlist.cells
         self._folded: dict[Cell, Expression] = {}
         self._counts: Counter[str] = Counter()
@@ -134,7 +134,7 @@ class _Body:
             cell.name = self._netlist.names.claim(f"{stem.rstrip('_')}_{letter}{self._counts[stem]}")
         return cell.name
 
-    def _read(self, bits: Bits) -> Expression:
+    def _read(self, bits: Nets) -> Expression:
         if cell := self._cells.whole(bits):
             return self._whole(cell)
         parts = runs(bits, self._cells)
@@ -158,7 +158,7 @@ class _Body:
         condition = "" if enable == (ONE,) else f"if ({self._read(enable).text}) "
         return f"always @(posedge {self._netlist.clock_name}) {condition}{target} <= {value};"
 
-    def _memory(self, table: Table) -> list[str]:
+    def _memory(self, table: MemoryContents) -> list[str]:
         name = self._netlist.memories[table] = self._netlist.names.claim(table.name)
         if not table.is_written:
             return _rom(name, self._netlist.names.claim(f"{name}_row"), table)

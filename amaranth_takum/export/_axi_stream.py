@@ -13,7 +13,7 @@ from .._verilog import Clocking, Port, ports
 
 
 def _data_fields(unit: Any, is_input: bool) -> list[Port]:
-    """Those of a payload, in order, but for the tag."""
+    """The fields of a payload in order, except the tag."""
     others = ("i_valid", "o_ready", "i_tag") if is_input else ("i_ready", "o_valid", "o_tag")
     return [port for port in ports(unit) if port.is_input == is_input and port.name not in others]
 
@@ -70,7 +70,7 @@ class AxiStream(wiring.Component):
 
 
 def bare(component: wiring.Component) -> wiring.Component:
-    """The unit itself, with or without this around it."""
+    """The unit without its AXI4-Stream wrapper, if it has one."""
     return component.unit if isinstance(component, AxiStream) else component
 
 

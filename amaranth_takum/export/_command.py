@@ -16,7 +16,7 @@ _PIECE = re.compile(r".{1,96}\Z|.{1,95}[ ,;]|.{1,95}(?:[*/()&|]|(?<![eEpP])[+-])
 
 
 def remaking(design: Design, *options: str) -> list[str]:
-    """A shell reads the lines as one command. Without each backslash and line end, so does `shlex`."""
+    """The lines of the command. A shell can run them, and so can `shlex` once they are joined."""
     words = ["amaranth-takum", "generate", *design.arguments, *options]
     command = shlex.join(words)
     lines = [_INDENT + command] if len(command) <= _LONGEST_UNBROKEN else _broken(words)
@@ -44,6 +44,6 @@ def _broken(words: list[str]) -> Iterator[str]:
 
 
 def _quoted(text: str) -> str:
-    """Even where a shell needs no quotes: a comment that starts with `verilator` is a directive."""
+    """Quote a word even if a shell needs no quotes: a comment that starts with `verilator` is a directive."""
     quoted = shlex.quote(text)
     return quoted if quoted.startswith("'") else f"'{quoted}'"

@@ -1,4 +1,4 @@
-"""Inputs that are worth trying on a unit: the ends of every range together, and then random ones."""
+"""Test inputs for a unit: combinations of edge cases, and then random values."""
 
 import itertools
 import random
@@ -36,7 +36,7 @@ def stimuli(
 def near_ties(
     rng: random.Random, operator: Operator, model: Arithmetic, items: Iterable[dict[str, int]]
 ) -> Iterator[dict[str, int]]:
-    """The items, of which some past the edge cases now give a result at or beside a tie."""
+    """Change some items after the edge cases, so that their results lie at or beside a rounding tie."""
     longer = type(model)(model.width + 1)
     for index, item in enumerate(items):
         undo = operation_of(operator, item).undo

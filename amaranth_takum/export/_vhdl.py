@@ -18,7 +18,7 @@ _RESERVED = set(_KEYWORDS.split())
 
 
 def vhdl_obstacles(module: str, ports: Sequence[str]) -> Iterator[str]:
-    """A sentence for each."""
+    """A sentence for each name that VHDL cannot use."""
     spellings = defaultdict(list)
     for kind, name in [("module name", module), *(("port", port) for port in ports)]:
         label = f"the {kind} {name!r}"

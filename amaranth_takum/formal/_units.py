@@ -1,4 +1,4 @@
-"""Proving any of our units, and the file that is made of one."""
+"""Proving any of our units, and the Verilog file that is generated from one."""
 
 import functools
 
@@ -23,7 +23,7 @@ Provable = OperatorUnit | Converter | Formula | DotProduct
 
 
 def lack_of_proof(unit: object) -> str | None:
-    """Why the unit is only tested, if it is."""
+    """The reason why the unit has no proof, or None if it has one."""
     if isinstance(unit, OperatorUnit):
         return lack_in_operator(unit._operator, unit.fmt)
     if isinstance(unit, Converter):

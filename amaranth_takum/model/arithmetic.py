@@ -30,7 +30,7 @@ class Arithmetic(Encoding, ABC):
 
     @abstractmethod
     def round_between(self, low: float, high: float) -> int | None:
-        """The word for all numbers between two finite doubles, if it is plain that they have but one."""
+        """The word to which all numbers between two finite doubles round, or None if that is in doubt."""
 
     @abstractmethod
     def estimate(self, word: int) -> float:
@@ -42,15 +42,15 @@ class Arithmetic(Encoding, ABC):
 
     @abstractmethod
     def _sum_of_products(self, pairs: Iterable[tuple[int, int]]) -> int:
-        """No word is zero or NaR."""
+        """The rounded sum of products of words that are neither zero nor NaR."""
 
     @abstractmethod
     def _quotient(self, a: int, b: int) -> int:
-        """Neither word is zero or NaR."""
+        """The rounded quotient of words that are neither zero nor NaR."""
 
     @abstractmethod
     def _root(self, a: int) -> int:
-        """The word is positive."""
+        """The rounded square root of a positive word."""
 
     def round_value(self, word: int, rounding: Callable[[Fraction], T]) -> T:
         """Apply a monotonic rounding to the exact value of a word other than NaR."""

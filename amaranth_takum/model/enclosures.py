@@ -1,4 +1,4 @@
-"""Rounding a number that is known only to lie between two of mpmath's."""
+"""Rounding a number that is known only to lie in an interval of mpmath floats."""
 
 import functools
 from collections.abc import Iterable, Sequence
@@ -14,7 +14,7 @@ _ORDER = functools.cmp_to_key(libmp.mpf_cmp)
 
 
 def around(values: Sequence[Raw], bits: int) -> Enclosure:
-    """From the lowest to the highest, and a relative `2 ** -bits` further."""
+    """The interval that holds all the values, widened by a relative `2 ** -bits`."""
     low, high = min(values, key=_ORDER), max(values, key=_ORDER)
     below, above = (libmp.mpf_shift(libmp.mpf_abs(end), -bits) for end in (low, high))
     return libmp.mpf_sub(low, below), libmp.mpf_add(high, above)
@@ -28,7 +28,7 @@ def nearest_word(model: Arithmetic, value: Raw) -> int:
 
 
 def rounding_of(model: Arithmetic, enclosures: Iterable[Enclosure]) -> int:
-    """By the first that settles it. If even the last has two words, the number counts as the tie between."""
+    """Round by the first interval whose ends round alike. If none does, the number counts as a tie."""
     for ends in enclosures:
         low, high = (nearest_word(model, end) for end in ends)
         if low == high:

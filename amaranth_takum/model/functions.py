@@ -27,7 +27,7 @@ class Library(Protocol):
     def __getattr__(self, name: str) -> Callable[..., Any]: ...
 
 
-class _Scalars:
+class _ScalarLibrary:
     arctan2 = staticmethod(math.atan2)
 
     def __getattr__(self, name: str) -> Callable[..., float]:
@@ -38,7 +38,7 @@ class _Scalars:
         return round(x, 0)
 
 
-SCALARS = _Scalars()
+SCALARS = _ScalarLibrary()
 
 
 def _sign_of_half_turns(library: Library, whole: Any) -> Any:
@@ -65,7 +65,7 @@ def _exp2(x: Raw, bits: int) -> Raw:
 
 @dataclass(frozen=True)
 class Elementary:
-    """Each is monotonic in each operand, or else periodic and smooth."""
+    """An elementary function. It is monotonic in each operand, or else periodic and smooth."""
 
     name: str
     precise: Callable[..., Raw]  # takes mpmath's raw numbers, and then a precision
@@ -85,7 +85,7 @@ class Elementary:
         return rounding_of(model, self._enclosures(model, words)) if word is None else word
 
     def _from_doubles(self, model: Arithmetic, words: tuple[int, ...]) -> int | None:
-        """None if they leave it in doubt."""
+        """The word as computed in doubles, or None if they leave it in doubt."""
         x, *others = map(model.estimate, words)
         x = min(max(x, -FAR), FAR) if self.levels_off else x
         ends = [x] if isinstance(model, Linear) else [x - x * ARGUMENT_ERROR, x + x * ARGUMENT_ERROR]
@@ -96,7 +96,7 @@ class Elementary:
         return model.round_between(low - abs(low) * DOUBLE_ERROR, high + abs(high) * DOUBLE_ERROR)
 
     def _enclosures(self, model: Arithmetic, words: tuple[int, ...]) -> Iterator[Enclosure]:
-        """Ever tighter, up to a precision at which only a tie can still be in doubt."""
+        """Ever tighter intervals around the result, until only a tie can still be in doubt."""
         whole_bits = max(math.frexp(model.estimate(words[0]))[1], 0) if self.is_periodic else 0
         bits = model.width + 16
         while bits < 16 * model.width + 4096:

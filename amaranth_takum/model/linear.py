@@ -39,7 +39,7 @@ class Linear(Arithmetic):
         return self._round_ratio(value.numerator, value.denominator, 0)
 
     def value(self, word: int) -> Fraction:
-        """Of a word other than NaR."""
+        """The exact value of a word other than NaR."""
         significand, scale = self.scaled(word) if word else (0, 0)
         return significand * Fraction(2) ** scale
 

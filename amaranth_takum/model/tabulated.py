@@ -39,7 +39,7 @@ class Tabulated:
         return self._word(type(model), model.width, word)
 
     def in_doubles(self, library: object, x: float) -> float:
-        """NaN where there is no real result."""
+        """The function in doubles, with NaN where there is no real result."""
         found = self._at(libmp.from_float(x), 2 * _first_bits(x)) if math.isfinite(x) else None
         return math.nan if found is None else libmp.to_float(found, rnd=libmp.round_nearest)
 
@@ -68,7 +68,7 @@ class Tabulated:
         return model.nar if fine is None else nearest_word(model, fine)
 
     def _at(self, x: Raw, bits: int) -> Raw | None:
-        """None if it is no real number."""
+        """The function's value, or None if it is not a real number."""
         before, mpmath.mp.prec = mpmath.mp.prec, bits
         try:
             return _real(self.function(mpmath.mp.make_mpf(x)), bits)
@@ -91,7 +91,7 @@ def _value(model: Arithmetic, word: int, bits: int) -> Raw:
 
 
 def _first_bits(x: float) -> int:
-    """Enough that `1 + x * x` loses nothing."""
+    """The first precision to try: enough that `1 + x * x` is exact."""
     return _FIRST_BITS + 2 * abs(math.frexp(x)[1])
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from .._formats import LinearTakum, TakumFormat
 from .._support.version import VERSION
-from ._registers import Operation
+from ._registers import Opcode
 
 _FRAME = """\
 /* {note}
@@ -109,13 +109,13 @@ def c_type(name: str, kind: str | None) -> str:
     return {None: "void", "float": "float", "int": "int32_t"}.get(kind, f"{name}_t")
 
 
-def function(name: str, key: str, operation: Operation, body: Sequence[str], first: str = "") -> str:
-    """If a float is involved, the body has the union `pun`."""
+def function(name: str, key: str, operation: Opcode, body: Sequence[str], first: str = "") -> str:
+    """The text of an inline C function. If a float is involved, the body can use the union `pun`."""
     parameters = [
         f"{c_type(name, kind)} {letter}" for letter, kind in zip("abc", operation.operands, strict=False)
     ]
     has_float = "float" in (*operation.operands, operation.result)
-    lines = ["union { float number; uint32_t bits; } pun;"] * has_float + list(body)
+    lines = ["union { float number; uint32_t bits; } pun;", *body] if has_float else body
     listed = ", ".join([first, *parameters] if first else parameters)
     signature = f"static inline {c_type(name, operation.result)} {name}_{key}({listed})"
     return (

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .._formats import LogTakum, TakumFormat
 from ._c_common import c_type, check_name, frame, function
-from ._registers import OPERATIONS, REGISTERS, Operation, operations_word
+from ._registers import OPERATIONS, REGISTERS, Opcode, operations_word
 
 _NOTE = """\
 A {fmt} peripheral. Every function takes the peripheral's base address first.
@@ -48,7 +48,7 @@ def c_header(fmt: TakumFormat, operations: Sequence[str], name: str) -> str:
     return frame(fmt, operations, name, _NOTE.format(fmt=fmt), body)
 
 
-def _function(name: str, key: str, operation: Operation, wide: bool) -> str:
+def _function(name: str, key: str, operation: Opcode, wide: bool) -> str:
     def at(register: str) -> str:
         return f"{name.upper()}_AT(base, {name.upper()}_REG_{register.upper()})"
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .._formats import TakumFormat
 from ._c_common import c_type, check_name, frame, function
-from ._registers import OPERATIONS, SWAP_ADDEND, Operation
+from ._registers import OPERATIONS, SWAP_ADDEND, Opcode
 
 _NOTE = """\
 Custom instructions for {fmt}, on VexRiscv. Call {name}_enable() first.
@@ -22,7 +22,7 @@ static inline void {name}_enable(void) {{
     __asm__ volatile(".insn i 0x73, 2, x0, %0, 0xbc0 - 0x1000\\n\\tnop" : : "r"(0x80000000u));
 }}
 """
-_SWAP = Operation(SWAP_ADDEND, "Set the addend of fma, and return the one before", ("takum",), "takum")
+_SWAP = Opcode(SWAP_ADDEND, "Set the addend of fma, and return the one before", ("takum",), "takum")
 
 
 def cfu_header(fmt: TakumFormat, operations: Sequence[str], name: str) -> str:
@@ -35,11 +35,13 @@ def cfu_header(fmt: TakumFormat, operations: Sequence[str], name: str) -> str:
     return frame(fmt, operations, name, _NOTE.format(fmt=fmt, name=name), body, kind="cfu")
 
 
-def _statements(name: str, operation: Operation) -> list[str]:
+def _statements(name: str, operation: Opcode) -> list[str]:
     takes_float, count = operation.operands[0] == "float", len(operation.operands)
     a, b = "pun.bits" if takes_float else "a", "b" if count > 1 else "0"
     call = f"{name.upper()}_CALL({operation.code}, {a}, {b})"
-    before = ["pun.number = a;"] * takes_float + [f"{name}_swap_addend(c);"] * (count == 3)
+    before = ["pun.number = a;"] if takes_float else []
+    if count == 3:
+        before.append(f"{name}_swap_addend(c);")
     if operation.result == "float":
         return [*before, f"pun.bits = {call};", "return pun.number;"]
     return [*before, f"{'return ' if operation.result else ''}({c_type(name, operation.result)}){call};"]

@@ -23,7 +23,7 @@ _TIMING = Timing(mhz=70)  # on the default device; about what a small soft core 
 _EXACT_EXPONENT_WIDTH = 11  # holds that of any core's result
 
 
-class _Operands(NamedTuple):
+class _CoreInputs(NamedTuple):
     """What a core may read: the operands decoded and as they are, and which operation is asked for."""
 
     fmt: TakumFormat
@@ -50,7 +50,7 @@ class _Operands(NamedTuple):
         return self.raw_a[: self.fmt.width]
 
 
-def _fused(x: _Operands) -> Unpacked:
+def _fused(x: _CoreInputs) -> Unpacked:
     """A fused multiply-adder adds and multiplies too, for the price of a few multiplexers."""
     clear = const(0, x.a.point)
     # With all else clear, a set sign and an exponent of -1 make the number -1.
@@ -64,21 +64,21 @@ def _fused(x: _Operands) -> Unpacked:
     return x.run("fused-multiply-adder", factor, x.b, addend)
 
 
-def _function(name: str, x: _Operands) -> Unpacked | Wire:
+def _function(name: str, x: _CoreInputs) -> Unpacked | Wire:
     operator = OPERATORS[name]
     if operator.is_word_table(x.fmt._model):
         return cores.looked_up(operator, cores.Site(x.fmt, x.target), x.word)
     return x.run(name, *(x.a, x.b)[: len(operator.operands)])
 
 
-def _compare(x: _Operands) -> Wire:
+def _compare(x: _CoreInputs) -> Wire:
     difference = x.word.as_signed() - x.raw_b[: x.fmt.width].as_signed()
     return cat(difference.any(), difference[-1].replicate(31))
 
 
 # The first row whose first operation is chosen serves all its operations; after that, any row that has one.
 # A core gives either a number for the shared encoder, or the bits of its result.
-_CORES: dict[tuple[str, ...], Callable[[_Operands], Unpacked | Wire]] = {
+_CORES: dict[tuple[str, ...], Callable[[_CoreInputs], Unpacked | Wire]] = {
     ("fma", "add", "subtract", "multiply"): _fused,
     ("add", "subtract"): lambda x: x.run("adder", x.a, x.b, x.subtracts),
     ("multiply",): lambda x: x.run("multiplier", x.a, x.b),
@@ -95,7 +95,7 @@ _CORES: dict[tuple[str, ...], Callable[[_Operands], Unpacked | Wire]] = {
 }
 
 
-class _Unit(NamedTuple):
+class _EngineUnit(NamedTuple):
     """A component on streams, the operations that start it, and whether the encoder follows it."""
 
     component: Any
@@ -144,7 +144,7 @@ class Engine(wiring.Component):
         )
         self._exact_width = 5 + _EXACT_EXPONENT_WIDTH + self._point
         self._units = (
-            [_Unit(DotProduct(fmt, eager=eager), ("dot_term", "dot_last"))]
+            [_EngineUnit(DotProduct(fmt, eager=eager), ("dot_term", "dot_last"))]
             if "dot_term" in operations
             else []
         )
@@ -161,10 +161,12 @@ class Engine(wiring.Component):
             return 0
         return unit.component.latency + unit.needs_encoder * (1 + self._encoder.latency)
 
-    def _unit(self, core: Callable[[_Operands], Unpacked | Wire], operations: tuple[str, ...]) -> _Unit:
+    def _unit(
+        self, core: Callable[[_CoreInputs], Unpacked | Wire], operations: tuple[str, ...]
+    ) -> _EngineUnit:
         def function(target: Target, **fields: Wire) -> Wire:
             a, b, c = (Unpacked.from_bits(fields.pop(name)) for name in "abc")
-            result = core(_Operands(self._format, target, self._eager, a, b, c, **fields))
+            result = core(_CoreInputs(self._format, target, self._eager, a, b, c, **fields))
             if isinstance(result, Wire):
                 return result
             return cat(cores.narrowed(result, _EXACT_EXPONENT_WIDTH, self._point))
@@ -173,7 +175,7 @@ class Engine(wiring.Component):
         is_table = name in FUNCTIONS and OPERATORS[name].is_word_table(self._format._model)
         rounds = first.result == "takum" and first.operands != ("other",) and not is_table
         width = self._exact_width if rounds else len(self.result)
-        return _Unit(Pipeline(self._operands, width, function, _TIMING), operations, rounds)
+        return _EngineUnit(Pipeline(self._operands, width, function, _TIMING), operations, rounds)
 
     def _encode(self, target: Target, i: Wire) -> Wire:
         return encode(Unpacked.from_bits(i, _EXACT_EXPONENT_WIDTH), self._format)
@@ -218,6 +220,6 @@ class Engine(wiring.Component):
 
 
 def _merge(streams: Sequence[Any]) -> tuple[Value, Value]:
-    """Of streams of which at most one is valid: whether one is, and its payload."""
+    """Merge streams of which at most one is valid. Returns whether one is, and its payload."""
     payloads = (Mux(stream.valid, stream.payload, 0) for stream in streams)
     return Cat(stream.valid for stream in streams).any(), functools.reduce(operator.or_, payloads)

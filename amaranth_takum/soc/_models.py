@@ -68,7 +68,8 @@ def peripheral_answers(
         register = next((each for each in REGISTERS if WORDS[each.name] == address), None)
         name, _, half = register.name.partition("_") if register else ("", "", "")
         start = 32 * (half == "HIGH")
-        may_be_busy &= not (writes or name == "RESULT")  # These wait.
+        if writes or name == "RESULT":  # These wait until the peripheral is idle.
+            may_be_busy = False
         if writes and name == "COMMAND" and lanes & 1:
             operation = operations.by_code.get(data & 0xFF)
             result = operations.result(operation, *wide.values()) if operation else None

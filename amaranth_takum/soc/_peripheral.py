@@ -115,7 +115,9 @@ class Peripheral(wiring.Component):
             setattr(interface, member, getattr(self.bus, member))
         memory_map = memory.MemoryMap(addr_width=ADDRESS_WIDTH + 2, data_width=8)
         for register in REGISTERS:
-            memory_map.add_resource(_Label(), name=(register.name.lower(),), addr=register.offset, size=4)
+            memory_map.add_resource(
+                _Placeholder(), name=(register.name.lower(),), addr=register.offset, size=4
+            )
         interface.memory_map = memory_map
         return wiring.flipped(interface)
 
@@ -180,7 +182,7 @@ def _field_words(values: dict[str, Any]) -> dict[str, Value]:
     return words
 
 
-class _Label(wiring.Component):
+class _Placeholder(wiring.Component):
     """A memory map wants a component for each register, though it never builds one."""
 
     def __init__(self) -> None:

@@ -14,54 +14,57 @@ ADDRESS_WIDTH = 4  # of 32-bit words
 WIDTHS = range(2, 65)
 
 
-class Field(NamedTuple):
+class RegisterField(NamedTuple):
     name: str
     start: int
     width: int
     meaning: str
 
 
-class Register(NamedTuple):
+class BusRegister(NamedTuple):
     name: str
     offset: int
     access: str
     meaning: str
-    fields: tuple[Field, ...] = ()
+    fields: tuple[RegisterField, ...] = ()
 
 
-def _pair(name: str, offset: int, access: str, meaning: str) -> list[Register]:
+def _pair(name: str, offset: int, access: str, meaning: str) -> list[BusRegister]:
     return [
-        Register(f"{name}_LOW", offset, access, f"{meaning}, bits 31 to 0"),
-        Register(f"{name}_HIGH", offset + 4, access, f"{meaning}, bits 63 to 32"),
+        BusRegister(f"{name}_LOW", offset, access, f"{meaning}, bits 31 to 0"),
+        BusRegister(f"{name}_HIGH", offset + 4, access, f"{meaning}, bits 63 to 32"),
     ]
 
 
 REGISTERS = [
-    Register(
+    BusRegister(
         "FORMAT",
         0x00,
         "read",
         "The takum format",
-        (Field("WIDTH", 0, 8, "its width in bits"), Field("IS_LOG", 8, 1, "set if it is logarithmic")),
+        (
+            RegisterField("WIDTH", 0, 8, "its width in bits"),
+            RegisterField("IS_LOG", 8, 1, "set if it is logarithmic"),
+        ),
     ),
-    Register("OPERATIONS", 0x04, "read", "Bit k is set if the operation with code k is there"),
-    Register(
+    BusRegister("OPERATIONS", 0x04, "read", "Bit k is set if the operation with code k is there"),
+    BusRegister(
         "STATUS",
         0x08,
         "read",
         "The state of the last command",
         (
-            Field("BUSY", 0, 1, "it is still running"),
-            Field("VALID", 1, 1, "RESULT holds its result"),
-            Field("UNKNOWN", 2, 1, "its operation is not there"),
+            RegisterField("BUSY", 0, 1, "it is still running"),
+            RegisterField("VALID", 1, 1, "RESULT holds its result"),
+            RegisterField("UNKNOWN", 2, 1, "its operation is not there"),
         ),
     ),
-    Register(
+    BusRegister(
         "COMMAND",
         0x0C,
         "write",
         "Writing starts an operation",
-        (Field("CODE", 0, 8, "the operation's code"),),
+        (RegisterField("CODE", 0, 8, "the operation's code"),),
     ),
     *_pair("A", 0x10, "read, write", "First operand"),
     *_pair("B", 0x18, "read, write", "Second operand"),
@@ -71,7 +74,7 @@ REGISTERS = [
 WORDS = {register.name: register.offset // 4 for register in REGISTERS}
 
 
-class Operation(NamedTuple):
+class Opcode(NamedTuple):
     """Operands and results are of the kinds "takum", "other" (the other kind of takum), "float" and "int"."""
 
     code: int
@@ -100,29 +103,29 @@ _FUNCTIONS = {
     "arctan2": (26, "the angle of the point (b, a), in radians"),
 }
 OPERATIONS = {
-    "add": Operation(0, "a + b", _TWO, "takum", log=TABLE_WIDTHS),
-    "subtract": Operation(1, "a - b", _TWO, "takum", log=TABLE_WIDTHS),
-    "multiply": Operation(2, "a * b", _TWO, "takum", log=WIDTHS),
-    "fma": Operation(3, "a * b + c, rounded once", _ONE * 3, "takum"),
-    "divide": Operation(4, "a / b", _TWO, "takum", log=WIDTHS),
-    "sqrt": Operation(5, "the square root of a", _ONE, "takum", log=WIDTHS),
-    "compare": Operation(6, "-1, 0 or 1 as a is below, equal to or above b", _TWO, "int", log=WIDTHS),
-    "from_binary32": Operation(7, "the binary32 number a as a takum", ("float",), "takum"),
-    "to_binary32": Operation(8, "a as a binary32 number", _ONE, "float"),
-    "from_int32": Operation(9, "the integer a as a takum", ("int",), "takum"),
-    "to_int32": Operation(10, "a as an integer", _ONE, "int"),
-    "dot_term": Operation(11, "add a * b to the quire", _TWO, None, DOT_PRODUCT_WIDTHS),
-    "dot_last": Operation(
+    "add": Opcode(0, "a + b", _TWO, "takum", log=TABLE_WIDTHS),
+    "subtract": Opcode(1, "a - b", _TWO, "takum", log=TABLE_WIDTHS),
+    "multiply": Opcode(2, "a * b", _TWO, "takum", log=WIDTHS),
+    "fma": Opcode(3, "a * b + c, rounded once", _ONE * 3, "takum"),
+    "divide": Opcode(4, "a / b", _TWO, "takum", log=WIDTHS),
+    "sqrt": Opcode(5, "the square root of a", _ONE, "takum", log=WIDTHS),
+    "compare": Opcode(6, "-1, 0 or 1 as a is below, equal to or above b", _TWO, "int", log=WIDTHS),
+    "from_binary32": Opcode(7, "the binary32 number a as a takum", ("float",), "takum"),
+    "to_binary32": Opcode(8, "a as a binary32 number", _ONE, "float"),
+    "from_int32": Opcode(9, "the integer a as a takum", ("int",), "takum"),
+    "to_int32": Opcode(10, "a as an integer", _ONE, "int"),
+    "dot_term": Opcode(11, "add a * b to the quire", _TWO, None, DOT_PRODUCT_WIDTHS),
+    "dot_last": Opcode(
         12, "add a * b to the quire, round it and clear it", _TWO, "takum", DOT_PRODUCT_WIDTHS
     ),
-    "from_log": Operation(13, "the logarithmic takum a as a linear one", ("other",), "takum", TABLE_WIDTHS),
-    "to_log": Operation(14, "a as a logarithmic takum", _ONE, "other", TABLE_WIDTHS),
-    "from_linear": Operation(
+    "from_log": Opcode(13, "the logarithmic takum a as a linear one", ("other",), "takum", TABLE_WIDTHS),
+    "to_log": Opcode(14, "a as a logarithmic takum", _ONE, "other", TABLE_WIDTHS),
+    "from_linear": Opcode(
         15, "the linear takum a as a logarithmic one", ("other",), "takum", _NONE, TABLE_WIDTHS
     ),
-    "to_linear": Operation(16, "a as a linear takum", _ONE, "other", _NONE, TABLE_WIDTHS),
+    "to_linear": Opcode(16, "a as a linear takum", _ONE, "other", _NONE, TABLE_WIDTHS),
     **{
-        name: Operation(code, meaning, _ONE * len(unit.operands), "takum", unit.linear, unit.log)
+        name: Opcode(code, meaning, _ONE * len(unit.operands), "takum", unit.linear, unit.log)
         for name, (code, meaning) in _FUNCTIONS.items()
         for unit in [OPERATORS[name]]
     },

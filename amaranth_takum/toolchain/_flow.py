@@ -17,7 +17,7 @@ from ._gowin import gowin_mhz
 from ._router import place_and_route
 
 
-class Device(NamedTuple):
+class Part(NamedTuple):
     """`flow` names its synthesis and its cells. With no `router` there is no place and route for it here."""
 
     title: str
@@ -28,19 +28,19 @@ class Device(NamedTuple):
 
 _UP5K = "--up5k --package sg48"
 DEVICES = {
-    "ecp5-8": Device("ECP5 45F", "ecp5", "nextpnr-ecp5", "--45k --package CABGA381 --speed 8"),
-    "ecp5-6": Device("ECP5 45F", "ecp5", "nextpnr-ecp5", "--45k --package CABGA381 --speed 6"),
-    "ice40-hx": Device("iCE40 HX8K", "ice40", "nextpnr-ice40", "--hx8k --package ct256"),
-    "ice40-up": Device("iCE40 UP5K", "ice40", "nextpnr-ice40", _UP5K),
-    "ice40-up-dsp": Device("iCE40 UP5K", "ice40-dsp", "nextpnr-ice40", _UP5K),
-    "gw1n": Device(
+    "ecp5-8": Part("ECP5 45F", "ecp5", "nextpnr-ecp5", "--45k --package CABGA381 --speed 8"),
+    "ecp5-6": Part("ECP5 45F", "ecp5", "nextpnr-ecp5", "--45k --package CABGA381 --speed 6"),
+    "ice40-hx": Part("iCE40 HX8K", "ice40", "nextpnr-ice40", "--hx8k --package ct256"),
+    "ice40-up": Part("iCE40 UP5K", "ice40", "nextpnr-ice40", _UP5K),
+    "ice40-up-dsp": Part("iCE40 UP5K", "ice40-dsp", "nextpnr-ice40", _UP5K),
+    "gw1n": Part(
         "Gowin GW1NR-9C",
         "gowin",
         "nextpnr-himbaechel",
         "--device GW1NR-LV9QN88PC6/I5 --vopt family=GW1N-9C --vopt cst=pins.cst --sdf top.sdf",
     ),
-    "xc7": Device("Artix-7", "xc7"),
-    "xcup": Device("UltraScale+", "xcup-dsp"),
+    "xc7": Part("Artix-7", "xc7"),
+    "xcup": Part("UltraScale+", "xcup-dsp"),
 }
 _GOWIN_PINS = 'IO_LOC "clk" 52;\nIO_LOC "serial" 18;\n'
 _AMD = "synth_xilinx -flatten -abc9 -noiopad -noclkbuf -family"
@@ -140,7 +140,7 @@ class Flow:
             periods = [max(period, shortest) for period in periods]
         return round(statistics.median(periods), 2)
 
-    def _place(self, device: Device, seed: int) -> float:
+    def _place(self, device: Part, seed: int) -> float:
         assert device.router
         nextpnr = self.find(device.router)
         (self.folder / "pins.cst").write_text(_GOWIN_PINS, encoding="utf-8")
@@ -191,7 +191,7 @@ def ice40_dsp_mhz(netlist: Path) -> float:
     return UP5K_DSP_MHZ if blocks else math.inf
 
 
-def _check_fit(device: Device, log: str) -> None:
+def _check_fit(device: Part, log: str) -> None:
     needs = [
         f"{used} {cell} of {available}"
         for cell, used, available in re.findall(r"(\w+): +(\d+)/ *(\d+) +\d+%", log)

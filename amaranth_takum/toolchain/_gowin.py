@@ -20,14 +20,14 @@ _TIME = r"\(-?\d+:-?\d+:(-?\d+)\)"  # in the slowest of the three corners
 _ARC = re.compile(rf"\((?:INTERCONNECT|IOPATH) (\S+) (\S+) {_TIME} {_TIME}")
 _SETUP = re.compile(rf"\(SETUPHOLD \(\w+ (\S+)\) \(\w+ \S+\) {_TIME}")
 
-_Pin = tuple[str, str]  # a cell, and its port
-_EDGE: _Pin = ("", "")  # of the clock, where every path starts
+_CellPin = tuple[str, str]  # a cell, and its port
+_EDGE: _CellPin = ("", "")  # of the clock, where every path starts
 
 
 def gowin_mhz(sdf: Path) -> float:
     """From what `nextpnr --sdf` writes for a design with one clock. It is infinite if there is no path."""
     sources, setups = _read(sdf.read_text(encoding="utf-8"))
-    arrivals: dict[_Pin, float] = {_EDGE: 0}
+    arrivals: dict[_CellPin, float] = {_EDGE: 0}
     for pin in graphlib.TopologicalSorter(sources).static_order():
         times = (arrivals[source] + delay for source, delay in sources.get(pin, {}).items())
         arrivals.setdefault(pin, max(times, default=-math.inf))
@@ -35,9 +35,9 @@ def gowin_mhz(sdf: Path) -> float:
     return 1e6 / period if period > 0 else math.inf
 
 
-def _read(text: str) -> tuple[dict[_Pin, dict[_Pin, int]], dict[_Pin, int]]:
+def _read(text: str) -> tuple[dict[_CellPin, dict[_CellPin, int]], dict[_CellPin, int]]:
     """For each pin, the delay from each that it follows; and the set-up time of each where a path ends."""
-    sources: dict[_Pin, dict[_Pin, int]] = defaultdict(dict)
+    sources: dict[_CellPin, dict[_CellPin, int]] = defaultdict(dict)
     inputs, outputs = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set)
     (_, _, wires), *cells = _CELL.findall(text)
     for start, end, *times in _ARC.findall(wires):
@@ -46,7 +46,7 @@ def _read(text: str) -> tuple[dict[_Pin, dict[_Pin, int]], dict[_Pin, int]]:
         outputs[driver].add(output)
         inputs[reader].add(port)
 
-    setups: dict[_Pin, int] = {}
+    setups: dict[_CellPin, int] = {}
     for kind, cell, body in cells:
         arcs = [(start, end, max(map(int, times))) for start, end, *times in _ARC.findall(body)]
         filled = ((start, end, _missing(kind, start)) for start in inputs[cell] for end in outputs[cell])

@@ -13,9 +13,9 @@ def ice40_options(*, dsp: bool = False) -> dict[str, str]:
         Whether to map products to the DSP blocks of an UltraPlus. Yosys 0.71 can then leave bits of a product
         undriven, and these options make the build fail if it does.
     """
-    blocks = "-dsp " * dsp
+    blocks = "-dsp " if dsp else ""
     steps = (
-        *["check -assert"] * dsp,
+        *(["check -assert"] if dsp else []),
         "memory_libmap -lib +/ice40/brams.txt -lib +/ice40/spram.txt -no-auto-huge",
         "setundef -zero -params t:$__ICE40_RAM4K_",
         f"synth_ice40 {blocks}-run map_ram:",

@@ -70,7 +70,7 @@ def measure(component: wiring.Component, device: str = DEFAULT_DEVICE, seeds: in
 
 
 def measure_verilog(write: Callable[[], str], top: str, device: str, seeds: int) -> Cost:
-    """`write` gives the text of the module `top`. It is called once all else is known to be in order."""
+    """Measure the module `top`. `write` gives its text, and is called after all else has been checked."""
     _, synthesis, router, _ = DEVICES[check_choice("device", device, DEVICES)]
     seeds = check_int("seeds", seeds, 1, MAX_SEEDS)
     for tool in filter(None, ("yosys", router)):

@@ -1,4 +1,4 @@
-"""Running nextpnr, whose router can go round in circles for ever with one placement and not with the next.
+"""Running nextpnr, whose router can loop for ever with one placement seed and finish with the next.
 
 Progress is judged by nextpnr's own counts and never by the clock, so that figures repeat on any machine.
 """
@@ -43,7 +43,7 @@ class _Progress:
         self._clean, self._clean_since = 0, 0  # arcs that were routed with no rip-up
 
     def follow(self, log: bytes) -> None:
-        """Takes all of the log so far. Raises `_Stuck`."""
+        """Read the whole log so far, and raise `_Stuck` if the router makes no progress."""
         start, self._read = self._read, max(self._read, log.rfind(b"\n") + 1)
         for line in log[start : self._read].splitlines():
             if _START.search(line):

@@ -11,7 +11,7 @@ from amaranth.lib.memory import Memory
 from amaranth_takum import LinearTakum, LogTakum, ieee
 from amaranth_takum.arith import Adder, Converter, Divider, FusedMultiplyAdder, Multiplier, SquareRoot
 from amaranth_takum.formal import ProofError, Prover
-from amaranth_takum.formal._equivalence.logic import Logic
+from amaranth_takum.formal._equivalence.logic import NormalForm
 from amaranth_takum.formal._operator_proofs import laws
 from amaranth_takum.formal._operator_proofs.lemmas import Agreement, Equation, Identity, Lemma
 from amaranth_takum.formal._solvers import Allowance, find_solver
@@ -186,7 +186,7 @@ def test_the_laws_hold_of_all_small_integers(is_possible):
 
 
 def test_products_are_merged_only_if_their_operands_are_equal():
-    logic, x, y = Logic(Prover().is_unsatisfiable), unknown(20), unknown(20)
+    logic, x, y = NormalForm(Prover().is_unsatisfiable), unknown(20), unknown(20)
     same, nearly = (x + 1 - 1)[:20], where(x == 12345, 0, x)
     products = [logic.of((factor * y).low(40)) for factor in (x, same, nearly)]
     assert products[0] == products[1] != products[2] and len(logic.merges) == 1

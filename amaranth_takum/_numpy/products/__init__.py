@@ -1,6 +1,6 @@
 """Matrix products, each element rounded once."""
 
-from .rows import Rows
+from .rows import MatrixRows
 from .tiles import multiply
 
-__all__ = ["Rows", "multiply"]
+__all__ = ["MatrixRows", "multiply"]

@@ -1,4 +1,4 @@
-"""Sums of logarithmic takums that no precision settles: those that come to zero, or to one term.
+"""Sums of logarithmic takums that cancel to zero or to one term, so that no precision can round them.
 
 Different powers of e are independent, so that happens only where terms of one size cancel. A term's size is
 a sum of two logarithms, and those are integers.
@@ -15,7 +15,7 @@ from .. import words
 from ..doubles import Doubles
 from ..linear import Outcome
 from ..words import Flags, Words
-from .rows import TERMS, Indices, Rows, Sums, dots, reduce_rows, spans
+from .rows import TERMS, Indices, MatrixRows, Sums, dots, reduce_rows, spans
 
 _KEY_BITS = 62
 _SUM_BITS = 10  # A sum of two logarithms, made positive, has so many bits before the point.
@@ -35,7 +35,9 @@ def round_alike(sums: Sums, wanted: Indices) -> Outcome:
     x, y = factors
     mantissa = x.mantissa + y.mantissa
     characteristic = x.characteristic + y.characteristic + (mantissa < x.mantissa)
-    product = words.Fields(net[at] < 0, characteristic, mantissa, net[at] == 0, np.zeros(len(at), bool))
+    product = words.MagnitudeFields(
+        net[at] < 0, characteristic, mantissa, net[at] == 0, np.zeros(len(at), bool)
+    )
     rounded[at], doubts[at] = words.join(product, sums.fmt.width), (x.is_zero | y.is_zero) & (count[at] > 0)
     return rounded, doubts
 
@@ -53,7 +55,7 @@ def _tally(sums: Sums, wanted: Indices) -> tuple[Doubles, Doubles, Doubles]:
     return count, net, place
 
 
-def _only_size(side: Rows, step: int) -> Words:
+def _only_size(side: MatrixRows, step: int) -> Words:
     """For each row, the magnitude of all its elements but the zeros; or zero, if they differ."""
     size = side.largest(step)
     for block in side.blocks(step):
@@ -80,7 +82,7 @@ def find_zeros(sums: Sums, wanted: Indices) -> Outcome:
     return np.zeros(len(wanted), np.uint64), doubts
 
 
-def survivors(sums: Sums, wanted: Indices) -> Iterator[tuple[Indices, Rows, Rows]]:
+def survivors(sums: Sums, wanted: Indices) -> Iterator[tuple[Indices, MatrixRows, MatrixRows]]:
     """Some places in `wanted`, with rows for their sums that lack the terms that cancel."""
     left, right = sums.rows_of(wanted)
     for at, (keys, signs, coarse) in _terms(sums, wanted):
@@ -99,10 +101,10 @@ def survivors(sums: Sums, wanted: Indices) -> Iterator[tuple[Indices, Rows, Rows
         a = sums.a.take(left[at]).take(order.take(kept)) * stays.take(kept)
         b = sums.b.take(right[at]).take(order.take(kept))
         a = np.where(net.take(kept) * signs.take(kept) < 0, words.negated(a, sums.a.fmt.width), a)
-        yield at, Rows(sums.a.fmt, a), Rows(sums.b.fmt, b)
+        yield at, MatrixRows(sums.a.fmt, a), MatrixRows(sums.b.fmt, b)
 
 
-class _Terms(NamedTuple):
+class _KeyedTerms(NamedTuple):
     """Like terms have the same key, a positive integer.
 
     In the widest formats a key holds the logarithm only modulo 8 or more. Then `coarse` is that
@@ -126,7 +128,7 @@ def _sorting(keys: NDArray[Any]) -> Indices:
     )
 
 
-def _terms(sums: Sums, wanted: Indices) -> Iterator[tuple[Indices, _Terms]]:
+def _terms(sums: Sums, wanted: Indices) -> Iterator[tuple[Indices, _KeyedTerms]]:
     """Some places in `wanted`, and a row of terms for each. Sums that share rows come together."""
     point = fraction_width(max(sums.a.fmt.width, sums.b.fmt.width))
     batch = max(TERMS // sums.a.length, 1)
@@ -140,13 +142,13 @@ def _terms(sums: Sums, wanted: Indices) -> Iterator[tuple[Indices, _Terms]]:
             keys, coarse = x.keys[i[span]] + y.keys[j[span]], None
             if x.coarse is not None and y.coarse is not None:
                 keys, coarse = (keys & (1 << _KEY_BITS) - 1) + 1, x.coarse[i[span]] + y.coarse[j[span]]
-            yield group[span], _Terms(keys, x.signs[i[span]] * y.signs[j[span]], coarse)
+            yield group[span], _KeyedTerms(keys, x.signs[i[span]] * y.signs[j[span]], coarse)
 
 
-def _factors(side: Rows, rows: Indices, point: int) -> _Terms:
+def _factors(side: MatrixRows, rows: Indices, point: int) -> _KeyedTerms:
     x = words.split(side.take(rows), side.fmt.width)
     keys = (x.characteristic + 256 << point) + (x.mantissa >> np.uint64(64 - point)).view(np.int64)
     signs = (1 - 2 * x.is_negative.view(np.int8)) * ~x.is_zero
     if point + _SUM_BITS > _KEY_BITS:
-        return _Terms(keys, signs, x.characteristic.astype(np.int16))
-    return _Terms(keys.astype(np.int32 if point + _SUM_BITS < 32 else np.int64), signs, None)
+        return _KeyedTerms(keys, signs, x.characteristic.astype(np.int16))
+    return _KeyedTerms(keys.astype(np.int32 if point + _SUM_BITS < 32 else np.int64), signs, None)

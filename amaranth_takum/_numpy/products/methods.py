@@ -13,7 +13,7 @@ from ..blocks import in_blocks, kernel_of
 from ..linear import Outcome
 from ..words import POINT, Words
 from . import like_terms, slices
-from .rows import TERMS, Indices, Rows, Sums, dots, spans
+from .rows import TERMS, Indices, MatrixRows, Sums, dots, spans
 
 Method = Callable[[Sums, Indices], Outcome]
 _ESTIMATED_WIDTH = 42  # Beyond this, doubles settle too few sums to be worth trying.
@@ -86,7 +86,7 @@ def _round_survivors(sums: Sums, wanted: Indices) -> Outcome:
 
 
 def _ask_the_model(sums: Sums, wanted: Indices) -> Outcome:
-    def terms(side: Rows, row: Indices) -> Iterator[int]:
+    def terms(side: MatrixRows, row: Indices) -> Iterator[int]:
         for span in spans(side.length, TERMS):
             yield from words.widened(side.take(row, span), side.fmt.width, sums.fmt.width).tolist()
 

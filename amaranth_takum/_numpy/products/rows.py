@@ -14,7 +14,7 @@ Indices = NDArray[np.intp]
 TERMS = 1 << 16  # The elements of a factor that are in hand at one time.
 
 
-class Rows(NamedTuple):
+class MatrixRows(NamedTuple):
     """A stack of matrices. With `picks`, it is the rows at those indices, each as a matrix of its own."""
 
     fmt: TakumFormat
@@ -30,12 +30,12 @@ class Rows(NamedTuple):
         return self.words.shape[2]
 
     def take(self, rows: Indices, terms: Any = slice(None)) -> Words:
-        """The rows are numbered through the whole stack."""
+        """Select rows, which are numbered through the whole stack."""
         at = np.divmod(rows, self.shape[1]) if self.picks is None else [each[rows] for each in self.picks]
         return self.words[(*at, terms)]
 
-    def pick(self, rows: Indices) -> "Rows":
-        return Rows(self.fmt, self.words, np.divmod(rows, self.words.shape[1]))
+    def pick(self, rows: Indices) -> "MatrixRows":
+        return MatrixRows(self.fmt, self.words, np.divmod(rows, self.words.shape[1]))
 
     def blocks(self, step: int) -> Iterator[Words]:
         """So many terms of each row at a time. NaR reads as zero, since `has_nar` answers for it."""
@@ -69,8 +69,8 @@ class Sums(NamedTuple):
     """
 
     fmt: TakumFormat
-    a: Rows
-    b: Rows
+    a: MatrixRows
+    b: MatrixRows
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -96,7 +96,7 @@ def dots(x: NDArray[Any], y: NDArray[Any]) -> NDArray[Any]:
 
 
 def reduce_rows(function: np.ufunc, block: NDArray[Any]) -> NDArray[Any]:
-    """NumPy is slow to reduce along a short last axis."""
+    """Reduce along the last axis, which NumPy does slowly if that axis is short."""
     if block.shape[2] < 32:
         return function.reduce(np.moveaxis(block, 2, 0).copy())
     return function.reduce(block, axis=2)

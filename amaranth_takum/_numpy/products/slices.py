@@ -15,8 +15,8 @@ from .. import doubles, powers, words
 from ..blocks import in_blocks, kernel_of, linear_kernel
 from ..doubles import Doubles
 from ..linear import Outcome
-from ..words import POINT, Fields, Flags, Words
-from .rows import Indices, Rows, Sums, dots
+from ..words import POINT, Flags, MagnitudeFields, Words
+from .rows import Indices, MatrixRows, Sums, dots
 
 Integers = NDArray[np.int64]
 Expansion = Callable[[int, Words], Sequence[Doubles]]  # Words of a width, as sums of up to three doubles.
@@ -84,7 +84,7 @@ def _add_up(
     return _Totals(signs < 0, digits, bits, scale), size
 
 
-def _tops(side: Rows, step: int) -> Integers:
+def _tops(side: MatrixRows, step: int) -> Integers:
     """For each row, a power of two that no element exceeds."""
     above = words.split(side.largest(step), side.fmt.width).characteristic + 1
     return np.ceil(above * kernel_of(side.fmt).octaves).astype(np.int64)
@@ -106,13 +106,13 @@ def _slices(parts: Sequence[Doubles], tops: Integers, bits: int) -> Iterator[tup
 
 
 def _carry(digits: list[Integers], bits: int) -> None:
-    """The first digit is left with the sign."""
+    """Propagate the carries. The first digit keeps the sign."""
     for k in range(len(digits) - 1, 0, -1):
         digits[k - 1] += digits[k] >> bits
         digits[k] &= (1 << bits) - 1
 
 
-def _fields(totals: _Totals) -> Fields:
+def _fields(totals: _Totals) -> MagnitudeFields:
     """The mantissa's last bit is set if any below it is."""
     places = [(-k * totals.bits, digit) for k, digit in enumerate(totals.digits) if digit.any()]
     first, first_place = np.zeros((2, len(totals.scale)), np.int64)
@@ -129,7 +129,7 @@ def _fields(totals: _Totals) -> Fields:
         mantissa |= kept << up
         lost |= bits ^ kept << down
     is_zero = first == 0
-    return Fields(
+    return MagnitudeFields(
         totals.is_negative, power + totals.scale, mantissa | (lost != 0), is_zero, np.zeros_like(is_zero)
     )
 

@@ -9,12 +9,12 @@ from ..._formats import TakumFormat
 from .. import words
 from ..words import Words
 from .methods import round_sums
-from .rows import TERMS, Rows, Sums, spans
+from .rows import TERMS, MatrixRows, Sums, spans
 
 _SIDE = 256
 
 
-def multiply(fmt: TakumFormat, a: Rows, b: Rows) -> Words:
+def multiply(fmt: TakumFormat, a: MatrixRows, b: MatrixRows) -> Words:
     """The factors' words come in the shapes that `numpy.matmul` takes."""
     x, y = a.words, b.words
     if not x.ndim or not y.ndim or x.shape[-1] != y.shape[-min(y.ndim, 2)]:
@@ -35,8 +35,8 @@ def multiply(fmt: TakumFormat, a: Rows, b: Rows) -> Words:
     order = [*shared, *left, *right, depth, depth + 1]
     result = _multiply_stacks(
         fmt,
-        Rows(a.fmt, rows.transpose(order).reshape(count, height, length)),
-        Rows(b.fmt, columns.transpose(order).reshape(count, width, length)),
+        MatrixRows(a.fmt, rows.transpose(order).reshape(count, height, length)),
+        MatrixRows(b.fmt, columns.transpose(order).reshape(count, width, length)),
     )
     order = list(itertools.chain(*axes))
     result = np.ascontiguousarray(
@@ -45,7 +45,7 @@ def multiply(fmt: TakumFormat, a: Rows, b: Rows) -> Words:
     return result.reshape(stack + x.shape[-2:-1] + (y.shape[-1:] if y.ndim > 1 else ()))
 
 
-def _multiply_stacks(fmt: TakumFormat, a: Rows, b: Rows) -> Words:
+def _multiply_stacks(fmt: TakumFormat, a: MatrixRows, b: MatrixRows) -> Words:
     result = np.zeros(Sums(fmt, a, b).shape, words.word_type(fmt.width))
     if not result.size or not a.length:
         return result
@@ -56,5 +56,7 @@ def _multiply_stacks(fmt: TakumFormat, a: Rows, b: Rows) -> Words:
     count = max(TERMS // max(height * width, height * a.length, width * a.length), 1)
     with np.errstate(all="ignore"):
         for k, i, j in itertools.product(*map(spans, result.shape, (count, height, width))):
-            result[k, i, j] = round_sums(Sums(fmt, Rows(a.fmt, a.words[k, i]), Rows(b.fmt, b.words[k, j])))
+            result[k, i, j] = round_sums(
+                Sums(fmt, MatrixRows(a.fmt, a.words[k, i]), MatrixRows(b.fmt, b.words[k, j]))
+            )
     return result

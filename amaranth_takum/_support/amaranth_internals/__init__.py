@@ -1,9 +1,13 @@
-"""The one door to what Amaranth keeps private. If a release moves something, only this folder has to follow.
+"""All uses of Amaranth's private API. If a release moves something, only this folder has to follow.
 
-`tests/test_internals.py` says what has moved. The stubs know few members of these classes, hence `Any`.
+`tests/_support/test_amaranth_internals.py` says what has moved.
+The stubs know few members of these classes, hence `Any`.
 """
 
 from .fragments import (
+    MemoryCell,
+    MemoryPort,
+    as_memory,
     assigned_by,
     clocked_domains,
     fields_of,
@@ -13,7 +17,6 @@ from .fragments import (
     read_by,
     targets,
 )
-from .memories import MemoryCell, MemoryPort, as_memory
 from .modules import ast, ir, nir, xfrm
 from .netlists import Pin, cone, kind_of, netlist_of_copy, to_netlist, to_rtlil
 

@@ -1,12 +1,11 @@
-"""An elaborated design: its fragments, their statements and their signals."""
+"""An elaborated design: its fragments, and their statements, signals and memories."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from amaranth.hdl import ClockDomain, Signal, Value
+from amaranth.hdl import ClockDomain, Shape, Signal, Value
 
-from .memories import as_memory
-from .modules import ast, ir
+from .modules import ast, ir, mem
 
 
 def fragments(top: Any) -> Iterator[Any]:
@@ -21,14 +20,14 @@ def propagate_domains(top: Any) -> None:
 
 
 def clocked_domains(fragment: Any) -> dict[str, Any]:
-    """The domains that clock something in this very fragment, by name."""
+    """The domains that clock something in this fragment, without its subfragments, by name."""
     ports = [*memory.read_ports, *memory.write_ports] if (memory := as_memory(fragment)) else []
     names = [*fragment.statements, *(port.domain for port in ports)]
     return {name: fragment.domains[name] for name in names if name != "comb"}
 
 
 def targets(fragment: Any) -> Iterator[Value]:
-    """All that this very fragment drives."""
+    """The values that this fragment drives, without its subfragments."""
     if memory := as_memory(fragment):
         yield from (port.data for port in memory.read_ports)
     elif isinstance(fragment, ir.Instance):
@@ -54,7 +53,7 @@ def read_by(value: Any) -> Iterable[Signal]:
 
 
 def message_text(message: Any) -> str:
-    """That of an assertion, with `{}` for each value."""
+    """The text of an assertion's message, with `{}` for each value."""
     return "".join(chunk if isinstance(chunk, str) else "{}" for chunk in message._chunks)
 
 
@@ -72,3 +71,38 @@ def fields_of(signal: Any) -> Iterator[tuple[str, Value]]:
             yield from inside(path, field)
 
     return inside("", signal._format)
+
+
+class MemoryPort:
+    """Setting a member changes the port itself. `granularity` is of writes, `transparent_for` of reads."""
+
+    domain: str
+    addr: Value
+    data: Value
+    en: Value
+    granularity: int
+    transparent_for: tuple[int, ...]
+
+    def __init__(self, port: object) -> None:
+        vars(self)["port"] = port
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(vars(self)["port"], f"_{name}")
+
+    def __setattr__(self, name: str, value: object) -> None:
+        getattr(self, name)  # A new member would be ignored.
+        setattr(vars(self)["port"], f"_{name}", value)
+
+
+class MemoryCell:
+    def __init__(self, fragment: Any) -> None:
+        self.domains = fragment.domains
+        self.width: int = Shape.cast(fragment._data.shape).width
+        self.rows: list[int] = fragment._data.init._raw
+        self.attrs: dict[str, object] = fragment._attrs
+        self.read_ports = list(map(MemoryPort, fragment._read_ports))
+        self.write_ports = list(map(MemoryPort, fragment._write_ports))
+
+
+def as_memory(fragment: object) -> MemoryCell | None:
+    return MemoryCell(fragment) if isinstance(fragment, mem.MemoryInstance) else None

@@ -14,12 +14,12 @@ Pin = tuple[str, Value, None]
 
 
 def to_netlist(top: Fragment, pins: Sequence[Pin]) -> Any:
-    """Of a design whose domains are propagated and lowered."""
+    """The netlist of a design whose domains are propagated and lowered."""
     return ir.build_netlist(ir.Design(top, pins, hierarchy=("top",)))
 
 
 def to_rtlil(top: Fragment, pins: Sequence[Pin], name: str = "top") -> str:
-    """Of such a design too."""
+    """The RTLIL of a design whose domains are propagated and lowered."""
     return rtlil.convert_fragment(ir.Design(top, pins, hierarchy=(name,)), name=name, emit_src=False)[0]
 
 
@@ -29,7 +29,7 @@ def netlist_of_copy(fragment: Fragment, pins: Sequence[Pin]) -> Any:
 
 
 def kind_of(node: object) -> str:
-    """That of a cell, a statement or a value. Not every release has a class for every kind."""
+    """The class name of a cell, a statement or a value. Not every release has a class for every kind."""
     return type(node).__name__
 
 

@@ -15,7 +15,7 @@ _OUT_OF_MEMORY = re.compile(
 
 
 def _tight_limit() -> int | None:
-    """In bytes."""
+    """The limit on address space in bytes, if it is tight."""
     if sys.platform == "win32":
         return None
     import resource
@@ -39,7 +39,7 @@ def limited_environment(environment: Mapping[str, str]) -> dict[str, str]:
 
 
 def blame_on_limit(log: str) -> str | None:
-    """The cause and the way round, if it was the limit that made a tool fail."""
+    """An explanation and a workaround, if the limit made a tool fail."""
     if (limit := _tight_limit()) is None or not _OUT_OF_MEMORY.search(log):
         return None
     return (

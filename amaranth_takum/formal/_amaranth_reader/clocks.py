@@ -1,4 +1,4 @@
-"""Putting every domain on one clock, since that is all that the solver knows.
+"""Moving every clock domain to one global clock, since the solver knows only one.
 
 In one step of that clock the inputs take any values, the design settles, and then some of its own clocks
 have an edge. A design with one kind of edge has one in every step, so that a step is a cycle.
@@ -10,13 +10,13 @@ from typing import Any
 from amaranth.hdl import Assume, Cat, Const, Module, Signal, Value
 
 from ..._support.amaranth_internals import ast, clocked_domains
-from .netlist import Edge
+from .netlist import ClockEdge
 
 
 class Clocks:
     """Adds its logic to `m`, whose `sync` domain is the solver's `step`."""
 
-    def __init__(self, m: Module, step: Any, edges: dict[Any, Edge]) -> None:
+    def __init__(self, m: Module, step: Any, edges: dict[Any, ClockEdge]) -> None:
         self._m, self._step, self.edges = m, step, edges
         names = {edge.clock: domain.name for domain, edge in reversed(edges.items())}
         async_resets = [domain.rst for domain in edges if domain.async_reset and domain.rst is not None]
@@ -27,9 +27,9 @@ class Clocks:
             # A step in which nothing happens shows nothing new, and would defeat induction.
             m.d.comb += Assume(Cat(*moves.values(), *async_resets).any(), None)
 
-        self._ticks: dict[Edge, Value] = {}
+        self._ticks: dict[ClockEdge, Value] = {}
         for clock, moving in moves.items():
-            rise, fall = Edge(clock, True), Edge(clock, False)
+            rise, fall = ClockEdge(clock, True), ClockEdge(clock, False)
             if {rise, fall} <= set(edges.values()):
                 odd = Signal(name=f"{names[clock]}_odd")
                 high = Signal(name=f"{names[clock]}_high")

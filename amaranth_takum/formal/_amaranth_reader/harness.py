@@ -21,7 +21,7 @@ from .._verilog_reader import Sources
 from .clocks import Clocks
 from .lowering import elaborate
 from .memories import rewire_memory
-from .netlist import Edge, check_assumptions, find_edges
+from .netlist import ClockEdge, check_assumptions, find_edges
 from .ports import undriven_bits
 from .properties import Check, has_assumption, take_checks
 
@@ -90,7 +90,7 @@ class Harness:
             raise ProofError("A design with state has to be proven alone")
 
     def _add_pin(self, name: str, signal: Any) -> str:
-        """The number keeps apart ports whose names differ only in what a waveform cannot spell."""
+        """Pins are numbered, since two ports' names may differ only in characters that a waveform lacks."""
         pin = f"{re.sub('[^A-Za-z0-9]+', '_', name)}_{len(self._ports)}"
         self._ports.append((pin, signal, None))
         return pin
@@ -132,7 +132,7 @@ class Harness:
                     fragment.subfragments[index] = (self._pad(child), name, at)
 
     def _free_the_rest(self, design: Any, loose: Sequence[Any]) -> None:
-        """A signal of which the design drives a part is no input to Amaranth, but its other bits are."""
+        """Make the undriven bits of a partly driven signal free inputs, which Amaranth does not."""
         for port, bits in zip(loose, undriven_bits(design, loose) if loose else (), strict=True):
             if 0 < len(bits) < len(Value.cast(port)):
                 self._add_pin("rest", pin := Signal(len(bits), name=""))
@@ -145,7 +145,7 @@ class Harness:
             m.d.comb += buffer.i.eq(pad if buffer.o is None else Mux(buffer.oe, buffer.o, pad))
         return Fragment.get(m, None)
 
-    def _inspect(self, design: Any, parts: list[Any], claims: Sequence[Claim]) -> dict[Any, Edge]:
+    def _inspect(self, design: Any, parts: list[Any], claims: Sequence[Claim]) -> dict[Any, ClockEdge]:
         domains = list(dict.fromkeys(d for f in parts for d in clocked_domains(f).values()))
         assumes = any(has_assumption(body) for fragment in parts for body in fragment.statements.values())
         if assumes and any(claim.holds is not None for claim in claims):

@@ -7,14 +7,14 @@ from ..._support.amaranth_internals import cone, nir
 from .._errors import ProofError, place
 
 
-class Edge(NamedTuple):
+class ClockEdge(NamedTuple):
     """Domains with equal edges tick together."""
 
     clock: int  # the net of a free input
     rising: bool
 
 
-def find_edges(netlist: Any, domains: Sequence[Any]) -> dict[Any, Edge]:
+def find_edges(netlist: Any, domains: Sequence[Any]) -> dict[Any, ClockEdge]:
     """The edge of each domain. Refuses what would make a verdict depend on the delay of a wire."""
     properties = _properties(netlist, "assert", "assume")
     data = cone(netlist, [net for cell in properties for net in (cell.test, cell.en)])
@@ -33,7 +33,7 @@ def find_edges(netlist: Any, domains: Sequence[Any]) -> dict[Any, Edge]:
                 f"The asynchronous reset of the domain {domain.name!r} may glitch, which cannot be proven; "
                 "take it straight from an input or a register"
             )
-        edges[domain] = Edge(clock, (domain.clk_edge == "pos") != inverted)
+        edges[domain] = ClockEdge(clock, (domain.clk_edge == "pos") != inverted)
     return edges
 
 

@@ -1,4 +1,4 @@
-"""Finding every way into a user's component."""
+"""Finding the ports of a user's component, including those outside its signature."""
 
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -10,10 +10,12 @@ from amaranth.lib import wiring
 
 from ..._support.amaranth_internals import ast, fragments, targets
 
-Port = Value | ValueCastable
+PortValue = Value | ValueCastable
 
 
-def declared_ports(component: object, flow: wiring.Flow, *, but: Collection[str] = ()) -> dict[str, Port]:
+def declared_ports(
+    component: object, flow: wiring.Flow, *, but: Collection[str] = ()
+) -> dict[str, PortValue]:
     """The members of its signature, if it has one, under names such as `i.payload` and `lanes.0`.
 
     A constant, such as `valid` in a stream that is always valid, counts as an output.
@@ -28,7 +30,7 @@ def declared_ports(component: object, flow: wiring.Flow, *, but: Collection[str]
     }
 
 
-def loose_ports(component: object, *, but: Collection[str] = (), parts: bool = False) -> dict[str, Port]:
+def loose_ports(component: object, *, but: Collection[str] = (), parts: bool = False) -> dict[str, PortValue]:
     """The signals among its other public attributes, which its user may drive just as well.
 
     They may lie in lists, interfaces and other objects; with `parts`, also in further components.
@@ -38,7 +40,7 @@ def loose_ports(component: object, *, but: Collection[str] = (), parts: bool = F
         *declared_ports(component, wiring.Out).values(),
     ]
     seen = {id(port): port for port in map(Value.cast, (*declared, *(getattr(component, x) for x in but)))}
-    found: dict[str, Port] = {}
+    found: dict[str, PortValue] = {}
     pending = list(_attributes(component))
     for name, value in pending:
         is_value = isinstance(value, Value | ValueCastable)
@@ -70,7 +72,7 @@ def _attributes(holder: object) -> Iterable[tuple[str, Any]]:
     return [(name, getattr(holder, name, None)) for name in dict.fromkeys(names) if not name.startswith("_")]
 
 
-def undriven_bits(design: Fragment, ports: Iterable[Port]) -> list[Value]:
+def undriven_bits(design: Fragment, ports: Iterable[PortValue]) -> list[Value]:
     """Of each of these signals, the bits that nothing in the design drives."""
     driven = {
         (id(signal), place)

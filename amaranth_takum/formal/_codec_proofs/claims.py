@@ -94,7 +94,7 @@ def codec_claims(fmt: TakumFormat, architecture: str) -> dict[str, Claim]:
 
 
 def in_place_claim(fmt: TakumFormat) -> Claim:
-    """Every bit counts, of zero and NaR too, since the cores rely on what the decoder gives for those."""
+    """All bits are compared, even for zero and NaR, since the cores rely on the decoder's bits there."""
     m, point = Module(), fraction_width(fmt.width) + 3
     m.submodules.encoder = encoder = Encoder(fmt, exponent_width=_WIDEST_EXPONENT, fraction_width=point)
     m.submodules.decoder = decoder = Decoder(fmt)

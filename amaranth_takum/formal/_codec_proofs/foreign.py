@@ -41,7 +41,7 @@ class _Wrapper(wiring.Component):
 
 
 def foreign_claim(sources: Sources, top: str | None, fmt: TakumFormat, fraction_width: int | None) -> Claim:
-    """That it is right. Its ports tell which of the two it is, and any other inputs are free."""
+    """The claim that a module is a correct decoder or encoder, as its ports tell. Other inputs are free."""
     modules = sources.modules
     if top is None and len(modules) == 1:
         (top,) = modules

@@ -12,10 +12,11 @@ EVERY_FORMAT = [kind(width) for width in (*range(2, 65), 128, 256) for kind in (
 
 
 def other_input_widths(width: int) -> tuple[int, int]:
-    """An exponent and a fraction width. From width to width: as the operators use, narrower, far wider."""
-    return [(10, max(width - 5, 0) + 2), (1 + width % 8, width // 3), (12, min(2 * width, width + 20))][
-        width % 3
-    ]
+    """A second exponent and fraction width for the encoder. Successive widths take three kinds in turn."""
+    as_in_operators = 10, max(width - 5, 0) + 2
+    narrower = 1 + width % 8, width // 3
+    far_wider = 12, min(2 * width, width + 20)
+    return (as_in_operators, narrower, far_wider)[width % 3]
 
 
 def suite(fmt: TakumFormat, architectures: Sequence[str]) -> dict[str, dict[str, list[Claim] | None]]:

@@ -1,4 +1,4 @@
-"""That a Verilog file is the same circuit as a component. Nothing here trusts the writer of the file."""
+"""Equivalence checking of a Verilog file against a component, without trusting the Verilog writer."""
 
 from .equivalence import file_argument
 

@@ -10,7 +10,7 @@ from amaranth.lib import data, wiring
 from ..._verilog import clocking_of, origins
 from .._errors import ProofError
 from .._symbolic import Netlist, Rows, gate, variable
-from .machine import Flop, Machine, Memory
+from .machine import Flop, StateMachine, WritableMemory
 
 
 def _fields(path: list[str], port: Any) -> Iterator[tuple[str, Value]]:
@@ -26,8 +26,8 @@ def _fields(path: list[str], port: Any) -> Iterator[tuple[str, Value]]:
         yield "_".join(path), bits
 
 
-def machine_of(component: wiring.Component, name: str) -> Machine:
-    """Its registers and memories have the names that the writer would give them, which are only advice."""
+def machine_of(component: wiring.Component, name: str) -> StateMachine:
+    """Registers and memories get the writer's names, which serve only as hints for pairing them."""
     fragment, clocking = Fragment.get(component, None), clocking_of(component)
     advice = origins(component, fragment, name)
     top, inputs, outputs = Module(), dict[str, Signal](), dict[str, Signal]()
@@ -39,7 +39,7 @@ def machine_of(component: wiring.Component, name: str) -> Machine:
             (inputs if member.flow == wiring.In else outputs)[pin_name] = pin = Signal(bits.shape(), name="")
             top.d.comb += bits.eq(pin) if member.flow == wiring.In else pin.eq(bits)
 
-    netlist, machine = Netlist(top, inputs), Machine(clocking.clock)
+    netlist, machine = Netlist(top, inputs), StateMachine(clocking.clock)
     machine.inputs = {pin_name: variable(len(pin)) for pin_name, pin in inputs.items()}
     reset = machine.inputs[clocking.reset] = variable(1)
     state, contents = netlist.any_state(), {ram.cell: Rows() for ram in netlist.rams}
@@ -62,7 +62,7 @@ def machine_of(component: wiring.Component, name: str) -> Machine:
         if ram := rams.get(netlist.cell_of(signal)):
             enable, row, written = cycle.written(ram)
             write = enable.low(1), row.low((len(ram.initial) - 1).bit_length()), written.low(ram.width)
-            machine.memories[memory_name] = Memory(
+            machine.memories[memory_name] = WritableMemory(
                 contents[ram.cell], ram.initial, ram.width, ram.never_clashes, write
             )
     return machine

@@ -1,4 +1,4 @@
-"""That two circuits are the same, by induction: paired registers and memories start equal, and stay so."""
+"""Equivalence of two circuits by induction: paired registers and memories start equal, and stay so."""
 
 from collections.abc import Callable, Iterator
 
@@ -8,8 +8,8 @@ from ..._support.progress import counted
 from .._operator_proofs import Argument, Lemma, Question, fact
 from .._symbolic import TRUE, Bits, Gate, sources
 from .design import machine_of
-from .logic import Logic
-from .machine import Machine
+from .logic import NormalForm
+from .machine import StateMachine
 from .verilog import read_module
 
 
@@ -26,10 +26,10 @@ def file_argument(
     component: wiring.Component, text: str, file: str, is_unsatisfiable: Callable[[str], bool]
 ) -> Argument:
     name, found = read_module(text, file)
-    return Argument(list(_lemmas(found, machine_of(component, name), Logic(is_unsatisfiable))))
+    return Argument(list(_lemmas(found, machine_of(component, name), NormalForm(is_unsatisfiable))))
 
 
-def _lemmas(file: Machine, design: Machine, logic: Logic) -> Iterator[Lemma]:
+def _lemmas(file: StateMachine, design: StateMachine, logic: NormalForm) -> Iterator[Lemma]:
     if fault := next(_structural_faults(file, design), None):
         yield fact(fault, False)
         return
@@ -60,8 +60,8 @@ def _lemmas(file: Machine, design: Machine, logic: Logic) -> Iterator[Lemma]:
         yield _Equality("two products or tables have equal operands", script)
 
 
-def _structural_faults(file: Machine, design: Machine) -> Iterator[str]:
-    """Each as the claim that fails. A file with no register may lack the clock and the reset."""
+def _structural_faults(file: StateMachine, design: StateMachine) -> Iterator[str]:
+    """The structural claims that fail. A file with no register may lack the clock and the reset."""
     clock, reset = design.clock or "", list(design.inputs)[-1]
     if file.clock not in (None, clock):
         yield f"its clock is {clock}"

@@ -1,4 +1,4 @@
-"""Single bits in a normal form, so that nearly all the logic of two circuits is plainly the same."""
+"""Single bits in a normal form, so that most of two circuits' logic matches without a solver."""
 
 import functools
 import operator
@@ -16,10 +16,10 @@ _SAMPLED: dict[str, Callable[..., int]] = {
     "xor": operator.xor,
     "ite": lambda choice, if_set, if_clear: choice & if_set | ~choice & if_clear,
 }
-_Number = tuple[int, ...]  # bits in two's complement
+_Literals = tuple[int, ...]  # bits in two's complement
 
 
-class Logic(Bitwise[int]):
+class NormalForm(Bitwise[int]):
     """A bit is twice the number of its node, plus one if it is inverted. Products and tables stay opaque.
 
     Two of those are one if their operands are equal. Where the normal form does not show that, random
@@ -36,7 +36,7 @@ class Logic(Bitwise[int]):
         self._numbers: dict[Hashable, int] = {}
         self._same_rows: dict[Rows, Rows] = {}
         self._applied: dict[Hashable, list[int]] = {}
-        self._alike = defaultdict[Hashable, list[list[_Number]]](list)
+        self._alike = defaultdict[Hashable, list[list[_Literals]]](list)
         self.merges: list[str] = []
 
     def identify(self, gate: Gate, bits: Sequence[int]) -> None:
@@ -63,11 +63,11 @@ class Logic(Bitwise[int]):
         return [self._add("unknown", (), self._rng.getrandbits(_SAMPLES)) for _ in range(width)]
 
     def _opaque(
-        self, function: Hashable, numbers: Iterable[_Number], fresh: Callable[[], list[int]]
+        self, function: Hashable, numbers: Iterable[_Literals], fresh: Callable[[], list[int]]
     ) -> list[int]:
         """The result of a function whose operands may come in any order."""
 
-        def samples(number: _Number) -> _Number:
+        def samples(number: _Literals) -> _Literals:
             return tuple(trimmed(list(map(self._sample, number))))
 
         operands = sorted(numbers, key=lambda number: (samples(number), number))
@@ -80,7 +80,7 @@ class Logic(Bitwise[int]):
                 alike.append(operands)
         return self._applied[key]
 
-    def _are_equal(self, ours: Sequence[_Number], theirs: Sequence[_Number]) -> bool:
+    def _are_equal(self, ours: Sequence[_Literals], theirs: Sequence[_Literals]) -> bool:
         pairs = (
             (x[min(place, len(x) - 1)], y[min(place, len(y) - 1)])
             for x, y in zip(ours, theirs, strict=True)

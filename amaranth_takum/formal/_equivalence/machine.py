@@ -1,4 +1,4 @@
-"""A circuit with one clock, as both a file and a design are read."""
+"""A circuit with one clock: the form in which a file and a design are compared."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -12,8 +12,8 @@ class Flop(NamedTuple):
     following: Bits
 
 
-class Memory(NamedTuple):
-    """One that is written."""
+class WritableMemory(NamedTuple):
+    """A memory with a write port."""
 
     contents: Rows  # unknown
     initial: tuple[int, ...]
@@ -23,10 +23,10 @@ class Memory(NamedTuple):
 
 
 @dataclass
-class Machine:
+class StateMachine:
     clock: str | None = None
     inputs: dict[str, Bits] = field(default_factory=dict)  # unknowns; the clock is none of them
     outputs: dict[str, Bits] = field(default_factory=dict)
     signed: set[str] = field(default_factory=set)  # of those ports
     registers: dict[str, Flop] = field(default_factory=dict)
-    memories: dict[str, Memory] = field(default_factory=dict)
+    memories: dict[str, WritableMemory] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""What in a file's text one tool may read in one way, and the next tool in another."""
+"""Refusing text that different tools may read differently."""
 
 import re
 from collections.abc import Iterator
@@ -74,7 +74,7 @@ def _comment_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _code(text: str) -> str:
-    """With spaces for the comments and for the one attribute that is known, so that nothing moves."""
+    """The text with comments and the one known attribute blanked out, so that offsets stay the same."""
     code = _COMMENT.sub(lambda comment: " " * len(comment[0]), text)
     return code.replace(_HINT, " " * len(_HINT))
 

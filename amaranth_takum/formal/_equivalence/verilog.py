@@ -8,13 +8,13 @@ from .._errors import ProofError
 from .._symbolic import Bits, Rows, constant, gate, known_rows, table, variable
 from .._verilog_reader import Parsed
 from .expressions import Expressions, Refusal, assignment_in, kind_of, number_of, refuse, width_of
-from .machine import Flop, Machine, Memory
+from .machine import Flop, StateMachine, WritableMemory
 from .roms import rows_of
 from .text import check_comments, check_words
 
 
-def read_module(text: str, file: str) -> tuple[str, Machine]:
-    """Its name, and its circuit."""
+def read_module(text: str, file: str) -> tuple[str, StateMachine]:
+    """Return the module's name and its circuit."""
     check_comments(text, file)
     parsed = Parsed(text, file)
     try:
@@ -32,7 +32,7 @@ class _Missing(Exception):
 
 class _Module:
     def __init__(self, parsed: Parsed) -> None:
-        self._parsed, self._machine = parsed, Machine()
+        self._parsed, self._machine = parsed, StateMachine()
         self._values: dict[str, Bits] = {}
         self._assigned: dict[str, Any] = {}  # each wire's expression
         self._variables: dict[str, Any] = {}
@@ -85,7 +85,7 @@ class _Module:
         things[key] = value
 
     def _target(self, assignment: Any) -> tuple[str, Any]:
-        """A register; or a memory, and its row."""
+        """The name of the assigned register or memory, and the row of a memory."""
         left = assignment.left
         whole, row = (left.value, left.selector) if kind_of(left) == "ElementSelect" else (left, None)
         if (
@@ -123,7 +123,7 @@ class _Module:
         return table(self._contents[symbol.name], kind.bitWidth, address)
 
     def _of(self, expression: Any) -> Bits:
-        """With a stack of its own, since wires lead on further than Python's recursion does."""
+        """Evaluate an expression on an explicit stack, since chains of wires exceed the recursion limit."""
         stack: dict[str | None, Any] = {None: expression}
         while True:
             name = next(reversed(stack))
@@ -139,7 +139,7 @@ class _Module:
             self._values[name] = bits
             del stack[name]
 
-    def machine(self) -> Machine:
+    def machine(self) -> StateMachine:
         machine, outputs = self._machine, []
         for port in self._ports:
             if (
@@ -150,7 +150,8 @@ class _Module:
             ):
                 refuse(port, "a port must be a plain input or output wire")
             width = width_of(port, port.type)
-            machine.signed |= {port.name} if port.type.isSigned else set()
+            if port.type.isSigned:
+                machine.signed.add(port.name)
             if (port.direction.name == "Out") != (port.name in self._assigned):
                 refuse(port, f"{port.name} is an output with no driver, or an input with one")
             if port.direction.name == "Out":
@@ -203,6 +204,6 @@ class _Module:
             tuple(initial[at] for at in range(len(initial))),
             len(self._variables[name].syntax.parent.attributes) > 0,
         )
-        self._machine.memories[name] = Memory(
+        self._machine.memories[name] = WritableMemory(
             self._contents[name], rows, len(data), is_hinted, (enable, self._of(row), data)
         )

@@ -1,4 +1,4 @@
-"""Bitwuzla's wheel has no program, so this is one. It answers an SMT-LIB file, or else its standard input."""
+"""A command line for Bitwuzla, whose wheel has none. It reads an SMT-LIB file, or standard input."""
 
 import sys
 

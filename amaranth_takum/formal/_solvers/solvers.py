@@ -1,4 +1,4 @@
-"""Finding a solver, and putting a question to it."""
+"""Finding an SMT solver, and running it on a query."""
 
 import contextlib
 import importlib.util
@@ -23,7 +23,7 @@ SOLVERS = tuple(_PROGRAMS)
 
 
 class Allowance:
-    """One limit on the time of many runs, counted from `start`."""
+    """A time limit that many runs share, counted from `start`."""
 
     def __init__(self, timeout: float | None) -> None:
         if timeout is not None:

@@ -1,4 +1,4 @@
-"""Circuits and specifications as expressions in unknowns, for a proof to cut apart and hand to a solver."""
+"""Symbolic expressions for circuits and specifications, which a proof splits up and hands to a solver."""
 
 from .algebra import vanishes
 from .bitwise import Bitwise, trimmed

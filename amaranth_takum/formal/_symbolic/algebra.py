@@ -1,4 +1,4 @@
-"""Identities between sums and products, which defeat a solver but yield to multiplying out.
+"""Proving polynomial identities by expanding them, since they are too hard for an SMT solver.
 
 A polynomial's unknowns are bits, so a square of one is itself.
 """

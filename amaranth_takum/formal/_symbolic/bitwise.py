@@ -1,4 +1,4 @@
-"""Gates spelt out in single bits, of any kind that can do Boolean algebra."""
+"""Bit-blasting: gates as operations on single bits, in any Boolean algebra."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -106,7 +106,7 @@ class Bitwise(ABC, Generic[B]):
 
 
 def trimmed(bits: Sequence[B]) -> list[B]:
-    """Without the copies of its sign."""
+    """The bits without redundant sign extension."""
     end = len(bits)
     while end > 1 and bits[end - 1] == bits[end - 2]:
         end -= 1

@@ -73,7 +73,7 @@ def _operator(symbol: str, width: int, *operands: Bits) -> Bits:
 
 
 def shifted_left(value: Bits, places: Bits) -> Bits:
-    """In as many bits."""
+    """Shift left, and keep the width."""
     return (unsigned(value[::-1]) >> unsigned(places)).low(len(value))[::-1]
 
 

@@ -1,4 +1,4 @@
-"""Logic as a graph in which equal structure is one object, so that two copies of a circuit need no solver."""
+"""Logic as a structurally hashed graph, so that two copies of a circuit are equal without a solver."""
 
 import itertools
 import math
@@ -15,7 +15,7 @@ T = TypeVar("T", bound=Hashable)
 
 @dataclass(eq=False, repr=False, slots=True, weakref_slot=True)
 class Rows:
-    """What a memory holds. At any address beyond `values` that is not known, as in a RAM it is at none."""
+    """The contents of a memory. Rows beyond `values` are unknown; for a RAM, all of them are."""
 
     values: tuple[int, ...] = ()
 
@@ -69,7 +69,7 @@ def constant(value: int, width: int) -> Bits:
 
 
 def gate(kind: str, width: int, *operands: Bits) -> Bits:
-    """Only constants are folded. Any more cleverness would dissolve the joints between a unit's pieces."""
+    """Make a gate. Only constants are folded, since more would remove the cut points of a proof."""
     if kind == "mux" and operands[0][0][0] is None:
         return operands[2 - operands[0][0][1]]
     if not any(source for bits in operands for source, _ in bits):
@@ -78,7 +78,7 @@ def gate(kind: str, width: int, *operands: Bits) -> Bits:
 
 
 def known_rows(values: Iterable[int]) -> Rows:
-    """Equal ones are one object."""
+    """The contents of a ROM. Equal contents give the same object."""
     key = tuple(values)
     return _rows.setdefault(key, Rows(key))
 
@@ -110,11 +110,12 @@ def cone(*values: Bits) -> Iterator[Gate]:
 
 
 def evaluate(bits: Bits, variables: Mapping[Gate, int]) -> int:
-    """In two's complement. A row that is not known reads as zero, as it does in Amaranth's simulator."""
+    """The value in two's complement. An unknown row reads as zero, as in Amaranth's simulator."""
     results = dict(variables)
     for each in cone(bits):
         if each.rows:
-            results[each] = sum(each.rows.values[_number((*each.operands[0], ZERO), results) :][:1])
+            row = _number((*each.operands[0], ZERO), results)
+            results[each] = each.rows.values[row] if row < len(each.rows.values) else 0
         elif each.kind != "variable":
             results[each] = MEANINGS[each.kind](*(_number(operand, results) for operand in each.operands))
     return _number(bits, results)

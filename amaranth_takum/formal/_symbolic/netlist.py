@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 
 class Register(NamedTuple):
-    """A memory's clocked read port is one too, and has no `initial` value."""
+    """A register, or a memory's clocked read port, which has no `initial` value."""
 
     cell: int
     width: int
@@ -117,7 +117,7 @@ class Netlist:
         )
 
     def cell_of(self, signal: Value, place: int = 0) -> int:
-        """That which drives one of its bits."""
+        """The cell that drives one of a signal's bits."""
         return int(self._netlist.signals[signal][place].cell)
 
     def is_whole_cell(self, signal: Value) -> bool:
@@ -137,7 +137,7 @@ class Netlist:
         return {register.name: register for register in reversed(self.registers)}
 
     def signal(self, name: str) -> Signal:
-        """A name is only advice to a proof, which checks all that it takes a signal for."""
+        """Find a signal by name. The name is only a hint: a proof checks what it assumes of the signal."""
         return _found(self._named, name)
 
     def register(self, name: str) -> Register:
@@ -155,7 +155,7 @@ class Netlist:
         state: Mapping[Register, Bits],
         contents: Mapping[int, Rows] | None = None,
     ) -> "Cycle":
-        """Each RAM holds anything, unless `contents` has its cell."""
+        """Evaluate one cycle. A RAM's contents are unknown, unless `contents` has its cell."""
         pins: list[Bit | None] = [None] * (2 + sum(width for _, width in self._pins.values()))
         for name, (start, width) in self._pins.items():
             if name != "clk":
@@ -221,7 +221,7 @@ Build = Callable[[Module, Sequence[Value]], Value]
 
 
 def apply(build: Build, *operands: tuple[Term, Shape]) -> Term:
-    """What some Amaranth logic makes of terms, each of which it sees in a shape."""
+    """Apply some Amaranth logic to terms, each of which is given a shape."""
     netlist, result = _logic(build, tuple((shape.width, shape.signed) for _, shape in operands))
     inputs = {f"i{index}": term.low(shape.width) for index, (term, shape) in enumerate(operands)}
     bits = netlist.settle(inputs, {}).read(result)

@@ -1,4 +1,4 @@
-"""Every value of a few unknowns at once. A bit is an integer, with a place for each case."""
+"""Bit-sliced evaluation for every value of a few unknowns. Each signal bit is an integer, one bit a case."""
 
 from collections.abc import Sequence
 
@@ -58,6 +58,6 @@ class Slices(Bitwise[int]):
         return [int(found[width - place :: width + 1], 2) for place in range(width)]
 
     def numbers(self, bits: Sequence[int]) -> list[int]:
-        """Unsigned, for each case in turn."""
+        """The unsigned value in each case."""
         columns = [f"{bit:0{self._count}b}" for bit in (0, *reversed(bits))]
         return [int("".join(digits), 2) for digits in zip(*columns, strict=True)][::-1]

@@ -158,7 +158,7 @@ def unsigned(bits: Bits) -> Term:
 
 
 def unknown(width: int) -> Term:
-    """Any unsigned number of so many bits."""
+    """A free unsigned variable of this width."""
     return unsigned(variable(width))
 
 
@@ -171,7 +171,7 @@ def where(condition: Truth, if_true: Term | int, if_false: Term | int) -> Term:
 
 
 def row_of(rows: Rows, width: int, address: Term) -> Term:
-    """Unsigned. The rows fill a power of two of addresses, and only so many low bits count."""
+    """The unsigned row at an address. The depth is a power of two, and higher address bits are ignored."""
     return unsigned(table(rows, width, address.low((len(rows.values) - 1).bit_length())))
 
 

@@ -1,4 +1,4 @@
-"""The part of a Yosys netlist that some nets depend on."""
+"""Fan-in cones in a Yosys netlist."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -7,11 +7,11 @@ from typing import Any
 from ..._support.graphs import post_order
 
 Net = int | str  # a number, or the constant "0", "1", "x" or "z"
-Netlist = Mapping[str, Any]
+YosysNetlist = Mapping[str, Any]
 _OUTPUTS = ("Y", "Q")
 
 
-def initial_values(netlist: Netlist) -> dict[Net, int]:
+def initial_values(netlist: YosysNetlist) -> dict[Net, int]:
     return {
         net: int(bit)
         for wire in netlist["netnames"].values()
@@ -20,7 +20,7 @@ def initial_values(netlist: Netlist) -> dict[Net, int]:
     }
 
 
-def _drivers(netlist: Netlist) -> dict[Net, list[tuple[str, int]]]:
+def _drivers(netlist: YosysNetlist) -> dict[Net, list[tuple[str, int]]]:
     """For each net, the names of the cells that drive it, and with which bit."""
     drivers: dict[Net, list[tuple[str, int]]] = defaultdict(list)
     for name, cell in netlist["cells"].items():
@@ -31,11 +31,11 @@ def _drivers(netlist: Netlist) -> dict[Net, list[tuple[str, int]]]:
     return drivers
 
 
-def _outputs(netlist: Netlist) -> list[Net]:
+def _outputs(netlist: YosysNetlist) -> list[Net]:
     return [net for port in netlist["ports"].values() if port["direction"] != "input" for net in port["bits"]]
 
 
-def _fan_in(netlist: Netlist, nets: Iterable[Net], names: Iterable[str] = ()) -> set[str]:
+def _fan_in(netlist: YosysNetlist, nets: Iterable[Net], names: Iterable[str] = ()) -> set[str]:
     drivers = _drivers(netlist)
 
     def driving(nets: Iterable[Net]) -> list[str]:
@@ -48,14 +48,14 @@ def _fan_in(netlist: Netlist, nets: Iterable[Net], names: Iterable[str] = ()) ->
     return set(post_order([*names, *driving(nets)], inputs))
 
 
-def output_cells(netlist: Netlist) -> list[Any]:
-    """Those that reach an output."""
+def output_cells(netlist: YosysNetlist) -> list[Any]:
+    """The cells that reach an output."""
     found = _fan_in(netlist, _outputs(netlist))
     return [cell for name, cell in netlist["cells"].items() if name in found]
 
 
-def live_cells(netlist: Netlist) -> list[Any]:
-    """All but those whose result nothing needs, such as the register of a loop's counter."""
+def live_cells(netlist: YosysNetlist) -> list[Any]:
+    """The cells whose results are used, which leaves out the register of a loop counter, for example."""
     cells = netlist["cells"]
     ends = (
         name
@@ -67,7 +67,7 @@ def live_cells(netlist: Netlist) -> list[Any]:
 
 
 class _Structure:
-    def __init__(self, netlist: Netlist) -> None:
+    def __init__(self, netlist: YosysNetlist) -> None:
         self._cells, self._drivers = netlist["cells"], _drivers(netlist)
         self._initial = initial_values(netlist)
         self._inputs = {
@@ -78,7 +78,7 @@ class _Structure:
         }
 
     def describe(self, net: Net) -> tuple[object, list[Net]]:
-        """What makes the net, and from which nets."""
+        """A description of the net's driver, and that driver's input nets."""
         if isinstance(net, str):
             return net, []
         makers: list[object] = [self._inputs.get(net), self._initial.get(net)]
@@ -94,7 +94,7 @@ class _Structure:
         return makers, operands
 
 
-def have_the_same_outputs(first: Netlist, second: Netlist) -> bool:
+def have_the_same_outputs(first: YosysNetlist, second: YosysNetlist) -> bool:
     """Whether the logic behind the outputs is the same, gate for gate and with the same initial values."""
     ours, theirs = _Structure(first), _Structure(second)
     partners: dict[Net, Net] = {}

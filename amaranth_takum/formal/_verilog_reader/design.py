@@ -14,7 +14,7 @@ def module_names(listing: Listing) -> list[str]:
     return [each.header.name.valueText for each in find(tree.root, syntax.SyntaxKind.ModuleDeclaration)]
 
 
-class Design:
+class Elaboration:
     def __init__(self, listing: Listing, top: str) -> None:
         self.listing, self._tree = listing, _parse(listing)
         options, flags = ast.CompilationOptions(), ast.CompilationFlags

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""Yosys's netlist of some Verilog, as Amaranth logic. Whatever Verilog leaves open is any value."""
+"""Yosys's netlist of some Verilog, as Amaranth logic. What Verilog leaves undefined becomes a free value."""
 
 import operator
 import re
@@ -10,8 +10,8 @@ from amaranth.hdl import Assert, Assume, Cat, ClockDomain, Const, Module, Mux, S
 
 from ..._support.amaranth_internals import ast
 from .._errors import ProofError
-from .cones import Net, Netlist, initial_values, live_cells, output_cells
-from .listing import Listing, Place
+from .cones import Net, YosysNetlist, initial_values, live_cells, output_cells
+from .listing import Listing, SourceLine
 
 FILE = "takum_listing"  # the name under which Yosys has read the listing
 # Yosys would map these to gates that give one value where Verilog gives x.
@@ -32,13 +32,13 @@ _FREE: Mapping[str, Callable[[int], Value]] = {
 }
 
 
-def to_module(netlist: Netlist, listing: Listing, name: str, pins: Mapping[str, Value]) -> Module:
+def to_module(netlist: YosysNetlist, listing: Listing, name: str, pins: Mapping[str, Value]) -> Module:
     """`pins` has the value that each port is joined to."""
     return _Importer(netlist, listing, name).run(pins)
 
 
 class _Importer:
-    def __init__(self, netlist: Netlist, listing: Listing, name: str) -> None:
+    def __init__(self, netlist: YosysNetlist, listing: Listing, name: str) -> None:
         self._m, self._netlist, self._listing, self._name = Module(), netlist, listing, name
         self._nets: dict[int, Signal] = {}
         self._driven: set[Net] = set()
@@ -154,7 +154,7 @@ class _Importer:
         nets, parameters = cell["connections"], cell["parameters"]
         holds = self._read(nets["A"]) | ~self._read(nets["EN"])
         statement: Any = (Assert if parameters["FLAVOR"] == "assert" else Assume)(holds, None)
-        statement.src_loc = tuple(self._place(cell) or Place(self._name))
+        statement.src_loc = tuple(self._place(cell) or SourceLine(self._name))
         if "1" not in parameters["TRG_ENABLE"]:
             self._m.d.comb += statement
         elif len(nets["TRG"]) == 1:
@@ -162,7 +162,7 @@ class _Importer:
         else:
             raise ProofError(f"The assertion{self._at(cell)} has no single clock, so it cannot be proven")
 
-    def _place(self, cell: Mapping[str, Any]) -> Place | None:
+    def _place(self, cell: Mapping[str, Any]) -> SourceLine | None:
         lines = re.findall(rf"{FILE}:([1-9]\d*)", cell["attributes"].get("src", ""))
         places = [self._listing.place_of_line(int(line)) for line in lines]
         return next((place for place in reversed(places) if place.line), None)

@@ -8,12 +8,12 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from .listing import Listing, Rewriter, Span
+from .listing import Listing, Rewriter, TextSpan
 from .selects import Index, Select
 from .slang import span
 
 
-class _Read(NamedTuple):
+class _ReadShape(NamedTuple):
     width: int
     is_signed: bool
 
@@ -22,22 +22,22 @@ class _Use(NamedTuple):
     """A read or an assignment, in one instance of its module and one turn of its loops."""
 
     indices: tuple[tuple[str, Index], ...]  # each with the name of its variable
-    effect: _Read | str  # for an assignment, the statement that does its worst
+    effect: _ReadShape | str  # for an assignment, the statement that does its worst
 
 
 class Guards:
     def __init__(self, listing: Listing) -> None:
         self._listing = listing
-        self._uses: dict[Span, set[_Use]] = defaultdict(set)
+        self._uses: dict[TextSpan, set[_Use]] = defaultdict(set)
 
     def add_read(self, expression: Any, select: Select) -> None:
-        self._add(expression, [select], _Read(expression.type.bitstreamWidth, expression.type.isSigned))
+        self._add(expression, [select], _ReadShape(expression.type.bitstreamWidth, expression.type.isSigned))
 
     def add_assignment(self, assignment: Any, selects: Sequence[Select]) -> None:
         targets = ", ".join(self._any_word(each) for each in selects if each.indices)
         self._add(assignment, selects, f"{{{targets}}} {'<=' if assignment.isNonBlocking else '='} 'x;")
 
-    def _add(self, expression: Any, selects: Sequence[Select], effect: _Read | str) -> None:
+    def _add(self, expression: Any, selects: Sequence[Select], effect: _ReadShape | str) -> None:
         if indices := tuple((self._name(each), index) for each in selects for index in each.indices):
             self._uses[span(expression)].add(_Use(indices, effect))
 
@@ -60,9 +60,9 @@ class Guards:
 
 
 class _Guard:
-    """One piece of text has to serve all its uses, though parameters may give each other sizes."""
+    """The guard of one select. Its text serves all uses, though parameters may give them different sizes."""
 
-    def __init__(self, listing: Listing, rewriter: Rewriter, at: Span) -> None:
+    def __init__(self, listing: Listing, rewriter: Rewriter, at: TextSpan) -> None:
         self._listing, self._rewriter, self._at = listing, rewriter, at
 
     def write(self, uses: Sequence[_Use]) -> None:
@@ -105,7 +105,7 @@ class _Guard:
         return f"{value} >= {low} && {value} <= {high}"
 
     def _size(self, uses: Sequence[Any], size: Callable[[Any], int], query: str) -> str:
-        """A number if all uses agree, and else the query that finds it."""
+        """The size as a number if all uses agree, or else a Verilog expression for it."""
         return query if query and len(set(map(size, uses))) > 1 else f"({self._common(uses, size)})"
 
     def _common(self, uses: Sequence[Any], feature: Callable[[Any], Any]) -> Any:

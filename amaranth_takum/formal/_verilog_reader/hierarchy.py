@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from .design import Design
+from .design import Elaboration
 from .guards import Guards
-from .processes import SIGNALS, Kind, Process, Tracer, parts
-from .selects import NAMES, Bits, dissect, whole
+from .processes import SIGNALS, Process, ProcessKind, Tracer, parts
+from .selects import NAMES, BitRange, dissect, whole
 from .slang import ast, find, span
-from .widths import is_cut_short
 
 _SYMBOL, _BLOCK, _TIMING = ast.SymbolKind, ast.ProceduralBlockKind, ast.TimingControlKind
 _SCOPES = (_SYMBOL.GenerateBlockArray, _SYMBOL.InstanceArray, _SYMBOL.Package, _SYMBOL.StatementBlock)
@@ -18,9 +17,12 @@ _PASSIVE = {
     "WildcardImport",
 }
 _PLAIN_NETS = ("wire", "tri", "uwire", "wand", "wor", "triand", "trior")
+_KIND = ast.ExpressionKind
+_BITWISE = {"BinaryAnd", "BinaryOr", "BinaryXor"}
+_ARITHMETIC = {"Add", "Subtract", "Multiply", "Divide", "Mod", "BinaryXnor"}
 
 
-def processes_of(design: Design, guards: Guards) -> list[Process]:
+def processes_of(design: Elaboration, guards: Guards) -> list[Process]:
     walker = _Walker(design, guards)
     for unit in design.units:
         walker.add_members(unit)
@@ -29,11 +31,11 @@ def processes_of(design: Design, guards: Guards) -> list[Process]:
 
 
 class _Walker:
-    def __init__(self, design: Design, guards: Guards) -> None:
+    def __init__(self, design: Elaboration, guards: Guards) -> None:
         self._listing, self._guards = design.listing, guards
         self.processes: list[Process] = []
 
-    def _start(self, kind: Kind, owner: Any) -> Tracer:
+    def _start(self, kind: ProcessKind, owner: Any) -> Tracer:
         tracer = Tracer(kind, owner, self._listing, self._guards)
         self.processes.append(tracer.process)
         return tracer
@@ -45,7 +47,7 @@ class _Walker:
                     self._add_declaration(member)
                 case _SYMBOL.Parameter:
                     if member.initializer:
-                        self._start(Kind.CONTINUOUS, member).read(member.initializer)
+                        self._start(ProcessKind.CONTINUOUS, member).read(member.initializer)
                 case _SYMBOL.ContinuousAssign:
                     self._add_continuous(member, [member.assignment])
                 case _SYMBOL.PrimitiveInstance if member.primitiveType.primitiveKind.name != "UserDefined":
@@ -67,7 +69,7 @@ class _Walker:
         self._check_type(symbol)
         if symbol.kind == _SYMBOL.Variable:
             if symbol.initializer and symbol.lifetime == ast.VariableLifetime.Static:
-                (tracer := self._start(Kind.INITIAL, symbol)).read(symbol.initializer)
+                (tracer := self._start(ProcessKind.INITIAL, symbol)).read(symbol.initializer)
                 tracer.note_write(bits)
         elif symbol.netType.name in ("supply0", "supply1"):
             self._add_continuous(symbol, [], bits)
@@ -90,8 +92,8 @@ class _Walker:
                 raise self._listing.refusal(at, f"the array {symbol.name!r} has a negative bound")
             kind = kind.arrayElementType.canonicalType
 
-    def _add_continuous(self, owner: Any, expressions: list[Any], driven: Bits | None = None) -> Tracer:
-        tracer = self._start(Kind.CONTINUOUS, owner)
+    def _add_continuous(self, owner: Any, expressions: list[Any], driven: BitRange | None = None) -> Tracer:
+        tracer = self._start(ProcessKind.CONTINUOUS, owner)
         for each in expressions:
             (tracer.assign if each.kind == ast.ExpressionKind.Assignment else tracer.read)(each)
         if driven:
@@ -115,7 +117,7 @@ class _Walker:
             is_inout = port.direction == ast.ArgumentDirection.InOut
             if port.direction == ast.ArgumentDirection.Out or (is_inout and inner.symbol in driven):
                 self._add_continuous(instance, [outer] if outer else []).note_read(inner)
-            elif outer and is_cut_short(outer):
+            elif outer and _is_cut_short(outer):
                 what = f"tools differ on the width of the expression for the wider port {port.name!r}"
                 raise self._listing.refusal(span(outer).start, what, "give it a wire of its own")
             else:
@@ -125,23 +127,23 @@ class _Walker:
     def _add_block(self, block: Any) -> None:
         body, at = block.body, block.location.offset
         if block.procedureKind == _BLOCK.Initial:
-            self._start(Kind.INITIAL, block).run(body)
+            self._start(ProcessKind.INITIAL, block).run(body)
         elif block.procedureKind in (_BLOCK.AlwaysComb, _BLOCK.AlwaysLatch):
-            (tracer := self._start(Kind.COMBINATIONAL, block)).run(body)
+            (tracer := self._start(ProcessKind.COMBINATIONAL, block)).run(body)
             own = {bits.symbol for bits in tracer.process.writes}  # It is not woken by what it schedules.
             own -= {bits.symbol for bits in tracer.process.blocking_writes}
             tracer.process.sensitivity = [bits for bits in tracer.process.reads if bits.symbol not in own]
         elif body.kind == ast.StatementKind.Timed and block.procedureKind != _BLOCK.Final:
             self._add_timed(block, body.timing, body.stmt)
         else:  # An assertion outside any block is one of these.
-            (tracer := self._start(Kind.COMBINATIONAL, block)).run(body)
+            (tracer := self._start(ProcessKind.COMBINATIONAL, block)).run(body)
             if tracer.process.writes:
                 raise self._listing.refusal(at, "a block has no sensitivity list", "use `always @*`")
 
     def _add_timed(self, block: Any, timing: Any, body: Any) -> None:
         at = block.location.offset
         if timing.kind == _TIMING.ImplicitEvent:
-            (tracer := self._start(Kind.COMBINATIONAL, block)).run(body)
+            (tracer := self._start(ProcessKind.COMBINATIONAL, block)).run(body)
             process = tracer.process
             process.sensitivity = _named_in(body)
             own = {bits.symbol for bits in (*process.writes, *process.counters)}
@@ -154,7 +156,9 @@ class _Walker:
         if any(event.kind != _TIMING.SignalEvent or event.iffCondition for event in events):
             raise self._listing.refusal(at, "a block waits for something other than a signal")
         is_clocked = any(event.edge.name.endswith(("Edge", "Edges")) for event in events)
-        (tracer := self._start(Kind.CLOCKED if is_clocked else Kind.COMBINATIONAL, block)).run(body)
+        (tracer := self._start(ProcessKind.CLOCKED if is_clocked else ProcessKind.COMBINATIONAL, block)).run(
+            body
+        )
         if not is_clocked:
             selects = (
                 dissect(part, tracer.evaluate, is_written=False)
@@ -164,6 +168,27 @@ class _Walker:
             tracer.process.sensitivity = [each.bits for each in selects if each.bits and each.is_exact]
 
 
-def _named_in(node: Any) -> list[Bits]:
+def _named_in(node: Any) -> list[BitRange]:
     names = (dissect(each, lambda _: None, is_written=False).bits for each in find(node, *NAMES))
     return [bits for bits in names if bits and bits.symbol.kind in SIGNALS]
+
+
+def _is_cut_short(connection: Any) -> bool:
+    """Whether Yosys could get another value: it widens a connection after evaluating it, not before."""
+    width, can_grow = _measure(connection)
+    return can_grow and width < connection.type.bitWidth
+
+
+def _measure(expression: Any) -> tuple[int, bool]:
+    """An expression's self-determined width, and whether more bits could differ from an extension."""
+    name = expression.op.name if expression.kind in (_KIND.UnaryOp, _KIND.BinaryOp) else ""
+    if expression.kind == _KIND.Conversion and expression.isImplicit:
+        return _measure(expression.operand)
+    if name in ("Plus", "Minus", "BitwiseNot"):
+        return _measure(expression.operand)[0], True
+    if "Shift" in name or name == "Power":
+        return _measure(expression.left)[0], True
+    if name in _BITWISE | _ARITHMETIC or expression.kind == _KIND.ConditionalOp:
+        widths, growths = zip(_measure(expression.left), _measure(expression.right), strict=True)
+        return max(widths), name in _ARITHMETIC or any(growths)
+    return expression.type.bitWidth, False

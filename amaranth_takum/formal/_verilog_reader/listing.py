@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .._errors import ProofError
 
 
-class Place(NamedTuple):
+class SourceLine(NamedTuple):
     file: str
     line: int = 0
 
@@ -16,7 +16,7 @@ class Place(NamedTuple):
         return f"{self.file}:{self.line}" if self.line else self.file
 
 
-class Span(NamedTuple):
+class TextSpan(NamedTuple):
     start: int
     stop: int
 
@@ -26,23 +26,24 @@ class Listing:
     """`text` is ASCII, so that slang's offsets index it. `places` has an entry for each of its lines."""
 
     text: str
-    places: Sequence[Place]
+    places: Sequence[SourceLine]
 
-    def place(self, offset: int) -> Place:
+    def place(self, offset: int) -> SourceLine:
         return self.place_of_line(self.text.count("\n", 0, offset) + 1)
 
-    def place_of_line(self, line: int) -> Place:
+    def place_of_line(self, line: int) -> SourceLine:
         return self.places[min(line, len(self.places)) - 1]
 
-    def with_line(self, line: str, place: Place) -> "Listing":
+    def with_line(self, line: str, place: SourceLine) -> "Listing":
         return Listing(f"{self.text}\n{line}", [*self.places, place])
 
     def refusal(self, offset: int, what: str, remedy: str = "") -> ProofError:
         return refusal(self.place(offset), what, remedy)
 
 
-def refusal(place: Place, what: str, remedy: str = "") -> ProofError:
-    return ProofError(f"{place}: {what}, which cannot be proven{'; ' * bool(remedy)}{remedy}")
+def refusal(place: SourceLine, what: str, remedy: str = "") -> ProofError:
+    message = f"{place}: {what}, which cannot be proven"
+    return ProofError(f"{message}; {remedy}" if remedy else message)
 
 
 class Rewriter:
@@ -52,17 +53,17 @@ class Rewriter:
         self._text = text
         self._wraps: dict[int, list[tuple[int, str, str]]] = defaultdict(list)
 
-    def wrap(self, span: Span, before: str, after: str) -> None:
+    def wrap(self, span: TextSpan, before: str, after: str) -> None:
         self._wraps[span.start].append((span.stop, before, after))
 
-    def copy(self, span: Span) -> str:
+    def copy(self, span: TextSpan) -> str:
         """The span as it now reads, on one line, so that no line of the text moves."""
         return self._render(span).replace("\n", " ")
 
     def result(self) -> str:
-        return self._render(Span(0, len(self._text)))
+        return self._render(TextSpan(0, len(self._text)))
 
-    def _render(self, span: Span) -> str:
+    def _render(self, span: TextSpan) -> str:
         insertions: dict[int, str] = defaultdict(str)
         closings: dict[int, str] = defaultdict(str)
         for start in (start for start in reversed(range(*span)) if start in self._wraps):

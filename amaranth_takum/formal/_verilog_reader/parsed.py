@@ -1,4 +1,4 @@
-"""One file of one module, just as it stands."""
+"""Parsing a file that holds one module, with no rewriting."""
 
 from typing import Any
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._errors import ProofError
-from .listing import Listing, Place, refusal
+from .listing import Listing, SourceLine, refusal
 from .slang import first_error, parsing, pyslang, syntax
 
 HEADERS = (".vh", ".svh", ".h", ".hex", ".mem")  # These are only there to be included.
@@ -46,7 +46,7 @@ PROOF = View(SYNTHESIS.macros | {"FORMAL"})
 
 
 def synthesis_views(texts: Mapping[Path, str]) -> list[View]:
-    """Those that may differ from the proof's."""
+    """The views of synthesis tools that may differ from the proof's view."""
     words = {word for text in texts.values() if "`" in text for word in re.findall(r"\w+", text)}
     if not words and not any(map(_ANY_SWITCH.search, texts.values())):
         return []
@@ -57,9 +57,10 @@ def synthesis_views(texts: Mapping[Path, str]) -> list[View]:
 def differences(texts: Mapping[Path, str], view: View) -> list[str]:
     """What may make the view differ from the proof's, and where."""
     patterns = [rf"`(?:ifn?def|elsif)\b[^\n`]*?\b{macro}\b" for macro in PROOF.macros ^ view.macros]
-    patterns += [rf"{_PRAGMA}(?i:(?:translate|synthesis)[_ ]off)"] * view.skips_early
+    if view.skips_early:
+        patterns.append(rf"{_PRAGMA}(?i:(?:translate|synthesis)[_ ]off)")
     return [
-        f"{found[0].lstrip('/* ')} at {Place(path.name, number)}"
+        f"{found[0].lstrip('/* ')} at {SourceLine(path.name, number)}"
         for path, text in texts.items()
         for number, line in enumerate(text.split("\n"), 1)
         for found in re.finditer("|".join(patterns), line)
@@ -98,15 +99,15 @@ class _Preprocessor:
         self._options.undefines = _SLANG_MACROS
         self._options.additionalIncludePaths = list(dict.fromkeys(path.parent for path in texts))
         self._lines: list[list[str]] = []
-        self._places: list[Place] = []
-        self._skipped_from: Place | None = None
+        self._places: list[SourceLine] = []
+        self._skipped_from: SourceLine | None = None
 
     def run(self, preamble: str = "") -> Listing:
         buffers = [buffer for path, buffer in self._buffers.items() if path.suffix.lower() not in HEADERS]
         buffers.insert(0, self._manager.assignText(f"{preamble}\n"))
         tree = syntax.SyntaxTree.fromBuffers(buffers, self._manager, pyslang.Bag([self._options]))
         self._check_includes(tree)
-        self._lines, self._places = [[preamble]], [Place("")]
+        self._lines, self._places = [[preamble]], [SourceLine("")]
         end = None
         for token in _tokens(tree.root):
             place = self._place(token.location)
@@ -131,11 +132,13 @@ class _Preprocessor:
                 place = self._place(include.syntax.sourceRange.start)
                 raise ProofError(f"{place}: {include.path!r} is included, so list it among the sources")
 
-    def _place(self, location: Any) -> Place:
+    def _place(self, location: Any) -> SourceLine:
         location = self._manager.getFullyExpandedLoc(location)
-        return Place(Path(self._manager.getFileName(location)).name, self._manager.getLineNumber(location))
+        return SourceLine(
+            Path(self._manager.getFileName(location)).name, self._manager.getLineNumber(location)
+        )
 
-    def _add(self, text: str, place: Place, touches: bool = False) -> None:
+    def _add(self, text: str, place: SourceLine, touches: bool = False) -> None:
         if self._skipped_from or not text:
             return
         if place != self._places[-1] and not touches:
@@ -145,7 +148,7 @@ class _Preprocessor:
             text = "".join(chr(byte) if byte < 128 else f"\\{byte:03o}" for byte in text.encode())
         self._lines[-1].append(" " * (not touches) + text.replace("\\\n", "") + " " * text.startswith("\\"))
 
-    def _add_trivia(self, trivia: Any, place: Place) -> None:
+    def _add_trivia(self, trivia: Any, place: SourceLine) -> None:
         if trivia.kind in (parsing.TriviaKind.LineComment, parsing.TriviaKind.BlockComment):
             self._add_comment(trivia.getRawText(), place)
         elif trivia.kind == parsing.TriviaKind.Directive:
@@ -155,7 +158,7 @@ class _Preprocessor:
                 self._add_trivia(each, place)
             self._add_directive(directive, place)
 
-    def _add_comment(self, text: str, place: Place) -> None:
+    def _add_comment(self, text: str, place: SourceLine) -> None:
         if switch := _YOSYS_SWITCH.fullmatch(text):
             self._skipped_from = place if switch[1] == "off" else None
         elif re.match(rf"{_PRAGMA}read_comments_as_HDL", text):
@@ -163,7 +166,7 @@ class _Preprocessor:
         elif re.match(_PRAGMA, text) and (promises := re.findall(r"\b(?:full|parallel)_case\b", text)):
             self._add(f"/* synopsys {' '.join(promises)} */", self._places[-1])
 
-    def _add_directive(self, directive: Any, place: Place) -> None:
+    def _add_directive(self, directive: Any, place: SourceLine) -> None:
         kind = directive.kind.name.removesuffix("Directive")
         if kind == "ResetAll":
             self._add("`default_nettype wire", place)

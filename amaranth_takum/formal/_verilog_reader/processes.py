@@ -8,7 +8,7 @@ from typing import Any
 from .._errors import ProofError
 from .guards import Guards
 from .listing import Listing
-from .selects import NAMES, SELECTS, Bits, Select, dissect, whole
+from .selects import NAMES, SELECTS, BitRange, Select, dissect, whole
 from .slang import ast, find, pyslang, span
 
 _EXPRESSION, _STATEMENT, _SYMBOL = ast.ExpressionKind, ast.StatementKind, ast.SymbolKind
@@ -17,7 +17,7 @@ _QUERIES = {"$bits", "$dimensions", "$high", "$increment", "$left", "$low", "$ri
 _MOST_TURNS = 1 << 20
 
 
-class Kind(enum.Enum):
+class ProcessKind(enum.Enum):
     CONTINUOUS = enum.auto()
     COMBINATIONAL = enum.auto()
     CLOCKED = enum.auto()
@@ -26,13 +26,13 @@ class Kind(enum.Enum):
 
 @dataclass(eq=False)
 class Process:
-    kind: Kind
-    reads: list[Bits] = field(default_factory=list)  # of values that it has not just written itself
-    late_reads: list[Bits] = field(default_factory=list)  # those of them that follow a blocking write
-    writes: list[Bits] = field(default_factory=list)
-    blocking_writes: list[Bits] = field(default_factory=list)
-    counters: list[Bits] = field(default_factory=list)  # written by the head of a `for`
-    sensitivity: list[Bits] | None = None  # None stands for all that it reads.
+    kind: ProcessKind
+    reads: list[BitRange] = field(default_factory=list)  # of values that it has not just written itself
+    late_reads: list[BitRange] = field(default_factory=list)  # those of them that follow a blocking write
+    writes: list[BitRange] = field(default_factory=list)
+    blocking_writes: list[BitRange] = field(default_factory=list)
+    counters: list[BitRange] = field(default_factory=list)  # written by the head of a `for`
+    sensitivity: list[BitRange] | None = None  # None stands for all that it reads.
 
 
 @dataclass
@@ -60,7 +60,7 @@ def _include(masks: dict[Any, int], symbol: Any, mask: int) -> None:
 class Tracer:
     """Fills in one process. It refuses what it does not know, and an order that synthesis would not keep."""
 
-    def __init__(self, kind: Kind, owner: Any, listing: Listing, guards: Guards) -> None:
+    def __init__(self, kind: ProcessKind, owner: Any, listing: Listing, guards: Guards) -> None:
         self.process = Process(kind)
         self.has_called = False
         self._owner, self._listing, self._guards = owner, listing, guards
@@ -90,7 +90,7 @@ class Tracer:
     # Expressions
 
     def read(self, expression: Any) -> None:
-        """Also takes what holds expressions, such as an assertion."""
+        """Record the reads of an expression, or of a node that holds expressions, such as an assertion."""
         expression.visit(self._visit)
 
     def _visit(self, node: Any) -> Any:
@@ -131,7 +131,7 @@ class Tracer:
         elif not any(index.is_stray and index.length == 1 for index in select.indices):
             self.note_read(select.bits)
 
-    def note_read(self, bits: Bits) -> None:
+    def note_read(self, bits: BitRange) -> None:
         symbol = bits.symbol
         if symbol.kind not in SIGNALS or symbol in self._locals or symbol in self._counters:
             return
@@ -169,13 +169,13 @@ class Tracer:
 
     def assign(self, assignment: Any) -> None:
         """An assignment, or an output of an instance, a gate or a task."""
-        if assignment.timingControl and self.process.kind == Kind.INITIAL:
+        if assignment.timingControl and self.process.kind == ProcessKind.INITIAL:
             raise self._refusal(assignment, "an initial value is delayed")
         self.read(assignment.right)
         is_plain = not (assignment.isCompound or assignment.isLValueArg)
-        is_procedural = self.process.kind != Kind.CONTINUOUS or bool(self._calls)
+        is_procedural = self.process.kind != ProcessKind.CONTINUOUS or bool(self._calls)
         can_guard = is_plain and is_procedural and assignment.left.type.isIntegral
-        value = assignment.right.eval(self._constants) if self.process.kind == Kind.INITIAL else None
+        value = assignment.right.eval(self._constants) if self.process.kind == ProcessKind.INITIAL else None
         selects = self._write(assignment.left, can_guard, assignment.isNonBlocking, assignment.isCompound)
         if can_guard:
             self._guards.add_assignment(assignment, selects)
@@ -191,7 +191,9 @@ class Tracer:
             if select.bits is None:
                 raise self._refusal(part, "the target of an assignment is no variable")
             is_stray = any(index.is_stray for index in select.indices)
-            if select.may_stray and (not can_guard or (is_stray and self.process.kind == Kind.INITIAL)):
+            if select.may_stray and (
+                not can_guard or (is_stray and self.process.kind == ProcessKind.INITIAL)
+            ):
                 remedy = "" if is_stray else "use a plain `=` or `<=`"
                 raise self._refusal(part, f"an index {'is' if is_stray else 'may be'} out of range", remedy)
             if is_read:
@@ -200,7 +202,7 @@ class Tracer:
             self.note_write(select.bits, select.is_exact, is_scheduled)  # type: ignore[arg-type]
         return selects
 
-    def note_write(self, bits: Bits, is_exact: bool = True, is_scheduled: bool = False) -> None:
+    def note_write(self, bits: BitRange, is_exact: bool = True, is_scheduled: bool = False) -> None:
         self._check_write(bits, is_scheduled)
         if bits.symbol in self._locals:
             return
@@ -214,7 +216,7 @@ class Tracer:
             if is_exact:
                 _include(self._path.written, bits.symbol, bits.mask)
 
-    def _check_write(self, bits: Bits, is_scheduled: bool) -> None:
+    def _check_write(self, bits: BitRange, is_scheduled: bool) -> None:
         symbol, path = bits.symbol, self._path
         if symbol in self._counters:
             raise self._listing.refusal(bits.at, f"the body of a loop changes its counter {symbol.name!r}")
@@ -223,7 +225,7 @@ class Tracer:
             return
         if symbol in path.scheduled and path.scheduled[symbol] & bits.mask:
             raise self._listing.refusal(bits.at, f"{symbol.name!r} gets `=` after `<=`", "use one of the two")
-        if self.process.kind == Kind.COMBINATIONAL and path.read_early.get(symbol, 0) & bits.mask:
+        if self.process.kind == ProcessKind.COMBINATIONAL and path.read_early.get(symbol, 0) & bits.mask:
             at = next(read.at for read in self.process.reads if read.overlaps(bits))
             what = f"a combinational block reads {symbol.name!r} before it writes it"
             raise self._listing.refusal(at, what, "write it first")
@@ -285,12 +287,12 @@ class Tracer:
 
     def _observe(self, expression: Any) -> None:
         """An assertion or a message in an initial block may look at anything."""
-        before, self._is_observing = self._is_observing, self.process.kind == Kind.INITIAL
+        before, self._is_observing = self._is_observing, self.process.kind == ProcessKind.INITIAL
         self.read(expression)
         self._is_observing = before
 
     def _branch(self, branches: Sequence[Any]) -> None:
-        """One of these runs. None is an empty one."""
+        """Follow alternative statements, of which exactly one runs. None stands for an empty one."""
         start, ends = self._path, []
         self._open_branches += len(branches) > 1
         for branch in branches:
@@ -356,7 +358,7 @@ class Tracer:
         return values if goes_on == 0 else None
 
     def _repeat(self, head: Iterable[Any], body: Any) -> None:
-        """A loop of unknown length. Its second turn shows what the first leaves behind."""
+        """Follow a loop of unknown length twice, so that the second pass sees the writes of the first."""
         for _ in range(2):
             for expression in head:
                 self._perform(expression)
@@ -364,7 +366,7 @@ class Tracer:
 
 
 def parts(expression: Any) -> Iterator[Any]:
-    """Those of a concatenation, or else the expression."""
+    """The operands of a concatenation, or else the expression itself."""
     if expression.kind == _EXPRESSION.Concatenation:
         for operand in expression.operands:
             yield from parts(operand)

@@ -8,20 +8,20 @@ from amaranth.hdl import Module
 
 from .._errors import ProofError
 from . import rules
-from .cones import Netlist, have_the_same_outputs
-from .design import Design, module_names
+from .cones import YosysNetlist, have_the_same_outputs
+from .design import Elaboration, module_names
 from .gates import to_module
 from .guards import Guards
 from .hierarchy import processes_of
-from .listing import Listing, Place, Rewriter
+from .listing import Listing, Rewriter, SourceLine
 from .preprocessor import PROOF, View, differences, preprocess, synthesis_views
 from .synthesis import synthesise
-from .wrapper import TOP, Pin, pins_of, wrapper
+from .wrapper import TOP, InstancePin, pins_of, wrapper
 
 _MOST_NAMED = 5
 
 
-class Reader:
+class VerilogReader:
     def __init__(self, texts: Mapping[Path, str]) -> None:
         self._texts = texts
         self._listing = preprocess(texts, PROOF)
@@ -30,7 +30,7 @@ class Reader:
         return module_names(self._listing)
 
     def ports(self, top: str) -> dict[str, tuple[str, int]]:
-        return Design(self._listing, top).ports()
+        return Elaboration(self._listing, top).ports()
 
     def logic(self, instance: Any) -> Module:
         pins = pins_of(instance)
@@ -49,17 +49,19 @@ class Reader:
                 raise self._dependence(instance, view, "; keep only assertions and their helpers there")
         return to_module(netlist, listing, instance.type, {name: pin.value for name, pin in pins.items()})
 
-    def _netlist(self, listing: Listing, instance: Any, pins: Mapping[str, Pin]) -> tuple[Listing, Netlist]:
-        listing = listing.with_line(wrapper(instance, pins), Place(f"the Instance of {instance.type!r}"))
-        design, guards, rewriter = Design(listing, TOP), Guards(listing), Rewriter(listing.text)
+    def _netlist(
+        self, listing: Listing, instance: Any, pins: Mapping[str, InstancePin]
+    ) -> tuple[Listing, YosysNetlist]:
+        listing = listing.with_line(wrapper(instance, pins), SourceLine(f"the Instance of {instance.type!r}"))
+        design, guards, rewriter = Elaboration(listing, TOP), Guards(listing), Rewriter(listing.text)
         rules.check(processes_of(design, guards), listing)
         guards.apply(rewriter)
         return listing, synthesise(Listing(rewriter.result(), listing.places), self._texts)
 
     def _dependence(self, instance: Any, view: View, more: str) -> ProofError:
         causes = differences(self._texts, view) or ["a macro that only some tools define"]
-        named = ", ".join(causes[:_MOST_NAMED]) + ", ..." * (len(causes) > _MOST_NAMED)
+        named = ", ".join(causes[:_MOST_NAMED]) + (", ..." if len(causes) > _MOST_NAMED else "")
         return ProofError(
             f"What would be proven of {instance.type!r} is not what is synthesised, as its logic depends on "
-            f"{'one of ' * (len(causes) > 1)}{named}{more}"
+            f"{'one of ' if len(causes) > 1 else ''}{named}{more}"
         )

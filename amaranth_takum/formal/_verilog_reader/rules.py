@@ -1,12 +1,12 @@
-"""What processes may not do to each other, since tools would disagree on the outcome."""
+"""Refusing interactions between processes on whose outcome tools would disagree."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .listing import Listing
-from .processes import Kind, Process
-from .selects import Bits
+from .processes import Process, ProcessKind
+from .selects import BitRange
 
 
 def check(processes: Sequence[Process], listing: Listing) -> None:
@@ -16,7 +16,7 @@ def check(processes: Sequence[Process], listing: Listing) -> None:
     _check_races(processes, listing)
 
 
-def _masks(runs: Iterable[Bits]) -> dict[Any, int]:
+def _masks(runs: Iterable[BitRange]) -> dict[Any, int]:
     masks: dict[Any, int] = defaultdict(int)
     for bits in runs:
         masks[bits.symbol] |= bits.mask
@@ -32,13 +32,13 @@ def _check_drivers(processes: Sequence[Process], listing: Listing) -> None:
         for bits in (*process.writes, *(each for each in process.counters if each.symbol in used)):
             drivers[bits.symbol].append((bits, process))
     for symbol, found in drivers.items():
-        reaching: dict[Process, Bits] = {}
+        reaching: dict[Process, BitRange] = {}
         for bits, process in sorted(found, key=lambda each: each[0].start):
             reaching = {other: theirs for other, theirs in reaching.items() if theirs.stop > bits.start}
             for other, theirs in reaching.items():
                 kinds = {process.kind, other.kind}
-                if other is not process and not (Kind.INITIAL in kinds and kinds - _NO_BLOCK):
-                    what = "initial values" if kinds == {Kind.INITIAL} else "drivers"
+                if other is not process and not (ProcessKind.INITIAL in kinds and kinds - _NO_BLOCK):
+                    what = "initial values" if kinds == {ProcessKind.INITIAL} else "drivers"
                     first, second = sorted((bits.at, theirs.at))
                     raise listing.refusal(
                         first, f"{symbol.name!r} has two {what}, here and at {listing.place(second)}"
@@ -46,20 +46,20 @@ def _check_drivers(processes: Sequence[Process], listing: Listing) -> None:
             reaching[process] = max(bits, reaching.get(process, bits), key=lambda each: each.stop)
 
 
-_NO_BLOCK = {Kind.INITIAL, Kind.CONTINUOUS}
+_NO_BLOCK = {ProcessKind.INITIAL, ProcessKind.CONTINUOUS}
 
 
 def _check_initial_values(processes: Sequence[Process], listing: Listing) -> None:
-    """Yosys would turn such a value into a wire that follows the signal."""
+    """Refuse an initial value that reads a signal. Yosys would make it a wire that follows the signal."""
     for process in processes:
-        if process.kind == Kind.INITIAL and process.writes and process.reads:
+        if process.kind == ProcessKind.INITIAL and process.writes and process.reads:
             bits = process.reads[0]
             what = f"an initial value depends on the signal {bits.symbol.name!r}"
             raise listing.refusal(bits.at, what, "use a constant, or a `wire` to follow the signal")
 
 
 def _check_sensitivity(processes: Sequence[Process], listing: Listing) -> None:
-    changing = {bits.symbol for each in processes if each.kind != Kind.INITIAL for bits in each.writes}
+    changing = {bits.symbol for each in processes if each.kind != ProcessKind.INITIAL for bits in each.writes}
     for process in processes:
         if process.sensitivity is None or not process.writes:
             continue
@@ -78,7 +78,7 @@ def _check_races(processes: Sequence[Process], listing: Listing) -> None:
     for process in processes:
         for bits in process.reads if process.writes else ():
             readers[bits.symbol].append((bits, process))
-    for writer in (each for each in processes if each.kind == Kind.CLOCKED):
+    for writer in (each for each in processes if each.kind == ProcessKind.CLOCKED):
         pending = [(bits, bits) for bits in dict.fromkeys(writer.blocking_writes)]
         followed: set[Process] = set()
         while pending:
@@ -86,7 +86,7 @@ def _check_races(processes: Sequence[Process], listing: Listing) -> None:
             for bits, reader in readers[changed.symbol]:
                 if reader in followed or not bits.overlaps(changed):
                     continue
-                if reader.kind != Kind.CLOCKED:
+                if reader.kind != ProcessKind.CLOCKED:
                     followed.add(reader)
                     pending += [(each, origin) for each in reader.writes]
                 elif reader is not writer or (changed is not origin and bits in writer.late_reads):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .listing import Span
+from .listing import TextSpan
 from .slang import ast, span
 
 _KIND = ast.ExpressionKind
@@ -12,7 +12,7 @@ SELECTS = (_KIND.ElementSelect, _KIND.RangeSelect, _KIND.MemberAccess)
 Evaluate = Callable[[Any], int | None]
 
 
-class Bits(NamedTuple):
+class BitRange(NamedTuple):
     """A run of a variable's bits, as it is named at the offset `at` of the listing."""
 
     symbol: Any
@@ -24,24 +24,24 @@ class Bits(NamedTuple):
     def mask(self) -> int:
         return (1 << self.stop - self.start) - 1 << self.start
 
-    def overlaps(self, other: "Bits") -> bool:
+    def overlaps(self, other: "BitRange") -> bool:
         return self.symbol is other.symbol and self.start < other.stop and other.start < self.stop
 
 
-def whole(symbol: Any, at: int) -> Bits:
-    return Bits(symbol, 0, symbol.type.bitstreamWidth, at)
+def whole(symbol: Any, at: int) -> BitRange:
+    return BitRange(symbol, 0, symbol.type.bitstreamWidth, at)
 
 
 class Index(NamedTuple):
     """The `i` of `[i]`, `[i +: count]` or `[i -: count]`."""
 
-    span: Span
+    span: TextSpan
     is_signed: bool
     low: int
     high: int
     dimension: int | None  # as `$low` numbers them; a member of a structure has no number
     length: int
-    count_span: Span | None
+    count_span: TextSpan | None
     counts_down: bool
     may_overhang: bool  # Yosys itself makes the bits beyond the end x.
     is_constant: bool
@@ -54,7 +54,7 @@ class Index(NamedTuple):
 
 class Select(NamedTuple):
     root: Any  # the expression that is selected from
-    bits: Bits | None  # all that it may name, if the root is a variable
+    bits: BitRange | None  # all that it may name, if the root is a variable
     is_exact: bool  # whether it names all of those
     indices: tuple[Index, ...]
     operands: list[Any]  # the expressions between the brackets
@@ -124,7 +124,9 @@ def dissect(expression: Any, evaluate: Evaluate, is_written: bool) -> Select:
             stop = start + stride * count
         else:
             is_exact = False
-    bits = Bits(_variable(root.symbol), start, stop, span(expression).start) if root.kind in NAMES else None
+    bits = (
+        BitRange(_variable(root.symbol), start, stop, span(expression).start) if root.kind in NAMES else None
+    )
     return Select(root, bits, is_exact, tuple(indices), operands, flaw)
 
 

@@ -1,11 +1,11 @@
-"""The way in to pyslang, whose stubs do not tell which kind of node has which member."""
+"""Access to pyslang. Nodes are typed `Any`, since its stubs do not tell which kind has which member."""
 
 from collections.abc import Iterable, Iterator
 from importlib import import_module
 from typing import Any, NamedTuple
 
 from ...toolchain import ToolNotFound, install_hint
-from .listing import Span
+from .listing import TextSpan
 
 try:
     pyslang: Any = import_module("pyslang")
@@ -52,9 +52,9 @@ def _symbols(scope: Any) -> Iterator[Any]:
             yield from _symbols(symbol)
 
 
-def span(node: Any) -> Span:
+def span(node: Any) -> TextSpan:
     extent = node.sourceRange
-    return Span(extent.start.offset, extent.end.offset)
+    return TextSpan(extent.start.offset, extent.end.offset)
 
 
 def find(node: Any, *kinds: Any) -> list[Any]:

@@ -14,7 +14,7 @@ from ..._support.files import read_text
 from .._errors import ProofError
 
 if TYPE_CHECKING:
-    from .reader import Reader
+    from .reader import VerilogReader
 
 Paths = Iterable[str | os.PathLike[str]]
 _LARGEST_SOURCE = 64 << 20
@@ -32,10 +32,10 @@ class Sources:
         return bool(self._texts)
 
     @functools.cached_property
-    def _reader(self) -> "Reader":
-        from .reader import Reader  # A proof with no Verilog needs no pyslang.
+    def _reader(self) -> "VerilogReader":
+        from .reader import VerilogReader  # A proof with no Verilog needs no pyslang.
 
-        return Reader(self._texts)
+        return VerilogReader(self._texts)
 
     @property
     def modules(self) -> list[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...toolchain import find_tool, last_error, run_tool, warm_up
 from .._errors import ProofError
-from .cones import Netlist
+from .cones import YosysNetlist
 from .gates import FILE, UNMAPPED
 from .listing import Listing
 from .preprocessor import OLD_KEYWORDS
@@ -20,7 +20,7 @@ _READER = "read_verilog -sv -formal -defer -mem2reg -noblackbox"
 _PROBLEM = re.compile(r"Warning: (found logic loop.*|Wire (?!\S+\[\d+\] ).* no driver.*)")
 
 
-def synthesise(listing: Listing, texts: Mapping[Path, str]) -> Netlist:
+def synthesise(listing: Listing, texts: Mapping[Path, str]) -> YosysNetlist:
     """`texts` has the files that `$readmemh` may ask for."""
     yosys = find_tool("yosys")
     warm_up(yosys)

@@ -11,24 +11,24 @@ from .._errors import ProofError
 TOP = "takum$top"
 
 
-class Pin(NamedTuple):
+class InstancePin(NamedTuple):
     port: str
     is_input: bool
     value: Value
 
 
-def pins_of(instance: Any) -> dict[str, Pin]:
-    """By their names on the wrapper."""
-    pins: dict[str, Pin] = {}
+def pins_of(instance: Any) -> dict[str, InstancePin]:
+    """The instance's pins, by their names on the wrapper."""
+    pins: dict[str, InstancePin] = {}
     for name, (value, direction) in instance.ports.items():
         if direction == "io" or not isinstance(value, Value):
             raise ProofError(f"The port {name!r} of {instance.type!r} is a pad, which cannot be proven")
         if len(value):
-            pins[f"pin{len(pins)}"] = Pin(name, direction == "i", value)
+            pins[f"pin{len(pins)}"] = InstancePin(name, direction == "i", value)
     return pins
 
 
-def wrapper(instance: Any, pins: Mapping[str, Pin]) -> str:
+def wrapper(instance: Any, pins: Mapping[str, InstancePin]) -> str:
     ports = ", ".join(
         f"{'input' if pin.is_input else 'output'} wire {'signed ' * pin.value.shape().signed}"
         f"[{len(pin.value) - 1}:0] {name}"
@@ -47,7 +47,7 @@ def _name(name: str) -> str:
 
 
 def _literal(value: str | float | Const) -> str:
-    """With the width and the sign that Amaranth gives it."""
+    """A Verilog literal with the width and the sign that Amaranth gives the value."""
     if isinstance(value, str):
         return '"' + "".join(f"\\{byte:03o}" for byte in value.encode()) + '"'
     if isinstance(value, float):
