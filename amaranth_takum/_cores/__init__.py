@@ -6,11 +6,10 @@ Most take unpacked numbers as the decoder gives them, and return one that is exa
 from . import markers
 from .change_of_base import change_base
 from .conversions import from_foreign, to_foreign
-from .converter import Format, check_conversion, convert, converts_correctly, levels_saved
+from .converter import Format, check_conversion, convert, converts_correctly
 from .exponents import narrowed
-from .linear_product import levels_saved_by_shifts
 from .linear_sum import add_non_negative
-from .operators import core_of, from_words, levels_saved_in, levels_saved_in_a_core, looked_up
+from .operators import core_of, from_words, looked_up
 from .quire import Quire
 from .quire_control import ROWS
 from .site import DOT_PRODUCT_WIDTHS, Site, check_operator_format
@@ -30,10 +29,6 @@ __all__ = [
     "core_of",
     "from_foreign",
     "from_words",
-    "levels_saved",
-    "levels_saved_by_shifts",
-    "levels_saved_in",
-    "levels_saved_in_a_core",
     "looked_up",
     "markers",
     "narrowed",

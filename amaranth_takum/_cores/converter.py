@@ -40,11 +40,6 @@ def converts_correctly(source: Format, result: Format) -> bool:
     return True
 
 
-def levels_saved(source: Format, result: Format) -> int:
-    """At most, by a table in place of polynomials."""
-    return 32 * (_changes_kind(source, result) and converts_correctly(source, result))
-
-
 def convert(a: Wire, source: Format, result: Format, target: Target) -> Wire:
     """From bits to bits, between formats that `check_conversion` has passed."""
     if not isinstance(source, TakumFormat):

@@ -1,9 +1,7 @@
 """The product of linear takums."""
 
-from .._formats import LinearTakum, TakumFormat
 from .._pipeline import Target, Wire, add_with_carry, cat, landmark, mux
 from ..codec import Unpacked
-from ..model import fraction_width
 from .exponents import Small, split
 from .markers import ProductOrZero, SignificandProduct
 from .products import product
@@ -34,11 +32,6 @@ def multiply(a: Unpacked, b: Unpacked, target: Target) -> Unpacked:
         is_zero=a.is_zero | b.is_zero,
         is_nar=a.is_nar | b.is_nar,
     )
-
-
-def levels_saved_by_shifts(fmt: TakumFormat) -> int:
-    """At most, in a product with a constant. One that fits a DSP block takes no shifts."""
-    return 2 * (isinstance(fmt, LinearTakum) and fraction_width(fmt.width) >= _LATE_POINT)
 
 
 @landmark(ProductOrZero)

@@ -25,8 +25,7 @@ from .schedule import Schedule, useful_stages
 from .wire import Wire, cat
 
 MAX_TAG_WIDTH = 4096
-# Constants can fold a narrow unit down to almost nothing, but `max_stages` may never fall.
-_FEWEST_MAX_STAGES = 16
+MAX_PADDING = 4096  # how many stages a unit accepts beyond `max_stages`
 # With no registers products are laid out differently. That never gains this much, so few need to try it.
 _UNCLOCKED_GAIN = 4
 # A DSP block's clock varies by about this much with its place, so rows of LUTs have to gain more.
@@ -52,7 +51,6 @@ class Pipeline(wiring.Component):
     o: payloads.Stream[Any]
     _title = ""  # for messages, in place of the class's name
     _parts = 1  # how many operators the function has
-    _levels_saved = 0  # by tuning since a release, which `max_stages` has to make up for
     _channels = 1  # how many copies its state has, which the items take in turn
 
     def __init__(self, operands: Any, result: Any, function: Callable[..., Wire], timing: Timing) -> None:
@@ -80,13 +78,11 @@ class Pipeline(wiring.Component):
     @functools.cached_property
     def _max_stages(self) -> int:
         device = DEVICES[DEFAULT_DEVICE]
-        return max(
-            useful_stages(self._circuit(device.target), device) + 2 + self._levels_saved, _FEWEST_MAX_STAGES
-        )
+        return useful_stages(self._circuit(device.target), device) + 2  # for the output and the input
 
     @property
     def max_stages(self) -> int:
-        """The highest value of `stages` that this unit accepts."""
+        """The most stages that can help the clock. Up to 4,096 more are accepted, and only add latency."""
         return self._max_stages
 
     @property
@@ -144,7 +140,9 @@ class Pipeline(wiring.Component):
         unit = self._title or type(self).__name__
         if mhz is None:
             is_plain = stages is None or (type(stages) is int and stages == 0)  # No need to trace anything.
-            return 0 if is_plain else check_int(f"stages for this {unit}", stages, 0, self.max_stages)
+            if is_plain:
+                return 0
+            return check_int(f"stages for this {unit}", stages, 0, self.max_stages + MAX_PADDING)
         if stages is not None:
             raise ValueError(f"Give stages or mhz, not both: stages={brief(stages)} and mhz={brief(mhz)}")
         check_mhz(mhz)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._compiler.evaluate import ConverterModel, Model
-from .._cores import Format, check_conversion, convert, converts_correctly, levels_saved
+from .._cores import Format, check_conversion, convert, converts_correctly
 from .._formats import StrictLayout, payloads
 from .._pipeline import DEFAULT_DEVICE, Pipeline, Timing
 from ._running import Runs
@@ -57,7 +57,7 @@ class Converter(Runs, Pipeline):
         tag: Tag = None,
     ) -> None:
         check_conversion(source, target)
-        self._source, self._target, self._levels_saved = source, target, levels_saved(source, target)
+        self._source, self._target = source, target
         super().__init__(
             StrictLayout({"a": source}),
             target,

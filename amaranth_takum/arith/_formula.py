@@ -14,14 +14,13 @@ from .._compiler.frontend import (
     PIPELINED,
     Bundle,
     Program,
-    bits_of,
     limits_for,
     lower,
     record,
 )
 from .._compiler.report import report
 from .._compiler.shared import Plan, Search, build_machine
-from .._cores import check_operator_format, levels_saved, levels_saved_by_shifts, levels_saved_in_a_core
+from .._cores import check_operator_format
 from .._formats import StrictLayout, TakumFormat
 from .._pipeline import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz, device_named
 from .._support.checks import brief, check_choice, check_int
@@ -101,11 +100,6 @@ class Formula(Runs, Pipeline, WithDefaults):
                 f"not {len(program.initial)} in each of {channels}"
             )
         self._parts, self._defaults = max(program.roundings, 1), _defaults(program)
-        # The first are saved by packing a result that needs no rounding.
-        self._levels_saved = 8 + program.roundings * levels_saved_in_a_core(fmt)
-        self._levels_saved += program.constant_products * levels_saved_by_shifts(fmt)
-        for side in (program.inputs, program.outputs):
-            self._levels_saved += max((levels_saved(bits_of(port), fmt) for port in side.values()), default=0)
         inputs, outputs = (
             {bundle.name: _layout(bundle, (ports or {}).get(bundle.name), fmt) for bundle in side}
             for side in (program.recording.inputs, program.recording.outputs)
@@ -168,7 +162,7 @@ class Formula(Runs, Pipeline, WithDefaults):
 
     @property
     def max_stages(self) -> int:
-        """The highest value of `stages` that this unit accepts.
+        """The most stages that can help the clock. Up to 4,096 more are accepted, and only add latency.
 
         A formula that shares operators chooses its own latency, and this is then that latency.
         """

@@ -1,7 +1,7 @@
 """The unit for any operator of the table: decoders, its core, and the encoder."""
 
 from .._compiler.evaluate import Model, OperatorModel
-from .._cores import Site, check_operator_format, from_words, levels_saved_in
+from .._cores import Site, check_operator_format, from_words
 from .._formats import StrictLayout, TakumFormat, payloads
 from .._pipeline import DEFAULT_DEVICE, Pipeline, Target, Timing, Wire
 from .._support.checks import check_flag
@@ -29,7 +29,6 @@ class OperatorUnit(Runs, Pipeline):
         self._format = check_operator_format(
             self._title or operator.title, fmt, linear=operator.linear, log=operator.log
         )
-        self._levels_saved = levels_saved_in(operator, fmt)
         layout = StrictLayout(dict.fromkeys(operator.operands, fmt) | dict.fromkeys(operator.flags, 1))
         super().__init__(layout, fmt, self._compute, Timing(stages, mhz, device, tag))
 

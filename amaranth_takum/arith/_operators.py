@@ -18,7 +18,8 @@ class Adder(OperatorUnit):
         bits if it is logarithmic.
     stages : int
         The number of pipeline stages, which is the latency in cycles. The initiation interval is 1, and a
-        stalled result is held. With neither `stages` nor `mhz`, the unit is combinational.
+        stalled result is held. With neither `stages` nor `mhz`, the unit is combinational. Stages beyond
+        `max_stages` only add latency, and there may be up to 4,096 of them.
     mhz : float
         A clock frequency in MHz, to give in place of `stages`. The unit gets the fewest stages that are
         estimated to reach it.

@@ -17,7 +17,8 @@ class Pipelined(Runs, Pipeline):
     """A unit that puts a combinational component between two streams, and adds pipeline registers.
 
     The registers go inside a `Decoder` or an `Encoder`, unless its architecture is `"paper"`. Any other
-    component takes at most two stages: the first register goes after it, and the second before it.
+    component gains from at most two stages: the first register goes after it, and the second before it.
+    Further registers go after it.
 
     Parameters
     ----------
@@ -75,7 +76,7 @@ class Pipelined(Runs, Pipeline):
 
     @property
     def max_stages(self) -> int:
-        """The highest value of `stages` that this unit accepts."""
+        """The most stages that can help the clock. Up to 4,096 more are accepted, and only add latency."""
         return super().max_stages if self._inside else 2
 
     def estimate_mhz(self, device: str | None = None) -> float:

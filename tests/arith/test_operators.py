@@ -165,9 +165,9 @@ def test_rows_of_the_vector_files(source):
         ),
         (lambda: Adder(16), TypeError, "Format must be a LinearTakum or a LogTakum, not 16"),
         (
-            lambda: Adder(LinearTakum(16), stages=99),
+            lambda: Adder(LinearTakum(16), stages=9999),
             ValueError,
-            r"stages for this Adder .* from 0 to \d+, not 99",
+            r"stages for this Adder .* from 0 to \d+, not 9999",
         ),
         (lambda: Adder(LinearTakum(16), stages=-1), ValueError, "not -1"),
         (lambda: Adder(LinearTakum(16), stages=True), TypeError, "not True"),

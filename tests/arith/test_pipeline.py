@@ -7,6 +7,7 @@ import pytest
 from amaranth.hdl import Value, signed
 
 from amaranth_takum import Decoder, Encoder, LinearTakum, LogTakum, codec, ieee
+from amaranth_takum._pipeline import DEVICES
 from amaranth_takum.arith import (
     Adder,
     Converter,
@@ -56,15 +57,23 @@ def test_cycles_and_results_for_every_stage_count(name, all_counts):
     plain = UNITS[name]()
     inputs = payloads(plain, 12)
     expected = results(plain, inputs)
-    every = range(plain.max_stages + 1)
+    every = range(max(plain.max_stages + 5, 17))
     for stages in every if all_counts else (1, 2, 3, 5, 8, 13, every[-1]):
         unit = UNITS[name](stages=stages)
         if "iterative" not in name:
             assert (unit.latency, unit.interval) == (stages, 1)
         cycles = [unit.latency + index * unit.interval for index in range(len(inputs))]
         assert run_stream(unit, inputs) == list(zip(cycles, expected, strict=True)), stages
-    with pytest.raises(ValueError, match=f"from 0 to {plain.max_stages}, not"):
-        UNITS[name](stages=plain.max_stages + 1)
+    with pytest.raises(ValueError, match=f"from 0 to {plain.max_stages + 4096}, not"):
+        UNITS[name](stages=plain.max_stages + 4097)
+
+
+@pytest.mark.parametrize("device", DEVICES)
+@pytest.mark.parametrize("name", UNITS)
+def test_stages_beyond_max_stages_leave_the_estimate_alone(name, device):
+    most = UNITS[name]().max_stages
+    units = [UNITS[name](stages=most + extra, device=device) for extra in (0, 1, 4096)]
+    assert len({unit.estimate_mhz() for unit in units}) == 1 and units[-1].stages == most + 4096
 
 
 @needs("g++")

@@ -158,8 +158,10 @@ def test_a_clock_for_a_users_component():
     assert results(Pipelined(power(3), mhz=20, tag=1), [0b1_01, 0b0_10]) == [256 + 27, 64]
     with pytest.raises(ValueError, match="cannot reach 200 MHz"):
         Pipelined(power(3), mhz=200)
-    with pytest.raises(ValueError, match="from 0 to 2, not 3"):
-        Pipelined(power(3), stages=3)
+    padded = Pipelined(power(3), stages=9, tag=1)
+    assert (padded.max_stages, padded.latency) == (2, 9) and results(padded, [0b1_01]) == [256 + 27]
+    with pytest.raises(ValueError, match="from 0 to 4098, not 4099"):
+        Pipelined(power(3), stages=4099)
 
 
 def test_our_decoder_is_cut_inside():

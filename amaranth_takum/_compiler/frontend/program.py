@@ -58,13 +58,6 @@ class Program(Dataflow[TakumConst]):
     def roundings(self) -> int:
         return sum(term.rounds for term in self.terms)
 
-    @property
-    def constant_products(self) -> int:
-        """Such a factor comes second."""
-        return sum(
-            x.operation in ("mul", "fma") and x.operands[1].operation == "constant" for x in self.terms
-        )
-
     def fits(self, limits: Limits) -> bool:
         return self.recording.operations <= limits.operations and len(self.initial) <= limits.states
 

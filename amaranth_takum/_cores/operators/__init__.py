@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ..._formats import LogTakum, TakumFormat
+from ..._formats import TakumFormat
 from ..._pipeline import Wire, landmark, named
 from ...codec import Unpacked, decode, encode, pack
 from ...model import Operation, Operator
@@ -58,16 +58,6 @@ def core_of(operator: Operator) -> Callable[..., Unpacked]:
 def _shortcut(operator: Operator, fmt: TakumFormat) -> Callable[..., Wire] | None:
     own = None if operator.is_word_table(fmt._model) else _member(operator, "shortcut")
     return own(fmt) if own else None
-
-
-def levels_saved_in_a_core(fmt: TakumFormat) -> int:
-    """At most, by a logarithmic product's single carry chain."""
-    return int(isinstance(fmt, LogTakum))
-
-
-def levels_saved_in(operator: Operator, fmt: TakumFormat) -> int:
-    """At most, in a whole unit. A shortcut saves the codec."""
-    return 20 if _shortcut(operator, fmt) else levels_saved_in_a_core(fmt)
 
 
 def from_words(operator: Operator, site: Site, *fields: Wire) -> Wire:
