@@ -36,7 +36,7 @@ def to_foreign(a: Unpacked, target: Foreign) -> Wire:
 
 
 def _fraction_bits(shape: Shape | _FixedFormat) -> int:
-    """An integer is fixed point with none."""
+    """The number of fraction bits, which is zero for an integer."""
     return 0 if isinstance(shape, Shape) else shape.fraction_bits
 
 
@@ -75,7 +75,7 @@ def _from_ieee(bits: Wire, ieee: _IEEEFormat, point: int) -> Unpacked:
 
 def _to_ieee(a: Unpacked, ieee: _IEEEFormat) -> Wire:
     length = ieee.fraction_width + 4
-    # The size of 1 - 3 * sign + fraction is 1 plus the negated fraction, or 2 if there is none.
+    # The magnitude of 1 - 3 * sign + fraction is 1 plus the negated fraction, or 2 if there is none.
     size = cat(a.fraction.negate_if(a.sign), 1, 0).as_signed()
     power = a.exponent + (a.sign & ~a.fraction.any())
     biased = power + ieee._bias

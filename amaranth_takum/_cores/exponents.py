@@ -35,7 +35,7 @@ class Small(NamedTuple):
 
 
 def narrowed(number: Unpacked, exponent_width: int, point: int) -> Unpacked:
-    """A core's result in fields of fixed widths, with which it rounds alike. Far exponents stay far."""
+    """A core's result in fields of fixed widths. It rounds to the same word, and saturates alike."""
     exponent, fraction = number.exponent, number.fraction.jam(point + 2)
     sign, beyond = exponent[-1], exponent[exponent_width - 2 : -1]
     if len(beyond) > 1:

@@ -44,10 +44,10 @@ def product_or_zero(a: Unpacked, b: Unpacked, target: Target) -> Wire:
 
 @landmark(SignificandProduct)
 def significand_product(a: Unpacked, b: Unpacked, target: Target) -> Wire:
-    """In two's complement, with four integer bits. It takes no notice of zero."""
+    """In two's complement, with four integer bits. It ignores `is_zero`."""
     if target.has_dsp:
         return product(a.significand, b.significand, target)
-    # In LUTs a signed factor is dear. With integer parts of 1 or -2, only the fractions need a multiplier.
+    # In LUTs a signed factor is costly. With integer parts of 1 or -2, only the fractions need a multiplier.
     left, right = _times_integer_part(a.sign, b.significand), _times_integer_part(b.sign, a.fraction)
     cross = add_with_carry(left, right, a.sign)
     fractions = product(a.fraction, b.fraction, target)

@@ -9,9 +9,9 @@ from .markers import Division, DivisionStep
 def divide(a: Unpacked, b: Unpacked, iterative: bool) -> Unpacked:
     point, steps = a.point, a.point // 2 + 1
     sign = a.sign ^ b.sign
-    less_one = b.significand.negate_if(~b.sign)  # minus the divisor's size
+    less_one = b.significand.negate_if(~b.sign)  # minus the divisor's magnitude
     less_three = less_one + less_one.shift_left(1)
-    # The dividend's size, a trifle less if the quotient is negative: its digits then need only complementing.
+    # The dividend's magnitude, slightly less for a negative quotient, whose digits then need only inverting.
     dividend = (a.significand + b.sign.as_signed())[:-1].invert_if(a.sign)
 
     # The leading one lies in one of two places.
@@ -25,7 +25,7 @@ def divide(a: Unpacked, b: Unpacked, iterative: bool) -> Unpacked:
         for _ in range(steps):
             state = _step(state, less_one, less_three)
 
-    # Nothing is left over if the remainder is a trifle from either end.
+    # The division is exact if the remainder is infinitesimally close to either end of its range.
     short_of_end = (cat(1, state.remainder) + cat(1, less_one).as_signed())[-1]
     sticky = mux(state.tail, short_of_end, state.remainder.any())
     # Only 1 / -2 is under a half.
@@ -52,6 +52,6 @@ def _step(state: Division, less_one: Wire, less_three: Wire) -> Division:
 
 
 def _fold(choice: Wire, if_set: Wire, if_clear: Wire, width: int) -> tuple[Wire, Wire]:
-    """The size of the chosen value, and its sign. Its endless tail makes negation a complement."""
+    """The magnitude and the sign of the chosen value. With an infinite tail, negation is inversion."""
     chosen = mux(choice, if_set.resize(width + 1), if_clear.resize(width + 1))
     return chosen[:-1].invert_if(chosen[-1]), chosen[-1]

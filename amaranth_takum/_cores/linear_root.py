@@ -66,7 +66,7 @@ def _turn(last: Trials, count: int) -> Trials:
 
 @landmark(RootStep)
 def _step(state: Extraction, count: int, *, in_loop: bool = False) -> Trials:
-    """On to a root of `count` bits. The second bit is tried both ways while the first is being found."""
+    """Extend the root to `count` bits. The second bit is tried both ways while the first is being found."""
     root, fresh = state.root[: count - 2], state.radicand.top(4)
     trial = cat(1, 1, cat(root, 0).invert_if(root[0]))
     middle = (cat(fresh[2:], state.remainder) + trial)[: count + 1]
@@ -81,6 +81,6 @@ def _step(state: Extraction, count: int, *, in_loop: bool = False) -> Trials:
 def _chosen(trials: Trials, *, in_loop: bool = False) -> Extraction:
     _, takes_low, high, low, _ = trials
     remainder = mux(takes_low, low, ~high if in_loop else high).as_signed()
-    # A loop's turn begins with this bit, so there it does not wait for the wide multiplexer.
+    # Each iteration begins with this bit, so there it does not wait for the wide multiplexer.
     last_bit = mux(takes_low, ~low[-1], high[-1]) if in_loop else ~remainder[-1]
     return Extraction(cat(last_bit, trials.root), remainder, trials.radicand)

@@ -14,7 +14,7 @@ class Shifted(NamedTuple):
 
 
 class Division(NamedTuple):
-    """`remainder` lies between zero and the divisor's size, measured from whichever end came nearer.
+    """`remainder` lies between zero and the divisor's magnitude, measured from whichever end came nearer.
 
     It stands for a number that goes on for ever in bits that equal `tail`.
     """

@@ -48,7 +48,7 @@ def _guard(x: Wire, y: Wire) -> int:
 
 
 def _tiles(factor: Wire) -> Iterator[Shifted]:
-    """From the top, so that the short one is the least."""
+    """Cut from the top, so that the one short tile is the least significant."""
     place = max(len(factor) - _TILE - factor.signed, 0)
     yield Shifted(place, factor.shift_right(place))
     while place:

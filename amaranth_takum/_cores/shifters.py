@@ -7,7 +7,7 @@ from .markers import Alignment, Normal, Normalisation
 
 
 def clamp(distance: Wire, most: int) -> Wire:
-    """An unsigned distance in just enough bits to say `most`. Any longer one becomes all ones."""
+    """An unsigned distance in just enough bits to hold `most`. A larger one saturates to all ones."""
     bits = most.bit_length()
     return distance[:bits].set_if(distance[bits:].any())
 

@@ -28,7 +28,7 @@ def round_in_place(number: Unpacked, fmt: TakumFormat) -> Unpacked:
     total = cat(fraction | last_bits, characteristic[:EXPONENT_WIDTH]) + under_half
     rounded = cat(total[2:9] & ~reaches, total[9 : 2 + point + EXPONENT_WIDTH])
 
-    # The first and the last characteristic both have the size 254. There, only these bits are kept.
+    # The first and the last characteristic both have the magnitude 254. There, only these bits are kept.
     kept = fraction[9:]
     at_edge = size[1:8].all() & (size[0] | mux(direction, kept.all(), ~kept.any()))
     saturates = size[8:].any() | at_edge

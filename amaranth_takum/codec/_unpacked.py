@@ -46,7 +46,7 @@ class Unpacked(NamedTuple):
 
     @property
     def significand(self) -> Wire:
-        """1 - 3 * sign + fraction, in two's complement with two integer bits. It takes no notice of zero."""
+        """1 - 3 * sign + fraction, in two's complement with two integer bits. It ignores `is_zero`."""
         return cat(self.fraction, ~self.sign, self.sign).as_signed()
 
     @property

@@ -1,4 +1,4 @@
-"""The facts of arithmetic that the proofs take from paper. Each holds whatever integers it is given."""
+"""The facts of arithmetic that the proofs assume. Each is proven on paper, for all integers."""
 
 from .._symbolic import Rows, Term, row_of
 from .lemmas import Law

@@ -54,7 +54,7 @@ class Lemma:
             yield Question(self, name, script.asking([premise, failure, case]))
 
     def loosened(self, wish: Truth, fixed: Collection[Bit]) -> Truth:
-        """A wish as this lemma's solver would see it, except that the `fixed` bits keep their meaning."""
+        """A condition as this lemma's solver would see it, except that the `fixed` bits are not freed."""
         whole = every(lemma.claim for lemma in self.given) & wish
         replaced = {old: new for old, new in self._replaced().items() if new not in fixed}
         return Truth(rewrite(whole.bits, replaced, self._freed().difference(fixed))[0])
@@ -176,19 +176,19 @@ class Exhaustion(Lemma):
 
 
 class Hypothesis(Agreement):
-    """What the step that makes an operand has shown of it. Only the steps of a formula take these."""
+    """A fact about an operand that an earlier step of a formula has proven."""
 
     def questions(self) -> Iterator[Question]:
         return iter(())
 
 
 def fact(title: str, holds: bool) -> Lemma:
-    """For what needs no solver, such as that two terms are the very same logic."""
+    """A lemma that needs no solver, such as that two terms are the same logic."""
     return Lemma(title, TRUE if holds else FALSE)
 
 
 class Law(Lemma):
-    """True of all integers, and taken from paper. Only `laws.py` makes these."""
+    """An axiom of integer arithmetic, proven on paper. Only `laws.py` makes these."""
 
     def questions(self) -> Iterator[Question]:
         return iter(())

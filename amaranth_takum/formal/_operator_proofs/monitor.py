@@ -15,7 +15,7 @@ from .rig import Rig
 
 # How likely a cycle is to send an item, to take a result and to reset.
 _WEATHERS = [(1, 1, 0), (0.8, 0.5, 0), (0.8, 0.5, 0.2), (0.8, 0.1, 0), (0.2, 0.9, 0)]
-_SPELL = 20  # cycles of one weather, beyond those that fill the unit
+_SPELL = 20  # cycles with one set of probabilities, beyond those that fill the unit
 
 
 class Traffic(NamedTuple):
@@ -73,7 +73,7 @@ class _Rules:
         self._silence = 0
 
     def judge(self, traffic: Traffic, item: int | None, accepts: bool, result: int | None) -> str | None:
-        """Of one cycle, in which `item` and `result` are offered or None."""
+        """Check one cycle. `item` and `result` are what is offered, or None."""
         is_first = item is not None and not self.inside
         is_timed = is_first and (self._always_starts_at_once or not self.earlier)
         if is_timed:

@@ -36,7 +36,7 @@ class Search(NamedTuple):
     kept: Path | None
 
     def solve(self, wish: Truth, wanted: Sequence[Gate]) -> list[int]:
-        """Values of some unknowns that make a wish come true, if they are found soon."""
+        """Values of some unknowns that satisfy a condition, if the solver finds them in time."""
         file = self.scratch / "search.smt2"
         file.write_text(Script(wish.bits, *(each.bits for each in wanted)).asking([wish.bits], wanted))
         with contextlib.suppress(ProofError):  # It is also an error to ask for a value where there is none.

@@ -27,7 +27,7 @@ _FAITHFUL = "is faithful, and tested on samples"
 
 
 def lack_in_operator(operator: Operator, fmt: TakumFormat) -> str | None:
-    """Why it is only tested, if it is."""
+    """The reason why the unit has no proof, if it has none."""
     if not operator.rounds_correctly(fmt._model):
         return (
             "is faithful, and tested on every input at 17, 24 and 32 bits"
@@ -68,7 +68,7 @@ def argue(operator: Operator, pieces: Pieces) -> Lemma:
 
 
 def is_right(unit: Provable, operands: Term, result: Term) -> Truth:
-    """Of the unit's two payloads."""
+    """Whether an output payload is right for an input payload."""
     i, o = fields_of(operands, unit.i.payload.shape()), fields_of(result, unit.o.payload.shape())
     right = spec.is_rounding(o["result"], _result_format(unit).width, _exact(unit, i))
     return right & (o["tag"] == i["tag"]) if "tag" in i else right

@@ -39,7 +39,7 @@ _POSITIONS_IN_A_LEMMA = 6  # They share the work on the control.
 
 
 class _Position(NamedTuple):
-    phase: State  # tells apart the turns of a loop
+    phase: State  # tells apart the iterations of a loop
     content: State
 
 
@@ -58,7 +58,7 @@ class _Place(NamedTuple):
         return self.is_full(state) & matches(state, self.positions[turn].phase)
 
     def holds(self, turn: int, state: State) -> Truth:
-        """With the content that it should have."""
+        """Whether an item is here in this iteration, with the content that it should have."""
         return self.is_at(turn, state) & matches(state, self.positions[turn].content)
 
 
@@ -108,7 +108,7 @@ class Stream:
     def __init__(
         self, unit: Pipeline, rig: Rig | None = None, kept: Mapping[Register, int] | None = None
     ) -> None:
-        """`kept` has the stage that reads each."""
+        """`kept` maps each state register to the stage that reads it."""
         self._unit, self._rig, self._reading = unit, rig or Rig(unit), kept or {}
         self._width, self._netlist = len(Value.cast(unit.i.payload)), self._rig.netlist
         self.kept = {each: variable(each.width) for each in self._reading}
@@ -151,7 +151,7 @@ class Stream:
         return {each: bits for each, bits in self.kept.items() if self._reading[each] == stage}
 
     def _find_places(self, states: Sequence[State]) -> Iterator[_Place]:
-        """By the registers' names. If they mislead, a lemma fails."""
+        """Find the places from the registers' names. If a name misleads, a lemma fails."""
         control = {register.name: register for register in self._control}
         data = [register for register in self._registers if not register.resets]
 
@@ -193,7 +193,7 @@ class Stream:
         return unsigned(step.cycle.read(self._unit.o.payload))
 
     def _is_sane(self, state: State) -> Truth:
-        """A loop is at one of its turns if it has an item, and stands still if it has none."""
+        """A loop is in one of its iterations if it has an item, and is idle if it has none."""
         return every(
             some(place.is_at(turn, state) for turn in range(len(place.positions)))
             | ~place.is_full(state) & ~Truth(state[running][0])
@@ -255,7 +255,7 @@ class Stream:
         return TRUE if cycles == self._unit.interval else FALSE
 
     def _is_balanced(self, change: Change) -> Truth:
-        """What a place had and gets is what it has and hands on."""
+        """No place loses or duplicates an item."""
         now, step, later, crossings = change
         return (crossings[0] == step.takes) & every(
             place.is_full(later) + leaves == place.is_full(now) + enters
@@ -276,7 +276,7 @@ class Stream:
         return every(moves) & (step.offers == waiting[-1])
 
     def _is_honest_in_reset(self, change: Change) -> Truth:
-        """The unit may fall silent. What it does offer is what it would have offered anyway."""
+        """During a reset the unit may offer nothing, but it offers no other result than without it."""
         step, reset = change.step, self._step(change.now, change.step.inputs._replace(reset=TRUE))
         is_due = reset.offers.implies(step.offers & (self._output(reset) == self._output(step)))
         return is_due if self._places else is_due & reset.gives.implies(reset.takes)
@@ -290,7 +290,7 @@ class Stream:
         return filled.inputs.valid.implies(self._hands_on(0, filled, change) & leaves)
 
     def _carries(self, index: int, turn: int, change: Change) -> Truth:
-        """An item in a place takes its next turn. After the last, it leaves or stays as it is."""
+        """An item in a place does its next iteration. After the last, it leaves or stays as it is."""
         place = self._places[index]
         stage = None if place.is_spare else place.row
         state = {**change.now, **place.positions[turn].content, **self._seen_in(stage)}

@@ -38,7 +38,7 @@ class _Step(NamedTuple):
 
 
 def _steps(quire: SymbolicQuire, moment: Moment) -> list[_Step]:
-    """The youngest first."""
+    """The steps that are in the pipeline, newest first."""
     running, more = moment.is_set("running"), moment["steps_left"] != 0
     later = (list(quire.fields(moment, name).values()) for name in ("fetching", "summing", "scanning"))
     visiting = _Step(moment["place"], moment.is_set("is_first"), running & more, running & ~more)

@@ -70,7 +70,7 @@ def _is_the_same(*rigs: Rig) -> bool:
 
 
 def _lowest_scale(unit: DotProduct) -> int:
-    """That of the first row's last place."""
+    """The exponent of the first row's lowest bit."""
     return 2 * (MIN_CHARACTERISTIC - (unit.fmt.width - 5))
 
 

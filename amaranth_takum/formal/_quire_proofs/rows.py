@@ -81,7 +81,7 @@ class _Ghosts(NamedTuple):
     current: Term
     old: Term
     is_fetched: Truth  # in this cycle, for the run before
-    due: Term  # what that must find
+    due: Term  # the value that this fetch must return
 
 
 class _Row:
@@ -99,7 +99,7 @@ class _Row:
         return self._index + ((is_outer ^ ~self._index.bit(3)) << 4)
 
     def _is_awaited(self, moment: Moment) -> Truth:
-        """Whether adding up the run before has yet to come to it."""
+        """Whether the final addition of the previous run has yet to read this row."""
         number, place = self._number(~moment.is_set("middle")), moment["place"]
         is_ahead = moment.is_set("is_row") & number.within(
             place, place + moment["steps_left"] - self._quire.spill
