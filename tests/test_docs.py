@@ -1,6 +1,7 @@
 """The manual's examples, and the programs in examples/, run."""
 
 import doctest
+import gc
 import re
 import shlex
 import shutil
@@ -42,6 +43,7 @@ def test_page(page, tmp_path, monkeypatch, capsys, environment):
     for block in blocks(page, "python"):
         if block.startswith(">>>"):
             test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+            gc.collect()  # Python's doctest takes an earlier block's warnings for those of this one.
             assert (
                 doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed == 0
             )

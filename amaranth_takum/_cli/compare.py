@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from .._compiler.frontend import SHARED
+from .._compiler.program import SHARED
 from .._support.progress import shown
 from ..export import formula_from_text, parse_format
 from .design import add_formula_arguments

@@ -5,7 +5,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from .._support.tables import table_text
-from .frontend import Program, Term, bits_of, joined_width
+from ..model import Operation
+from .datapath import joined_width
+from .ir import Node
+from .ports import bits_of
+from .program import Program
 from .shared import Plan
 
 T = TypeVar("T")
@@ -25,7 +29,7 @@ def report(
 ) -> str:
     way = "operators shared by a program" if plan else "a pipeline with an operator for each operation"
     head = (
-        f"A {program.graph.fmt} formula, as {way}.\n"
+        f"A {program.fmt} formula, as {way}.\n"
         f"Interval {interval}, latency {latency}, channels {channels}.\n"
         f"Estimated clock on {device}: {mhz:.0f} MHz.\n"
     )
@@ -47,14 +51,14 @@ def report(
 
 
 def _shared_work(plan: Plan) -> list[tuple[str, int, int, int]]:
-    """For each kind: its units, its tasks for an item, and the cycles that those keep it busy."""
+    """For each operator type: its units, its tasks for an item, and the cycles that those keep it busy."""
     units, tasks, cycles = Counter[str](), Counter[str](), Counter[str]()
-    for kind, size, own in plan.lanes.crews:
-        served = dict.fromkeys(task.declared.operator.name for task in own if task.declared)
-        name = " and ".join(served) or ("converter" if kind.converts else kind.name)
+    for operator_type, size, own in plan.allocation.groups:
+        served = dict.fromkeys(task.operator_name for task in own if task.operator_name)
+        name = " and ".join(served) or ("converter" if operator_type.converts else operator_type.name)
         units[name] += size
         tasks[name] += len(own)
-        cycles[name] += len(own) * kind.circuit.occupancy
+        cycles[name] += len(own) * operator_type.circuit.occupancy
     names = dict.fromkeys([*(name for name in plan.operators if name in units), *units])
     return [(name, units[name], tasks[name], cycles[name]) for name in names]
 
@@ -69,29 +73,27 @@ def _shared_storage(plan: Plan) -> Mapping[str, Sequence[int]]:
 
 
 def _pipelined_storage(program: Program, channels: int) -> Mapping[str, Sequence[int]]:
-    width = joined_width(program.graph.fmt)
-    return {
-        "state": [channels * (1 if x.is_condition else width) for x in program.terms if program.is_state(x)]
-    }
+    width = joined_width(program.fmt)
+    return {"state": [channels * (1 if x.is_condition else width) for x in program.graph.states]}
 
 
 def _shared_chain(plan: Plan) -> str:
-    turns = plan.turns
+    slots = plan.slots
     chain = _longest(
-        sorted(turns, key=lambda task: task.rank),
+        sorted(slots, key=lambda task: task.rank),
         lambda task: [read.source for read in task.operands if read.source and not read.distance],
-        lambda task: turns[task].unit.latency + 1,
+        lambda task: slots[task].instance.latency + 1,
     )
-    steps = [f"{task.operation} at {turns[task].start + 1}" for task in chain]
+    steps = [f"{task.op.name.lower()} at {slots[task].start + 1}" for task in chain]
     return f"Longest chain, with the cycle in which each step starts: {_listed(steps)}."
 
 
 def _pipelined_chain(program: Program) -> str:
-    def rounds(term: Term) -> bool:
-        return term.declared is not None
+    def rounds(node: Node) -> bool:
+        return isinstance(node.op, Operation)
 
-    chain = _longest(program.terms, lambda term: term.operands, rounds)
-    return f"Longest chain: {_listed([term.operation for term in chain if rounds(term)]) or 'no operator'}."
+    chain = _longest(program.graph.nodes, lambda node: node.operands, rounds)
+    return f"Longest chain: {_listed([node.op.name for node in chain if rounds(node)]) or 'no operator'}."
 
 
 def _longest(steps: Sequence[T], sources: Callable[[T], Iterable[T]], length: Callable[[T], int]) -> list[T]:

@@ -1,8 +1,9 @@
 """Checks of arguments, with messages that name the value and what is allowed."""
 
+import contextlib
 import numbers
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 MIN_WIDTH = 2
 MAX_WIDTH = 1024
@@ -62,3 +63,12 @@ def check_choice(what: str, value: object, choices: Collection[str]) -> str:
         return value
     error = ValueError if isinstance(value, str) else TypeError
     raise error(f"{what} must be one of {', '.join(map(repr, choices))}, not {brief(value)}")
+
+
+@contextlib.contextmanager
+def explained(subject: str) -> Iterator[None]:
+    """Start the message of a `TypeError` or a `ValueError` with what it is about."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{subject}: {error}") from None

@@ -7,17 +7,10 @@ from typing import cast
 from amaranth.hdl import Module, Shape, ShapeCastable, Value
 
 from .._compiler.evaluate import FormulaModel, Model
-from .._compiler.frontend import (
-    LONE_RESULT,
-    MAX_CHANNELS,
-    MAX_STATE_COPIES,
-    PIPELINED,
-    Bundle,
-    Program,
-    limits_for,
-    lower,
-    record,
-)
+from .._compiler.frontend import record
+from .._compiler.pipelined import lower
+from .._compiler.ports import LONE_RESULT, Bundle
+from .._compiler.program import MAX_CHANNELS, MAX_STATE_COPIES, PIPELINED, Program, limits_for
 from .._compiler.report import report
 from .._compiler.shared import Plan, Search, build_machine
 from .._cores import check_operator_format
@@ -94,10 +87,10 @@ class Formula(Runs, Pipeline, WithDefaults):
                     f"Give interval or stages, not both: interval={interval} and stages={brief(stages)}"
                 )
         self._program = program = Program.of(record(function, fmt, ports, state, limits_for(interval)), fmt)
-        if len(program.initial) * self._channels > MAX_STATE_COPIES:
+        if len(program.recording.graph.updates) * self._channels > MAX_STATE_COPIES:
             raise ValueError(
                 f"A formula may have at most {MAX_STATE_COPIES} states in all its channels, "
-                f"not {len(program.initial)} in each of {channels}"
+                f"not {len(program.recording.graph.updates)} in each of {channels}"
             )
         self._parts, self._defaults = max(program.roundings, 1), _defaults(program)
         inputs, outputs = (
@@ -120,7 +113,7 @@ class Formula(Runs, Pipeline, WithDefaults):
             check_mhz(mhz)
         program, search = self._program, Search(self._program, self._channels, DEVICES[self._device], mhz)
         plan = search.cheapest(interval)
-        if not program.fits(PIPELINED):
+        if not program.recording.fits(PIPELINED):
             best = None if plan else search.best_interval(interval)
         elif plan and plan.operators != program.operators:
             return plan
@@ -138,7 +131,7 @@ class Formula(Runs, Pipeline, WithDefaults):
     @property
     def fmt(self) -> TakumFormat:
         """The format in which the formula computes."""
-        return self._program.graph.fmt
+        return self._program.fmt
 
     @property
     def correctly_rounded(self) -> bool:

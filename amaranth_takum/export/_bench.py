@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from amaranth.hdl import Value
 
 from .._compiler.evaluate import DecoderModel, EncoderModel, Model, Row
-from .._compiler.frontend import bits_of
+from .._compiler.ports import bits_of
 from .._verilog import Port, clocking_of, ports
 from ..codec import Decoder, Encoder
 from ..model import OPERATORS

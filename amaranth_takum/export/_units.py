@@ -10,7 +10,9 @@ from amaranth.hdl import Shape
 from amaranth.lib import wiring
 
 from .. import arith, fixed, ieee
-from .._compiler.frontend import Limits, Port, limits_for, parse
+from .._compiler.frontend import parse
+from .._compiler.ports import Port
+from .._compiler.program import Limits, limits_for
 from .._cores import Format
 from .._formats import TakumFormat
 from .._support.checks import brief, check_int

@@ -4,6 +4,7 @@ This is the reference that the hardware is tested against. It is internal: progr
 the constants of `LinearTakum` and `LogTakum`.
 """
 
+from . import operations as ops
 from .arithmetic import Arithmetic
 from .bounds import exp_bounds
 from .conversions import from_ieee, to_ieee, to_integer
@@ -29,8 +30,11 @@ from .operations import (
     TABLE_WIDTHS,
     TABULATED,
     WIDEST,
+    ExactOperation,
+    Numbers,
     Operation,
     Operator,
+    Type,
     operation_of,
     tabulated_operation,
 )
@@ -57,11 +61,14 @@ __all__ = [
     "Arithmetic",
     "Elementary",
     "Encoding",
+    "ExactOperation",
     "Linear",
     "Log",
+    "Numbers",
     "Operation",
     "Operator",
     "Tabulated",
+    "Type",
     "check_unmasked",
     "decimal_text",
     "exp_bounds",
@@ -70,6 +77,7 @@ __all__ = [
     "fused_floats",
     "is_plus_infinity",
     "operation_of",
+    "ops",
     "tabulated_operation",
     "to_decimal",
     "to_ieee",

@@ -1,16 +1,18 @@
 """The table of operations: each one's names, its operands and its exact result, declared once.
 
-Constants, arrays, a formula's values and its text, the command line and the testbenches all read this. Only
-an operator's core and its proof know it too, each in a file of its name. See docs/architecture.md.
+Constants, arrays, the compiler, the command line and the testbenches all read this. Only an operation's
+circuit and its proof describe it a second time. See docs/architecture.md.
 """
 
+import enum
 import functools
 import math
+import operator as python
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 from .arithmetic import Arithmetic
 from .functions import FUNCTIONS, Elementary
@@ -26,6 +28,35 @@ TABULATED = "table"  # the name of every operation that `tabulate` makes
 _WORD_TABLE_WIDTHS = range(2, WIDEST_TABULATED + 1)
 _LIGHT_OPERATORS = ("converter", "loader", "storer", "chooser", "scaler", "negator")  # in a formula's report
 Negative = Literal["maybe", "only if an operand is", "never"]
+
+
+class Type(enum.Enum):
+    """Of an operand or a result."""
+
+    NUMBER = "number"
+    CONDITION = "condition"
+
+
+class Numbers(NamedTuple):
+    """What an `ExactOperation` needs from a representation of numbers. The defaults suit Python's own."""
+
+    negate: Callable[[Any], Any] = python.neg
+    magnitude: Callable[[Any], Any] = abs
+    rank: Callable[[Any], Any] = lambda x: x  # something that compares as the number does
+    is_nar: Callable[[Any], Any] = lambda x: x != x
+    select: Callable[[Any, Any, Any], Any] = lambda condition, x, y: x if condition else y
+
+
+@dataclass(frozen=True, eq=False)
+class ExactOperation:
+    """An operation that never rounds: a comparison, a choice, a change of sign, or logic."""
+
+    name: str
+    operand_types: tuple[Type, ...]
+    result_type: Type
+    meaning: Callable[..., Any]  # from `Numbers` and the operands to the result
+    commutes: bool = False
+    negative: Negative = "maybe"
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +104,7 @@ class Operator:
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """What rounds once. With no `symbol`, `name` is a method, and a function in a formula's text."""
+    """It rounds once. With no `symbol`, `name` is a method, and a function in the text of a formula."""
 
     name: str
     operator: Operator
@@ -87,8 +118,14 @@ class Operation:
     # From a result and the other operands to about the first operand, by which testbenches aim at ties.
     undo: Callable[..., int] | None = None
 
+    result_type = Type.NUMBER
+
     def __post_init__(self) -> None:
         self.operator.operations.append(self)
+
+    @property
+    def operand_types(self) -> tuple[Type, ...]:
+        return (Type.NUMBER,) * len(self.operator.operands)
 
     @property
     def function(self) -> Elementary | Tabulated | None:
@@ -226,6 +263,20 @@ _TABLE = [
 ]
 OPERATIONS = {operation.name: operation for operation in _TABLE}
 OPERATORS = {operation.operator.name: operation.operator for operation in _TABLE}
+ADD, SUB, MUL, DIV, FMA = (OPERATIONS[name] for name in ("add", "sub", "mul", "div", "fma"))
+
+_N, _C = Type.NUMBER, Type.CONDITION
+NEG = ExactOperation("neg", (_N,), _N, lambda n, x: n.negate(x))
+ABS = ExactOperation("abs", (_N,), _N, lambda n, x: n.magnitude(x), negative="never")
+LESS = ExactOperation("less", (_N, _N), _C, lambda n, x, y: n.rank(x) < n.rank(y))
+EQUAL = ExactOperation("equal", (_N, _N), _C, lambda n, x, y: n.rank(x) == n.rank(y), commutes=True)
+IS_NAR = ExactOperation("is_nar", (_N,), _C, lambda n, x: n.is_nar(x))
+WHERE = ExactOperation(
+    "where", (_C, _N, _N), _N, lambda n, holds, x, y: n.select(holds, x, y), negative="only if an operand is"
+)
+AND = ExactOperation("and", (_C, _C), _C, lambda n, x, y: x & y, commutes=True)
+OR = ExactOperation("or", (_C, _C), _C, lambda n, x, y: x | y, commutes=True)
+XOR = ExactOperation("xor", (_C, _C), _C, lambda n, x, y: x ^ y, commutes=True)
 
 
 def operation_of(operator: Operator, flags: Mapping[str, int]) -> Operation:

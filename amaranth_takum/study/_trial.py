@@ -3,7 +3,6 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -22,32 +21,21 @@ from .._compiler.evaluate.arrays import (
     storage_of,
     system_of,
 )
-from .._compiler.frontend import (
-    MAX_CHANNELS,
-    SHARED,
-    Bundle,
-    Dataflow,
-    Literal,
-    Port,
-    Term,
-    by_name,
-    explained,
-    ports_of,
-    reached,
-    record,
-    rewritten,
-)
+from .._compiler.frontend import by_name, record
+from .._compiler.ir import Builder, Constant, Graph, Node, Op, Scale, reached, verified
+from .._compiler.ports import Bundle, Port, ports_of
+from .._compiler.program import MAX_CHANNELS, SHARED
 from .._cores import Format
 from .._formats import Complex
 from .._numpy import TakumArray
-from .._support.checks import brief, check_int
+from .._support.checks import brief, check_int, explained
 from .._support.progress import counted
 from ..fixed import _FixedFormat
+from ..model import ops
 from ._score import Doubles, Score, Tally, name_of
 
-Flow = Dataflow[Literal | bool]
-# Hears where a term, or the output of this name, has saturated or is no number.
-_Alarm = Callable[[Term | str, Flags], None]
+# Hears where a node, or the output of this name, has saturated or is no number.
+_Alarm = Callable[[Node | str, Flags], None]
 
 
 class Trial:
@@ -73,13 +61,13 @@ class Trial:
     def reference(self) -> dict[str, Doubles]:
         """The function in doubles, with no rounding at its ports."""
 
-        def watch(term: Term, operands: Sequence[Column], result: Column) -> None:
-            shift = _shift(term) if operands else None
+        def watch(node: Node, operands: Sequence[Column], result: Column) -> None:
+            shift = _shift(node.op, node.operands) if operands else None
             for column in (*([operands[shift[0]]] if shift else operands), result):
                 self.peak = max(self.peak, float(np.abs(column[np.isfinite(column)]).max(initial=0)))
 
         doubles, blocks = system_of(ieee.binary64), []
-        runner = Runner(self._recording, doubles, self._channels, watch)
+        runner = Runner(self._recording.graph, doubles, self._channels, watch)
         for start, count in self._blocks("doubles"):
             inputs = {
                 name: storage_of(bool if bundle.is_condition else ieee.binary64).round(
@@ -90,7 +78,7 @@ class Trial:
             }
             blocks.append(runner.run(inputs, count))
             for name, column in blocks[-1].items():
-                watch(self._recording.results[name], (), column)
+                watch(self._recording.graph.outputs[name], (), column)
         return {name: np.concatenate([block[name] for block in blocks], dtype=float) for name in blocks[0]}
 
     def _blocks(self, label: str) -> Iterator[tuple[int, int]]:
@@ -102,19 +90,23 @@ class Trial:
 
     def _score(self, fmt: Format) -> Score:
         reference, bundles = self.reference, self._recording.outputs
-        flow = _with_shifts(self._recording) if isinstance(fmt, _FixedFormat) else self._recording
+        graph = self._recording.graph
+        graph = _with_shifts(graph) if isinstance(fmt, _FixedFormat) else graph
         behind = {
-            bundle.name: {*bundle.ports, *reached(map(flow.results.__getitem__, bundle.ports), flow.sources)}
+            bundle.name: {
+                *bundle.ports,
+                *reached(map(graph.outputs.__getitem__, bundle.ports), graph.sources),
+            }
             for bundle in bundles
         }
         troubled = {name: np.zeros(BLOCK, bool) for name in behind}
 
-        def alarm(place: Term | str, flags: Flags) -> None:
+        def alarm(place: Node | str, flags: Flags) -> None:
             for name in (name for name in behind if place in behind[name]) if flags.any() else ():
                 troubled[name][: len(flags) if len(flags) > 1 else BLOCK] |= flags
 
         whole, tallies = Tally(self.count), {name: Tally(self.count) for name in behind}
-        for start, count, found in self._run(flow, fmt, alarm):
+        for start, count, found in self._run(graph, fmt, alarm):
             whole.saturated += int(np.any(list(troubled.values()), axis=0)[:count].sum())
             for bundle in bundles:
                 tallies[bundle.name].saturated += int(troubled[bundle.name][:count].sum())
@@ -124,35 +116,34 @@ class Trial:
                         tally.add(start, reference[name][start : start + count], found[name])
         return whole.score({name: tally.score({}) for name, tally in tallies.items()})
 
-    def _run(self, flow: Flow, fmt: Format, alarm: _Alarm) -> Iterator[tuple[int, int, dict[str, Doubles]]]:
+    def _run(self, graph: Graph, fmt: Format, alarm: _Alarm) -> Iterator[tuple[int, int, dict[str, Doubles]]]:
         """Each block's first item, its length and its outputs."""
         system = system_of(fmt)
         runner = Runner(
-            flow, system, self._channels, lambda term, *step: alarm(term, system.troubles(term, *step))
+            graph, system, self._channels, lambda node, *step: alarm(node, system.troubles(node.op, *step))
         )
         inputs, outputs = (ports_of(side, fmt) for side in (self._recording.inputs, self._recording.outputs))
-        read = [term for term in flow.terms if term.operation == "parameter" and not flow.is_state(term)]
-        constants = [
-            term for term in flow.terms if term.operation == "constant" and not isinstance(term.value, float)
-        ]
+        constants = {node: node.op.value for node in graph.nodes if isinstance(node.op, Constant)}
         spoiled = [
-            x for x in constants if system.spoils(np.array([x.value], object), system.constant(x.value)).any()
+            node
+            for node, x in constants.items()
+            if not isinstance(x, float) and system.spoils(np.array([x], object), system.constant(x)).any()
         ]
 
-        def crossing(place: Term | str, column: Column, source: Port, target: Port) -> Column:
+        def crossing(place: Node | str, column: Column, source: Port, target: Port) -> Column:
             crossed = converted(column, source, target)
             if source != target and bool not in (source, target):
                 alarm(place, storage_of(target).spoils(storage_of(source).exact(column), crossed))
             return crossed
 
         for start, count in self._blocks(name_of(fmt)):
-            for term in spoiled:
-                alarm(term, np.ones(1, bool))
+            for node in spoiled:
+                alarm(node, np.ones(1, bool))
             columns = {}
-            for term in read:
-                port, values = inputs[term.name], self._block(term.name, start)
-                alarm(term, storage_of(port).spoils(values, column := storage_of(port).round(values)))
-                columns[term.name] = crossing(term, column, port, fmt)
+            for node in graph.inputs:
+                port, values = inputs[node.name], self._block(node.name, start)
+                alarm(node, storage_of(port).spoils(values, column := storage_of(port).round(values)))
+                columns[node.name] = crossing(node, column, port, fmt)
             found = runner.run(columns, count)
             yield (
                 start,
@@ -198,21 +189,22 @@ def _elements(
     return data, count
 
 
-def _shift(term: Term) -> tuple[int, Fraction] | None:
-    """If all that a term does is to multiply an operand by a power of two: its place, and that power."""
-    for place in {"mul": (0, 1), "div": (0,)}.get(term.operation, ()):
-        value = term.operands[1 - place].value
-        if isinstance(value, Fraction) and abs(value.numerator * value.denominator).bit_count() == 1:
-            return place, value if term.operation == "mul" else 1 / value
+def _shift(op: Op, operands: Sequence[Node]) -> tuple[int, Scale] | None:
+    """If an operation only multiplies an operand by a power of two: that operand's place, and the scale."""
+    for place in (0, 1) if op is ops.MUL else (0,) if op is ops.DIV else ():
+        match operands[1 - place].op:
+            case Constant(Fraction() as x) if abs(x.numerator * x.denominator).bit_count() == 1:
+                return place, Scale(x if op is ops.MUL else 1 / x)
     return None
 
 
-def _with_shifts(flow: Flow) -> Flow:
+def _with_shifts(graph: Graph) -> Graph:
     """In fixed point a power of two is a shift, and need not fit the format."""
+    builder = Builder()
 
-    def remake(term: Term, operands: list[Term]) -> Term:
-        if shift := _shift(term):
-            return replace(term, operation="shift", operands=(operands[shift[0]],), value=shift[1])
-        return replace(term, operands=tuple(operands))
+    def rule(op: Op, *operands: Node) -> Node:
+        if shift := _shift(op, operands):
+            return builder.make(shift[1], operands[shift[0]])
+        return builder.make(op, *operands)
 
-    return Dataflow(flow.initial, rewritten(flow.results, remake))
+    return verified(graph.rewritten(builder, rule))

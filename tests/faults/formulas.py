@@ -1,8 +1,16 @@
 """Faults in the formula compiler. Each design is the timing options of a formula."""
 
 from amaranth_takum import _cores
-from amaranth_takum._compiler.frontend import graph, lowering, number
-from amaranth_takum._compiler.shared import banks, operands, operators, results, sequencer, tasks, timetable
+from amaranth_takum._compiler import datapath, passes, pipelined
+from amaranth_takum._compiler.shared import (
+    machine,
+    operands,
+    operators,
+    registers,
+    scheduling,
+    sequencer,
+    tasks,
+)
 from amaranth_takum._pipeline import emit, handshake, state, storage
 from tests.faults.planting import Fault
 
@@ -11,39 +19,45 @@ SHARED, OVERLAPPED = {"mhz": 60, "interval": 40}, {"mhz": 60, "interval": 5, "ch
 WRITTEN = "is what the function makes of it"
 FAULTS = {
     "a wrong rewrite": Fault(
-        graph.Graph._cheaper,
-        'self._make("add", x, y)',
-        'self._make("sub", x, y)',
+        passes._Folder._simplified,
+        "self.make(ops.ADD, x, y)",
+        "self.make(ops.SUB, x, y)",
         design=PIPELINED,
         step=WRITTEN,
     ),
     "a row is used again too soon": Fault(
-        banks.Bank.__init__, "if not used & cycles", "if True", design=SHARED, step="stays in its row"
+        registers.Bank.__init__, "if not used & cycles", "if True", design=SHARED, step="stays in its row"
     ),
     "a wrong power of two": Fault(
-        graph.Graph._scaled,
-        "if inverse else factor",
-        "if inverse else factor * 2",
+        passes._Folder._scaled,
+        "else Fraction(top, bottom)",
+        "else Fraction(2 * top, bottom)",
         design=SHARED,
         step=WRITTEN,
     ),
     "unlike terms are shared": Fault(
-        graph.Graph._make, "(operation, operands), ", "operands, ", design=PIPELINED, step=WRITTEN
+        passes._SharingBuilder.make,
+        "key = op, ",
+        "key = op if not operands else None, ",
+        design=PIPELINED,
+        step=WRITTEN,
     ),
     "a sum may be negative": Fault(
-        graph._is_size, "all(operand.is_size", "any(operand.is_size", design=PIPELINED, step="is right"
+        passes.NonNegative._follows, "return all(", "return any(", design=PIPELINED, step="is right"
     ),
     "a sum of sizes is wrong": Fault(
         _cores.add_non_negative, "a.is_zero & b.is_zero", "a.is_zero", design=PIPELINED, step="is right"
     ),
     "operands change places": Fault(
-        lowering._Lowering._condition, "is_less(x, y,", "is_less(y, x,", design=PIPELINED, step="is right"
+        datapath.exact_circuit, "is_less(x, y,", "is_less(y, x,", design=PIPELINED, step="is right"
     ),
-    "a negation spoils zero": Fault(number.negate_if, " & ~x.is_zero", "", design=PIPELINED, step="is right"),
+    "a negation spoils zero": Fault(
+        datapath.negate_if, " & ~x.is_zero", "", design=PIPELINED, step="is right"
+    ),
     "a state starts wrong": Fault(
-        lowering._Lowering._build_state,
-        "initial[state.name]",
-        "initial[state.name] * 4",
+        pipelined._Lowering._build_state,
+        "fmt.const(state.initial)",
+        "fmt.const(state.initial) * 4",
         design=PIPELINED,
         step="is kept",
     ),
@@ -67,28 +81,28 @@ FAULTS = {
         step="built as its proof expects",
     ),
     "a result is forwarded a cycle late": Fault(
-        banks.allot,
+        registers.allocate_registers,
         "start == written.end + 1",
         "start <= written.end + 2",
         design=SHARED,
         step="built as its proof expects",
     ),
     "a schedule counts on a result too early": Fault(
-        timetable.Turn.end.fget,
-        "self.unit.latency",
-        "max(self.unit.latency - 1, 1)",
+        scheduling.IssueSlot.end.fget,
+        "self.instance.latency",
+        "max(self.instance.latency - 1, 1)",
         design=SHARED,
         step="does that task",
     ),
     "a delay is one item short": Fault(
-        tasks._Translation._trace_back,
+        tasks._Translation._follow_delay_line,
         "age * self._channels",
         "age * self._channels - 1",
         design=OVERLAPPED,
         step=WRITTEN,
     ),
     "a ring is too short": Fault(
-        banks.Bank.__init__,
+        registers.Bank.__init__,
         "1 << (counts[task] - 1).bit_length()",
         "2",
         design=OVERLAPPED,
@@ -115,17 +129,17 @@ FAULTS = {
         operators._chooser, "choose(holds, a, b)", "choose(holds, b, a)", design=SHARED, step="is right"
     ),
     "a result comes early": Fault(
-        results.queue_results, "[plan.finish]", "[plan.finish - 1]", design=SHARED, step="latency"
+        machine._queue_results, "[plan.finish]", "[plan.finish - 1]", design=SHARED, step="latency"
     ),
     "a full queue takes an item": Fault(
         storage.count, "held == most - 1", "held == most", design=OVERLAPPED, step="room"
     ),
     "a tag is misplaced": Fault(
-        results.queue_results, "sequencer.next_number[:place_bits]", "first", design=OVERLAPPED, step="tag"
+        machine._queue_results, "sequencer.next_number[:place_bits]", "first", design=OVERLAPPED, step="tag"
     ),
 }
 RARE_NEGATION = Fault(
-    number.negate_if, " & ~x.is_zero", " & ~x.is_zero & (cat(x.fraction, x.exponent) ^ 0x5A5A5).any()"
+    datapath.negate_if, " & ~x.is_zero", " & ~x.is_zero & (cat(x.fraction, x.exponent) ^ 0x5A5A5).any()"
 )
 # The hardware stays right, but the prover no longer finds a signal.
 RENAMED_SIGNAL = Fault(storage.count, 'name=f"has_{name}"', 'name=f"holds_{name}"')

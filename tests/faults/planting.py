@@ -3,7 +3,6 @@
 import inspect
 import textwrap
 from collections.abc import Callable
-from types import CodeType
 from typing import Any, NamedTuple
 
 from amaranth_takum._pipeline import cat, const, mux
@@ -25,7 +24,7 @@ class Fault(NamedTuple):
         count = source.count(self.old)
         assert count == 1, f"{self.old!r} occurs {count} times in {function.__qualname__}"
         module = compile(source.replace(self.old, self.new), "<planted>", "exec")
-        (code,) = (each for each in module.co_consts if isinstance(each, CodeType))
+        (code,) = (each for each in module.co_consts if getattr(each, "co_name", "") == function.__name__)
         return code
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from amaranth_takum import LinearTakum, LogTakum, cospi, ieee, sinpi, tabulate
 from amaranth_takum._cli import main
-from amaranth_takum._compiler.evaluate import Logic, is_faithful, logic_of
+from amaranth_takum._compiler.evaluate import CircuitFunction, circuit_for, is_faithful
 from amaranth_takum._compiler.evaluate.arrays.takums import on_columns
 from amaranth_takum._cores import Site, core_of
 from amaranth_takum._cores.functions import word_table
@@ -31,7 +31,7 @@ sigmoid = tabulate(lambda x: 1 / (1 + mpmath.exp(-x)))
 
 def on_every_word(circuit, bits, width):
     """Through Amaranth's netlist of it."""
-    return on_columns(Logic(circuit, [bits]), width)(np.arange(1 << bits))
+    return on_columns(CircuitFunction(circuit, [bits]), width)(np.arange(1 << bits))
 
 
 @pytest.mark.parametrize("fmt", quick(formats(16, 2, 4, 6, 10, 11, 13), 0, 1), ids=str)
@@ -214,5 +214,5 @@ def test_a_faithful_result_is_the_same_alone_and_in_a_formula(name, fmt):
         return encode(core_of(operator)(site, *(decode(word, fmt) for word in words), *flags), fmt)
 
     words = np.random.default_rng(0).integers(1 << width, size=(count, 1 << 16), dtype=np.uint64)
-    alone, chained = logic_of(operation, fmt), Logic(in_a_formula, [width] * count)
+    alone, chained = circuit_for(operation, fmt), CircuitFunction(in_a_formula, [width] * count)
     assert (on_columns(alone, width)(*words) == on_columns(chained, width)(*words)).all()

@@ -1,9 +1,7 @@
-"""The one model of each unit, on words and with no NumPy. `_batches` runs it on arrays of values."""
+"""The model of each unit, on words and with no NumPy. The package `arrays` runs it on arrays of values."""
 
-from .logic import MACHINE_BITS, Integers, Logic
-from .samples import edge_words, random_word
-from .stepping import KNOWN, Loop, Scalars
-from .units import (
+from .circuits import MACHINE_BITS, CircuitFunction, Integers
+from .models import (
     ConverterModel,
     DecoderModel,
     DotProductModel,
@@ -17,33 +15,36 @@ from .units import (
     summing,
     unpacked,
 )
-from .words import Words, conversion, is_faithful, logic_of, logic_of_conversion, on_words
+from .samples import edge_words, random_word
+from .scalars import Evaluator, ScalarLoop, Step
+from .words import Words, circuit_for, circuit_for_conversion, conversion, is_faithful, on_words, word_numbers
 
 __all__ = [
-    "KNOWN",
     "MACHINE_BITS",
+    "CircuitFunction",
     "ConverterModel",
     "DecoderModel",
     "DotProductModel",
     "EncoderModel",
+    "Evaluator",
     "FormulaModel",
     "Integers",
-    "Logic",
-    "Loop",
     "Model",
     "OperatorModel",
     "Row",
-    "Scalars",
+    "ScalarLoop",
     "SimulatedModel",
+    "Step",
     "Words",
+    "circuit_for",
+    "circuit_for_conversion",
     "conversion",
     "edge_words",
     "is_faithful",
-    "logic_of",
-    "logic_of_conversion",
     "on_words",
     "packed",
     "random_word",
     "summing",
     "unpacked",
+    "word_numbers",
 ]

@@ -2,17 +2,17 @@
 
 import functools
 import math
-import operator
-from collections.abc import Callable
+from typing import Any
 
 from ..._cores import Format, Site, convert, converts_correctly, from_words
 from ..._formats import TakumFormat
 from ..._pipeline import UNCLOCKED, Wire, const
-from ...model import TABLE_WIDTHS, Log, Operation
-from ..frontend import Literal, Term, convert_exactly
-from .logic import PYTHON_INTEGERS, Logic
+from ...model import TABLE_WIDTHS, Log, Numbers, Operation
+from ..ir import Literal
+from ..ports import convert_exactly
+from .circuits import PYTHON_INTEGERS, CircuitFunction
+from .scalars import Evaluator, Step
 
-Step = Callable[..., int]
 _SPARE_BITS = 12  # below a logarithm's last place, all but two of which doubles get right
 
 
@@ -23,23 +23,23 @@ def is_faithful(operation: Operation, fmt: TakumFormat) -> bool:
 
 
 @functools.lru_cache(maxsize=32)
-def logic_of(operation: Operation, fmt: TakumFormat) -> Logic:
+def circuit_for(operation: Operation, fmt: TakumFormat) -> CircuitFunction:
     def function(*words: Wire) -> Wire:
         flags = (const(flag in operation.flags) for flag in operation.operator.flags)
         return from_words(operation.operator, Site(fmt, UNCLOCKED), *words, *flags)
 
-    return Logic(function, [fmt.width] * len(operation.operator.operands))
+    return CircuitFunction(function, [fmt.width] * len(operation.operator.operands))
 
 
 @functools.lru_cache(maxsize=32)
-def logic_of_conversion(source: Format, target: Format) -> Logic:
-    return Logic(lambda bits: convert(bits, source, target, UNCLOCKED), [source.width])
+def circuit_for_conversion(source: Format, target: Format) -> CircuitFunction:
+    return CircuitFunction(lambda bits: convert(bits, source, target, UNCLOCKED), [source.width])
 
 
 def on_words(operation: Operation, fmt: TakumFormat) -> Step:
     model = fmt._model
     if is_faithful(operation, fmt):
-        return logic_of(operation, fmt).function(PYTHON_INTEGERS)
+        return circuit_for(operation, fmt).function(PYTHON_INTEGERS)
     if isinstance(model, Log) and model.width in TABLE_WIDTHS and operation.symbol in ("+", "-"):
         second = model.negate if operation.symbol == "-" else int
         return lambda a, b: _logarithmic_sum(model, a, second(b))
@@ -51,7 +51,7 @@ def conversion(source: Format, target: Format) -> Step:
     if source == target:
         return int
     if not converts_correctly(source, target):
-        return logic_of_conversion(source, target).function(PYTHON_INTEGERS)
+        return circuit_for_conversion(source, target).function(PYTHON_INTEGERS)
     return lambda bits: convert_exactly(bits, source, target) % (1 << target.width)
 
 
@@ -67,28 +67,26 @@ def _logarithmic_sum(model: Log, a: int, b: int) -> int:
     return below if below == above else model.add(a, b)
 
 
-class Words:
+def word_numbers(width: int, select: Step = Evaluator.numbers.select) -> Numbers:
+    """Words are negated and ordered as signed integers are. This serves single words and arrays of them."""
+    nar, ones = 1 << width - 1, (1 << width) - 1
+
+    def negate(x: Any) -> Any:
+        return (x ^ ones) + 1 & ones
+
+    return Numbers(
+        negate, lambda x: select(x >= nar, negate(x), x), lambda x: x ^ nar, lambda x: x == nar, select
+    )
+
+
+class Words(Evaluator):
     """A formula's numbers, one at a time, as words."""
 
     def __init__(self, fmt: TakumFormat) -> None:
-        self._format, self._model = fmt, fmt._model
-        self._step = functools.cache(self._make)
+        self._format, self.numbers = fmt, word_numbers(fmt.width)
 
     def constant(self, value: Literal) -> int:
         return self._format.const(value).as_bits()
 
-    def step(self, term: Term) -> Step:
-        return self._step(term.declared or term.operation)
-
-    def _make(self, name: Operation | str) -> Step:
-        if isinstance(name, Operation):
-            return on_words(name, self._format)
-        nar, negate = self._model.nar, self._model.negate
-        steps: dict[str, Step] = {
-            "neg": negate,
-            "abs": lambda x: negate(x) if x & nar else x,
-            "less": lambda x, y: x ^ nar < y ^ nar,
-            "equal": operator.eq,
-            "is_nar": lambda x: x == nar,
-        }
-        return steps[name]
+    def rounding_step(self, op: Operation) -> Step:
+        return on_words(op, self._format)

@@ -6,55 +6,43 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..._formats import TakumFormat, load_arrays
 from ..._pipeline import named_afresh
-from ..._support.checks import brief
-from ...model import is_plus_infinity
-from .blame import at_the_users_line, explained
-from .bundles import Bundle, unnested
-from .dataflow import Dataflow, reached
-from .limits import MAX_PORTS, Limits
-from .parameters import Parameters
+from ..._support.checks import brief, explained
+from ...model import Type, is_plus_infinity
+from ..ir import Graph, Input, Literal, Node, State, reached, verified
+from ..ports import LONE_RESULT, Bundle, unnested
+from ..program import MAX_PORTS, Limits, Recording
+from .arguments import Arguments
+from .errors import at_the_users_line
 from .purity import trace_once
-from .tape import Literal, Tape, Term, literal, saturated
+from .tape import Tape, literal, saturated
 from .traced import Condition, Traced, condition_of, is_truth, number
 
 _TAKEN = {
     **dict.fromkeys(("valid", "ready", "payload", "tag"), "the streams have a member"),
     **dict.fromkeys(("eq", "shape", "as_value", "as_bits"), "Amaranth's structures have a method"),
 }
-LONE_RESULT = ""  # The name of a result that has none.
-
-
-@dataclass(frozen=True)
-class Recording(Dataflow[Literal | bool]):
-    """The function as it is written. `initial`, `results` and `defaults` go by the names of elements."""
-
-    inputs: Sequence[Bundle]
-    outputs: Sequence[Bundle]
-    defaults: Mapping[str, Literal | bool]
-    operations: int
 
 
 class _Trace(NamedTuple):
     tape: Tape
     outputs: list[Bundle]
-    results: dict[str, Term]
+    graph: Graph
 
     def outline(self) -> Hashable:
         """What is computed, in a form that two tapes can share."""
-        terms = reached(self.results.values(), lambda term: term.operands)
-        places = {term: place for place, term in enumerate(terms)}
+        results = {**self.graph.outputs, **self.graph.updates}
+        nodes = reached(results.values(), lambda node: node.operands)
+        places = {node: place for place, node in enumerate(nodes)}
+        # A constant goes by its text, since NaN does not equal itself.
         steps = (
-            (term.operation, *map(places.get, term.operands))
-            if term.operands
-            else (term.name if term.operation == "parameter" else repr(term.value))
-            for term in terms
+            (node.op.name, *map(places.get, node.operands)) if node.operands else repr(node.op)
+            for node in nodes
         )
-        return *steps, *((name, places[term]) for name, term in self.results.items())
+        return *steps, *((name, places[node]) for name, node in results.items())
 
 
 def record(
@@ -80,7 +68,7 @@ def record(
     if (count := sum(len(bundle.ports) for bundle in states.values())) > limits.states:
         raise ValueError(f"A {limits.refusal('states')}; this one has {count}")
 
-    attempt = functools.partial(_record, Parameters(function, states, given), fmt, given, values, limits)
+    attempt = functools.partial(_record, Arguments(function, states, given), fmt, given, values, limits)
     try:
         return attempt(states)
     except TypeError:
@@ -93,7 +81,7 @@ def record(
 
 
 def _record(
-    parameters: Parameters,
+    parameters: Arguments,
     fmt: TakumFormat | None,
     ports: Mapping[str, Bundle],
     values: Mapping[str, object],
@@ -118,7 +106,8 @@ def _record(
     initial, defaults = ({name: saturated(x) for name, x in each.items()} for each in (initial, defaults))
 
     def trace(tape: Tape) -> _Trace:
-        arguments = {bundle.name: _argument(tape, bundle) for bundle in (*inputs, *states.values())}
+        arguments = {bundle.name: _argument(tape, bundle, {}) for bundle in inputs}
+        arguments |= {name: _argument(tape, bundle, initial) for name, bundle in states.items()}
         with at_the_users_line(), _gathering():
             returned = named_afresh(parameters.bind({name: arguments[name] for name in parameters.names}))
         return _results(tape, returned, ports, states)
@@ -129,7 +118,7 @@ def _record(
     for name in (name for name in ports if name not in known):
         listed = ", ".join(dict.fromkeys(known)) or "none"
         raise ValueError(f"ports has {brief(name)}, which is no input or named result; those are: {listed}")
-    return Recording(initial, found.results, inputs, found.outputs, defaults, found.tape.operations)
+    return Recording(verified(found.graph), inputs, found.outputs, defaults, found.tape.operations)
 
 
 @contextlib.contextmanager
@@ -143,11 +132,11 @@ def _literals(bundle: Bundle, value: object, fmt: TakumFormat | None) -> dict[st
     return {name: bool(x) if bundle.is_condition else literal(x, fmt) for name, x in elements}
 
 
-def _argument(tape: Tape, bundle: Bundle) -> object:
-    kind = Condition if bundle.is_condition else Traced
-    return bundle.put_together(
-        {name: kind(tape, tape.parameter(name, bundle.is_condition)) for name in bundle.ports}
-    )
+def _argument(tape: Tape, bundle: Bundle, initial: Mapping[str, Literal | bool]) -> object:
+    """A state if it has `initial` values, and otherwise an input."""
+    traced, kind = (Condition, Type.CONDITION) if bundle.is_condition else (Traced, Type.NUMBER)
+    sources = (State(name, initial[name]) if initial else Input(name, kind) for name in bundle.ports)
+    return bundle.put_together({op.port: traced(tape, tape.make(op)) for op in sources})
 
 
 def by_name(what: str, mapping: object) -> dict[str, object]:
@@ -171,16 +160,20 @@ def _results(
             )
     if len(values) == len(states):
         raise ValueError("The formula has no result. A state is no output: give its value a second name")
-    outputs, results = [], dict[str, Term]()
+    outputs, results, updates = [], dict[str, Node](), dict[str, Node]()
     for name, value in values.items():
         role = "next value of the state" if name in states else "result"
         with explained(f"The {role} {name!r}" if name else "The result"):
             bundle = states.get(name) or _output(name, value, ports.get(name))
-            term_of = condition_of if bundle.is_condition else number
-            results |= {element: term_of(tape, x) for element, x in bundle.take_apart(value).items()}
-        outputs += [bundle] * (name not in states)
+            node_of = condition_of if bundle.is_condition else number
+            nodes = {element: node_of(tape, x) for element, x in bundle.take_apart(value).items()}
+        if name in states:
+            updates |= nodes
+        else:
+            results |= nodes
+            outputs.append(bundle)
     _check_ports("result", outputs, states.values(), are_named=isinstance(returned, Mapping))
-    return _Trace(tape, outputs, results)
+    return _Trace(tape, outputs, Graph(results, updates))
 
 
 def _output(name: str, value: object, port: Bundle | None) -> Bundle:

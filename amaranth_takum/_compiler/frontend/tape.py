@@ -1,104 +1,68 @@
-"""What a function does, step by step and just as it is written, in no format yet."""
+"""The IR builder that traced values write to."""
 
 import math
-from dataclasses import dataclass
+import sys
+import traceback
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import TypeVar
 from weakref import WeakValueDictionary
 
 from ..._cores import check_operator_format
 from ..._formats import TakumConst, TakumFormat
 from ..._pipeline import source_name
-from ...model import OPERATIONS, TABULATED, Operation, is_plus_infinity, to_rational
-from .limits import Limits
+from ...model import ExactOperation, Operation, is_plus_infinity, ops, to_rational
+from ..ir import Builder, Constant, Literal, Node, Truth
+from ..program import Limits
+from .errors import users_location
 
 T = TypeVar("T")
-# A number as the function gave it. A float is infinite or NaN.
-Literal = TakumConst | Fraction | float
 _LARGEST = Fraction(2) ** 400  # It rounds to the largest number of every takum format.
 _OURS = tuple(f"amaranth_takum.{name}" for name in ("_numpy", "_formats", "_compiler.frontend", "_pipeline"))
-_TESTS = ("less", "equal", "is_nar", "and", "or", "xor", "truth")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Term:
-    """A number or a condition. Its operands have lower indices.
-
-    `operation` is one of the table's, one of `_TESTS`, or `TABULATED`; or else "parameter", "constant",
-    "neg", "abs" or "where".
-    """
-
-    operation: str
-    operands: tuple["Term", ...]
-    index: int
-    name: str  # of a parameter; or else for the wires
-    value: Any = (
-        None  # of a constant or a truth; `bool` for a parameter that is a condition; a table's operation
-    )
-    is_size: bool = False  # whether it is sure not to be negative; it may still be NaR
-
-    @property
-    def is_condition(self) -> bool:
-        return self.operation in _TESTS or self.value is bool
-
-    @property
-    def declared(self) -> Operation | None:
-        """If it takes an operator."""
-        return self.value if self.operation == TABULATED else OPERATIONS.get(self.operation)
-
-    @property
-    def rounds(self) -> bool:
-        """A graph also has "scale": a product by a positive power of two, which needs no multiplier."""
-        return self.declared is not None or self.operation == "scale"
-
-    @classmethod
-    def of(cls, operation: Operation) -> "Term":
-        """One that stands for the operation alone."""
-        return cls(operation.name, (), 0, "", operation)
-
-
-class Tape:
-    """Given the format that it is for, it refuses at once what that lacks, while the user's line is known.
+class Tape(Builder):
+    """Given a format, it refuses at once what that format lacks, while the user's line is still known.
 
     If it `saturates_infinity`, +inf stands for the largest takum, and not for NaR.
     """
 
     def __init__(self, limits: Limits, fmt: TakumFormat | None, saturates_infinity: bool) -> None:
+        super().__init__()
         self.fmt, self._limits, self.saturates_infinity = fmt, limits, saturates_infinity
-        self._length = self.operations = 0
-        # The function's values, by their `id`, for as long as anything keeps them.
+        self.operations = 0
+        # The function's traced values, by their `id`, for as long as anything keeps them.
         self.recorders: WeakValueDictionary[int, object] = WeakValueDictionary()
-        self._truths = [self._add("truth", value=value) for value in (False, True)]
+        self._truths = [self.make(Truth(value)) for value in (False, True)]
 
-    def parameter(self, name: str, is_condition: bool) -> Term:
-        return self._add("parameter", name=name, value=bool if is_condition else None)
-
-    def constant(self, number: object) -> Term:
+    def constant(self, number: object) -> Node:
         value = literal(number, self.fmt)
-        return self._add("constant", value=saturated(value) if self.saturates_infinity else value)
+        self.variable, self.location = "", None
+        return self.make(Constant(saturated(value) if self.saturates_infinity else value))
 
-    def truth(self, value: bool) -> Term:
+    def truth(self, value: bool) -> Node:
         return self._truths[value]
 
-    def apply(self, operation: str, *operands: Term, value: object = None) -> Term:
+    def apply(self, operation: Operation | ExactOperation, *operands: Node) -> Node:
         self.operations += 1
         if self.operations > self._limits.operations:
             raise ValueError(f"A {self._limits.refusal('operations')}")
-        term = self._add(operation, *operands, name=source_name(_OURS), value=value)
-        if self.fmt and (declared := term.declared):
-            unit = declared.operator
-            check_operator_format(declared.noun or operation, self.fmt, linear=unit.linear, log=unit.log)
-        return term
+        if self.fmt and isinstance(operation, Operation):
+            unit = operation.operator
+            check_operator_format(
+                operation.noun or operation.name, self.fmt, linear=unit.linear, log=unit.log
+            )
+        self.variable = source_name(_OURS)
+        self.location = users_location(traceback.walk_stack(sys._getframe()))
+        return self.make(operation, *operands)
 
-    def choose(self, condition: Term, x: Term, y: Term) -> Term:
+    def choose(self, condition: Node, x: Node, y: Node) -> Node:
         """`where`, between two conditions."""
-        if x is y or condition.operation == "truth":
-            return x if condition.value else y
-        return self._add("xor", y, self._add("and", condition, self._add("xor", x, y)))
-
-    def _add(self, operation: str, *operands: Term, name: str = "", value: object = None) -> Term:
-        self._length += 1
-        return Term(operation, operands, self._length, name, value)
+        if isinstance(condition.op, Truth):
+            return x if condition.op.value else y
+        if x is y:
+            return x
+        self.variable = ""
+        return self.make(ops.XOR, y, self.make(ops.AND, condition, self.make(ops.XOR, x, y)))
 
 
 def literal(number: object, fmt: TakumFormat | None) -> Literal:

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple, NoReturn
 
 from ..._formats import Chooser, Element, Scalar, TakumConst, TakumLike, check_condition, is_numpy_array
 from ..._support.checks import brief
-from ...model import Operation, is_plus_infinity
-from .tape import Tape, Term, is_minus_infinity
+from ...model import ExactOperation, Operation, is_plus_infinity, ops
+from ..ir import Node
+from .tape import Tape, is_minus_infinity
 
 _NO_NUMBER = "A comparison in a formula is no number; write where(condition, 1, 0)"
 
@@ -19,8 +20,8 @@ def _by_element(method: Callable[[Any, object], "Condition"]) -> Callable[[Any, 
 class _Recorder(Element, Chooser):
     _is_traced = True
 
-    def __init__(self, tape: Tape, term: Term) -> None:
-        self._tape, self._term = tape, term
+    def __init__(self, tape: Tape, node: Node) -> None:
+        self._tape, self._node = tape, node
         tape.recorders[id(self)] = self
 
     def __bool__(self) -> NoReturn:
@@ -35,40 +36,40 @@ class _Recorder(Element, Chooser):
         choice = condition_of(tape, condition)
         if isinstance(x, Condition) or isinstance(y, Condition):
             return Condition(tape, tape.choose(choice, condition_of(tape, x), condition_of(tape, y)))
-        term = tape.apply("where", choice, number(tape, x), number(tape, y))
+        node = tape.apply(ops.WHERE, choice, number(tape, x), number(tape, y))
         if not (_is_plain(x) and _is_plain(y)):
-            return Traced(tape, term)
+            return Traced(tape, node)
         signs = zip(_infinities(tape, x), _infinities(tape, y), strict=True)
-        return Traced(tape, term, _Infinities(*(tape.choose(choice, *pair) for pair in signs)), is_plain=True)
+        return Traced(tape, node, _Infinities(*(tape.choose(choice, *pair) for pair in signs)), is_plain=True)
 
 
 class _Infinities(NamedTuple):
     """When a Python number is infinite. Either way it rounds to NaR, but +inf compares above all reals."""
 
-    plus: Term
-    minus: Term
+    plus: Node
+    minus: Node
 
 
 class Traced(_Recorder, Scalar):
     """A number. It `is_plain` if, on constants, it would be a Python number: `where(x < 0, -1, 1)`."""
 
     def __init__(
-        self, tape: Tape, term: Term, infinities: _Infinities | None = None, *, is_plain: bool = False
+        self, tape: Tape, node: Node, infinities: _Infinities | None = None, *, is_plain: bool = False
     ) -> None:
-        super().__init__(tape, term)
+        super().__init__(tape, node)
         self._infinities, self._is_plain = infinities or _infinities(tape, 0), is_plain
 
-    def _terms(self, *operands: object) -> list[Term]:
-        terms = [number(self._tape, operand) for operand in operands]
+    def _nodes(self, *operands: object) -> list[Node]:
+        nodes = [number(self._tape, operand) for operand in operands]
         if all(map(_is_plain, operands)):
             raise TypeError(
                 "On constants, where() between two Python numbers gives a Python number, which this "
                 "operation would not round; make one of the two a takum with fmt.const()"
             )
-        return terms
+        return nodes
 
     def _compute(self, operation: Operation, *operands: object) -> "Traced":
-        return Traced(self._tape, self._tape.apply(operation.name, *self._terms(*operands), value=operation))
+        return Traced(self._tape, self._tape.apply(operation, *self._nodes(*operands)))
 
     def _rounded(self, value: object) -> "Traced":
         return Traced(self._tape, number(self._tape, value))
@@ -78,30 +79,32 @@ class Traced(_Recorder, Scalar):
 
     def __neg__(self) -> "Traced":
         plus, minus = self._infinities
-        return self._signed("neg", _Infinities(minus, plus))
+        return self._signed(ops.NEG, _Infinities(minus, plus))
 
     def __abs__(self) -> "Traced":
         plus, minus = self._infinities
         tape = self._tape
-        return self._signed("abs", _Infinities(tape.choose(minus, tape.truth(True), plus), tape.truth(False)))
+        return self._signed(
+            ops.ABS, _Infinities(tape.choose(minus, tape.truth(True), plus), tape.truth(False))
+        )
 
-    def _signed(self, operation: str, infinities: _Infinities) -> "Traced":
+    def _signed(self, operation: ExactOperation, infinities: _Infinities) -> "Traced":
         return Traced(
-            self._tape, self._tape.apply(operation, self._term), infinities, is_plain=self._is_plain
+            self._tape, self._tape.apply(operation, self._node), infinities, is_plain=self._is_plain
         )
 
     def _less(self, x: object, y: object) -> "Condition":
         tape = self._tape
-        is_less = tape.apply("less", *self._terms(x, y))
+        is_less = tape.apply(ops.LESS, *self._nodes(x, y))
         x_is_above, y_is_above = (_infinities(tape, side).plus for side in (x, y))
         if y_is_above is not tape.truth(False):
-            is_real = tape.apply("xor", tape.apply("is_nar", number(tape, x)), tape.truth(True))
-            is_finite = tape.apply("and", is_real, is_less) if tape.saturates_infinity else is_real
+            is_real = tape.apply(ops.XOR, tape.apply(ops.IS_NAR, number(tape, x)), tape.truth(True))
+            is_finite = tape.apply(ops.AND, is_real, is_less) if tape.saturates_infinity else is_real
             is_less = tape.choose(y_is_above, is_finite, is_less)
         return Condition(tape, tape.choose(x_is_above, tape.truth(False), is_less))
 
     def _equal(self, other: object) -> "Condition":
-        is_equal = Condition(self._tape, self._tape.apply("equal", *self._terms(self, other)))
+        is_equal = Condition(self._tape, self._tape.apply(ops.EQUAL, *self._nodes(self, other)))
         # An infinite input still arrives as NaR.
         is_infinity = self._tape.saturates_infinity and is_plus_infinity(other)
         return is_equal | self.is_nar if is_infinity else is_equal
@@ -119,7 +122,7 @@ class Traced(_Recorder, Scalar):
 
     @property
     def is_nar(self) -> "Condition":
-        return Condition(self._tape, self._tape.apply("is_nar", *self._terms(self)))
+        return Condition(self._tape, self._tape.apply(ops.IS_NAR, *self._nodes(self)))
 
     def __and__(self, other: object) -> NoReturn:
         raise TypeError("& and | join comparisons, and each needs its brackets: (x > 0) & (y > 0)")
@@ -142,16 +145,16 @@ class Traced(_Recorder, Scalar):
 class Condition(_Recorder):
     """The result of a comparison."""
 
-    def _join(self, operation: str, other: object) -> "Condition":
-        return Condition(self._tape, self._tape.apply(operation, self._term, condition_of(self._tape, other)))
+    def _join(self, operation: ExactOperation, other: object) -> "Condition":
+        return Condition(self._tape, self._tape.apply(operation, self._node, condition_of(self._tape, other)))
 
-    __and__ = __rand__ = _by_element(lambda self, other: self._join("and", other))
-    __or__ = __ror__ = _by_element(lambda self, other: self._join("or", other))
-    __xor__ = __rxor__ = __ne__ = _by_element(lambda self, other: self._join("xor", other))
-    __eq__ = _by_element(lambda self, other: ~self._join("xor", other))
+    __and__ = __rand__ = _by_element(lambda self, other: self._join(ops.AND, other))
+    __or__ = __ror__ = _by_element(lambda self, other: self._join(ops.OR, other))
+    __xor__ = __rxor__ = __ne__ = _by_element(lambda self, other: self._join(ops.XOR, other))
+    __eq__ = _by_element(lambda self, other: ~self._join(ops.XOR, other))
 
     def __invert__(self) -> "Condition":
-        return self._join("xor", True)
+        return self._join(ops.XOR, True)
 
     def _as_number(self, *_: object) -> NoReturn:
         raise TypeError(_NO_NUMBER)
@@ -162,20 +165,20 @@ class Condition(_Recorder):
         return "<a comparison in a formula>"
 
 
-def number(tape: Tape, value: object) -> Term:
+def number(tape: Tape, value: object) -> Node:
     if isinstance(value, Condition):
         raise TypeError(_NO_NUMBER)
     return _own(tape, value) if isinstance(value, Traced) else tape.constant(value)
 
 
-def condition_of(tape: Tape, value: object) -> Term:
+def condition_of(tape: Tape, value: object) -> Node:
     return _own(tape, value) if isinstance(value, Condition) else tape.truth(check_condition(value))
 
 
-def _own(tape: Tape, value: _Recorder) -> Term:
+def _own(tape: Tape, value: _Recorder) -> Node:
     if value._tape is not tape:
         raise ValueError(f"The function uses {brief(value)} that is left over from another Formula")
-    return value._term
+    return value._node
 
 
 def _infinities(tape: Tape, value: object) -> _Infinities:
@@ -192,7 +195,7 @@ def is_truth(value: object) -> bool:
 def as_takum(rounded: Callable[[object], object], value: object, *, keeps_infinity: bool = False) -> object:
     """A Python number, or a choice between some, `rounded`. To be compared, +inf has to stay what it is."""
     if isinstance(value, Traced):
-        return Traced(value._tape, value._term, value._infinities if keeps_infinity else None)
+        return Traced(value._tape, value._node, value._infinities if keeps_infinity else None)
     is_ready = isinstance(value, TakumLike | Condition | bool) or (keeps_infinity and is_plus_infinity(value))
     return value if is_ready else rounded(value)
 

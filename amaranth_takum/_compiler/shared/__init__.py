@@ -1,12 +1,20 @@
-"""A formula as a program for a few shared operators.
-
-docs/architecture.md tells how the parts fit together.
-"""
+"""The back end that shares operators: allocation, modulo scheduling, register allocation and microcode."""
 
 from .machine import build_machine
-from .operators import PORTS, Kind, duty_of, operand_width
+from .operators import PORTS, opcode_of, operand_width
 from .plan import Plan
 from .search import Search
-from .tasks import Read, Task
+from .tasks import MachineOp, Read, Task, TaskOp
 
-__all__ = ["PORTS", "Kind", "Plan", "Read", "Search", "Task", "build_machine", "duty_of", "operand_width"]
+__all__ = [
+    "PORTS",
+    "MachineOp",
+    "Plan",
+    "Read",
+    "Search",
+    "Task",
+    "TaskOp",
+    "build_machine",
+    "opcode_of",
+    "operand_width",
+]

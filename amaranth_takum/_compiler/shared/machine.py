@@ -5,15 +5,15 @@ from collections.abc import Mapping
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
-from ..._pipeline import Link, register
-from ..frontend import bits_of, joined_width
-from .lanes import Unit
+from ..._pipeline import Link, Write, count, register, stored
+from ..datapath import joined_width
+from ..ports import bits_of
+from .allocation import OperatorInstance
 from .operands import Operands, any_of
-from .operators import PORTS, duty_of
+from .operators import PORTS, opcode_of
 from .plan import Plan
-from .results import queue_results
 from .sequencer import Sequencer
-from .tasks import Task
+from .tasks import MachineOp, Task
 
 
 def build_machine(m: Module, plan: Plan, payload: Value, source: Link, sink: Link) -> Value:
@@ -24,7 +24,7 @@ def build_machine(m: Module, plan: Plan, payload: Value, source: Link, sink: Lin
         with m.If(sequencer.between_frames):
             m.d.sync += fields[name].eq(payload[at : (at := at + len(fields[name]))])
     outputs = _Datapath(m, plan, sequencer, fields).build()
-    result = queue_results(m, plan, sequencer, outputs, payload[at:], source, sink)
+    result = _queue_results(m, plan, sequencer, outputs, payload[at:], source, sink)
     sequencer.finish()
     return result
 
@@ -32,11 +32,11 @@ def build_machine(m: Module, plan: Plan, payload: Value, source: Link, sink: Lin
 class _Datapath:
     def __init__(self, m: Module, plan: Plan, sequencer: Sequencer, inputs: Mapping[str, Value]) -> None:
         self._m, self._plan, self._sequencer, self._inputs = m, plan, sequencer, inputs
-        self._width = joined_width(plan.program.graph.fmt)
-        self._starts = defaultdict[Unit, dict[Task, int]](dict)
-        for task, turn in plan.turns.items():
-            self._starts[turn.unit][task] = turn.start
-        writers = sorted({unit.lane for unit in self._starts if unit.kind.writes})
+        self._width = joined_width(plan.program.fmt)
+        self._starts = defaultdict[OperatorInstance, dict[Task, int]](dict)
+        for task, slot in plan.slots.items():
+            self._starts[slot.instance][task] = slot.start
+        writers = sorted({instance.lane for instance in self._starts if instance.type.writes})
         self._results = {lane: Signal(self._width, name=f"lane{lane}_result") for lane in writers}
         operands = Operands(m, plan, sequencer, self._results)
         self._operands = {
@@ -47,54 +47,95 @@ class _Datapath:
     def build(self) -> dict[str, Value]:
         """Returns each output, as it is in the cycle in which it is stored."""
         m, outputs, exact = self._m, dict[str, Value](), defaultdict[int, list[Value]](list)
-        for unit in filter(self._starts.__contains__, self._plan.lanes.units):
-            starts, circuit = self._starts[unit], unit.kind.circuit
-            m.submodules[unit.name] = inner = Module()
-            result = circuit.build(inner, self._inputs_of(unit), self._enters_loop(unit))
-            if unit.kind.writes:
-                # Clear unless it is meant, so that an OR gathers a lane's units.
-                ends = self._sequencer.field(f"{unit.name}_ends", self._ends(unit))
-                exact[unit.lane].append(register(m, f"{unit.name}_exact", Mux(ends, result, 0)))
+        for instance in filter(self._starts.__contains__, self._plan.allocation.instances):
+            starts, circuit = self._starts[instance], instance.type.circuit
+            m.submodules[instance.name] = inner = Module()
+            result = circuit.build(inner, self._inputs_of(instance), self._enters_loop(instance))
+            if instance.type.writes:
+                # Clear unless it is meant, so that an OR gathers a lane's instances.
+                ends = self._sequencer.field(f"{instance.name}_ends", self._ends(instance))
+                exact[instance.lane].append(register(m, f"{instance.name}_exact", Mux(ends, result, 0)))
             else:
                 outputs |= {task.name: result for task in starts}
         for lane, result in self._results.items():
             m.submodules[f"lane{lane}_rounder"] = inner = Module()
             gathered = Signal.like(exact[lane][0], name=f"lane{lane}_exact")
             m.d.comb += gathered.eq(any_of(exact[lane]))
-            m.d.comb += result.eq(self._plan.lanes.enders[lane].build(inner, {"exact": gathered}))
+            m.d.comb += result.eq(self._plan.allocation.rounders[lane].build(inner, {"exact": gathered}))
         return outputs
 
-    def _ends(self, unit: Unit) -> dict[int, int]:
-        """For each cycle in which a unit of its lane has a result for the rounder, whether it is this one."""
+    def _ends(self, instance: OperatorInstance) -> dict[int, int]:
+        """For each cycle in which its lane has a result for the rounder, whether this operator gives it."""
         return {
-            start + each.kind.circuit.latency: each is unit
+            start + each.type.circuit.latency: each is instance
             for each, starts in self._starts.items()
-            if each.lane == unit.lane and each.kind.writes
+            if each.lane == instance.lane and each.type.writes
             for start in starts.values()
         }
 
-    def _inputs_of(self, unit: Unit) -> dict[str, Value]:
-        starts, field = self._starts[unit], self._sequencer.field
-        if not unit.kind.reads:
-            tasks = unit.crew.tasks
-            index = field(f"{unit.name}_index", {starts[task]: at for at, task in enumerate(tasks)})
+    def _inputs_of(self, instance: OperatorInstance) -> dict[str, Value]:
+        starts, field = self._starts[instance], self._sequencer.field
+        if not instance.type.reads:
+            tasks = instance.group.tasks
+            index = field(f"{instance.name}_index", {starts[task]: at for at, task in enumerate(tasks)})
             return {"fields": Cat(self._inputs[task.name] for task in tasks), "index": index}
-        found = (self._operands.get((unit.lane, place), Const(0)) for place in range(len(PORTS)))
+        found = (self._operands.get((instance.lane, place), Const(0)) for place in range(len(PORTS)))
         inputs: dict[str, Value] = {
             port: Cat(bits, Const(0, self._width - len(bits)))
             for port, bits in zip(PORTS, found, strict=True)
         }
-        for flag in unit.kind.flags:
+        for flag in instance.type.flags:
             bits = {
-                start: flag in duty_of(task, self._plan.program.graph.fmt).flags
-                for task, start in starts.items()
+                start: flag in opcode_of(task, self._plan.program.fmt).flags for task, start in starts.items()
             }
-            inputs[flag] = field(f"{unit.name}_{flag}", bits)
+            inputs[flag] = field(f"{instance.name}_{flag}", bits)
         return inputs
 
-    def _enters_loop(self, unit: Unit) -> Value | None:
-        if (stage := unit.kind.circuit.loop_stage) is None:
+    def _enters_loop(self, instance: OperatorInstance) -> Value | None:
+        if (stage := instance.type.circuit.loop_stage) is None:
             return None
         return self._sequencer.when(
-            f"{unit.name}_enters", [start + stage for start in self._starts[unit].values()]
+            f"{instance.name}_enters", [start + stage for start in self._starts[instance].values()]
         )
+
+
+def _queue_results(
+    m: Module,
+    plan: Plan,
+    sequencer: Sequencer,
+    values: Mapping[str, Value],
+    tag: Value,
+    source: Link,
+    sink: Link,
+) -> Value:
+    """Results wait in order until they are taken, and an item enters only if there is room for its own.
+
+    `values` has each output in the cycle in which it is stored. Returns the payload, with the tag.
+    """
+    place_bits, gives = (plan.capacity - 1).bit_length(), sink.valid & sink.ready
+    finishes = sequencer.for_an_item("finishes", [plan.finish])
+    _, is_full = count(m, "items", plan.capacity, sequencer.takes, gives)
+    has_result, _ = count(m, "results", plan.capacity, finishes, gives)
+    m.d.comb += [
+        source.ready.eq(sequencer.between_frames & ~is_full),
+        sequencer.takes.eq(source.valid & source.ready),
+        sink.valid.eq(has_result),
+    ]
+    first = Signal(place_bits, name="first_result")
+    m.d.sync += first.eq(following := (first + gives)[:place_bits])
+
+    def queued(name: str, write: Write) -> Value:
+        in_ram = plan.results_wait_in_ram
+        return stored(m, name, 1 << place_bits, write, following if in_ram else first, clocked=in_ram)
+
+    fields = {}
+    for task, slot in plan.slots.items():
+        if task.op is MachineOp.STORE:
+            name, cycle = f"output_{task.name}", slot.end - 1
+            enable = register(m, f"{name}_writes", sequencer.for_an_item(f"{name}_write", [cycle]))
+            row = register(m, f"{name}_row", sequencer.number(f"{name}_number", [cycle])[:place_bits])
+            fields[task.name] = queued(name, Write(enable, row, values[task.name]))
+    tags = (
+        [queued("tags", Write(sequencer.takes, sequencer.next_number[:place_bits], tag))] if len(tag) else []
+    )
+    return Cat(*(fields[name] for name in plan.program.outputs), *tags)

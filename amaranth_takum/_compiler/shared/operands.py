@@ -12,9 +12,9 @@ from amaranth.hdl import Const, Module, Mux, Signal, Value
 
 from ..._formats import TakumConst
 from ..._pipeline import Write, cat, read_only, register, stored
-from ..frontend import Number
-from .banks import Bank, Port
+from ..datapath import Number
 from .plan import Plan
+from .registers import Bank, OperandPort
 from .sequencer import Sequencer
 
 
@@ -31,21 +31,21 @@ class Operands:
 
     def __init__(self, m: Module, plan: Plan, sequencer: Sequencer, results: Mapping[int, Value]) -> None:
         self._m, self._plan, self._sequencer = m, plan, sequencer
-        self._zero = unpacked_bits(plan.program.graph.fmt.const(0))
+        self._zero = unpacked_bits(plan.program.fmt.const(0))
         self._results = {lane: bits ^ self._zero for lane, bits in results.items()}
         self._latest = functools.cache(lambda lane: register(m, f"lane{lane}_latest", self._results[lane]))
 
-    def fetch(self, name: str, port: Port) -> Signal:
+    def fetch(self, name: str, port: OperandPort) -> Signal:
         """The operand, in each cycle in which a task starts with it."""
-        m, sequencer, early = self._m, self._sequencer, self._plan.reading + 1
+        m, sequencer, early = self._m, self._sequencer, self._plan.read_latency + 1
         row, is_fresh = self._locate(name, port)
         sources = [self._constant(name, port, is_fresh)]
         for lane, bank in port.banks.items():
             own = f"{name}_from{lane}"
             is_meant = sequencer.when(f"{own}_turn", [t - early for t, x in port.banked.items() if x == lane])
-            is_meant = self._delayed(f"{own}_read", is_meant & ~is_fresh, self._plan.reading)
+            is_meant = self._delayed(f"{own}_read", is_meant & ~is_fresh, self._plan.read_latency)
             write, is_block = self._write(own, lane, bank, port.width), self._plan.is_block(bank.depth)
-            address = self._delayed(f"{own}_row", row, self._plan.reading - is_block)
+            address = self._delayed(f"{own}_row", row, self._plan.read_latency - is_block)
             found = stored(m, f"{own}_bank", bank.depth, write, address, clocked=is_block)
             sources.append(register(m, own, Mux(is_meant, found, 0)))
         for lane in sorted(set(port.forwarded.values())):
@@ -57,9 +57,9 @@ class Operands:
         m.d.comb += operand.eq(any_of(sources) ^ self._zero)
         return operand
 
-    def _locate(self, name: str, port: Port) -> tuple[Value, Value]:
+    def _locate(self, name: str, port: OperandPort) -> tuple[Value, Value]:
         """The row to read, and whether the item that should have written it would lie before the reset."""
-        sequencer, early = self._sequencer, self._plan.reading + 1
+        sequencer, early = self._sequencer, self._plan.read_latency + 1
         reads = {start - early: (port.reads[start], port.banks[lane]) for start, lane in port.banked.items()}
         rows = {cycle: bank.rows[read.source] for cycle, (read, bank) in reads.items() if read.source}
         distances = {cycle: read.distance for cycle, (read, _) in reads.items()}
@@ -70,23 +70,23 @@ class Operands:
         ring = sequencer.field(f"{name}_ring", {cycle: x.length - 1 for cycle, x in rows.items()})
         return first | writer[: len(ring)] & ring, writer[-1] if any(distances.values()) else Const(0)
 
-    def _constant(self, name: str, port: Port, is_fresh: Value) -> Value:
+    def _constant(self, name: str, port: OperandPort, is_fresh: Value) -> Value:
         """A constant; or, in place of state that no item has written yet, its value at reset."""
-        sequencer, early = self._sequencer, self._plan.reading + 1
+        sequencer, early = self._sequencer, self._plan.read_latency + 1
         constants = {value.as_bits(): (row, value) for row, value in enumerate(port.constants)}
         rows = {start - early: constants[read.value.as_bits()][0] for start, read in port.reads.items()}
         row = sequencer.field(f"{name}_constant", rows)
         is_state = {cycle: port.reads[cycle + early].source is not None for cycle in rows if rows[cycle]}
         row = Mux(sequencer.field(f"{name}_is_state", is_state) & ~is_fresh, 0, row)
         is_block = self._plan.is_block(len(constants))
-        row = self._delayed(f"{name}_constant_row", row, self._plan.reading - is_block)
+        row = self._delayed(f"{name}_constant_row", row, self._plan.read_latency - is_block)
         content = [(unpacked_bits(value) ^ self._zero) % (1 << port.width) for _, value in constants.values()]
         found = read_only(self._m, f"{name}_constants", content, port.width, row, clocked=is_block)
         return found if isinstance(found, Const) else register(self._m, f"{name}_fixed", found)
 
     def _write(self, name: str, lane: int, bank: Bank, width: int) -> Write:
         m, sequencer = self._m, self._sequencer
-        rows = {self._plan.turns[task].end - 1: each for task, each in bank.rows.items()}
+        rows = {self._plan.slots[task].end - 1: each for task, each in bank.rows.items()}
         lasting, others = ([t for t, x in rows.items() if x.is_lasting == wanted] for wanted in (True, False))
         enable = sequencer.for_an_item(f"{name}_write", lasting, also=others)
         number = sequencer.number(f"{name}_write_number", [t for t, x in rows.items() if x.length > 1])

@@ -4,6 +4,7 @@ Values are kept unpacked, so only the ports have a codec. An operator gives its 
 of its lane does the rest.
 """
 
+import enum
 import functools
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,92 +14,86 @@ from ..._cores import Site, core_of, from_foreign, narrowed
 from ..._formats import TakumFormat
 from ..._pipeline import Device, FreeRunning, Target, Wire, cat, const, embed, mux, named, select
 from ...codec import Unpacked, round_in_place
-from ...model import OPERATORS, Operator, fraction_width
-from ..frontend import (
-    Number,
-    Port,
-    Program,
-    bits_of,
-    choose,
-    is_equal,
-    is_less,
-    joined_width,
-    negate_if,
-    scaled,
-    split,
-)
-from .tasks import Task
+from ...model import OPERATORS, Operation, Operator, fraction_width, ops
+from ..datapath import Number, choose, is_equal, is_less, joined_width, negate_if, scaled
+from ..ports import Port, bits_of
+from ..program import Program
+from .tasks import MachineOp, Task, TaskOp
 
 PORTS = "abc"
 _EXPONENT_WIDTH = 10  # of an exact result; all beyond it saturates alike
 
 _TWIN = "as_twin"
-# For each operation that is not the table's: the light operator that does it, and the flags that are set.
-_LIGHT_DUTIES: dict[str, tuple[str, tuple[str, ...]]] = {
-    "scale": ("scaler", ()),
-    "neg": ("negator", ("always",)),
-    "abs": ("negator", ()),
-    "copy": ("chooser", ("if_less", "if_not_less")),
-    "min": ("chooser", ("if_less",)),
-    "max": ("chooser", ("if_not_less",)),
-    "where": ("chooser", ("if_told",)),
-    "less": ("chooser", ("tests", "if_less")),
-    "equal": ("chooser", ("tests", "if_equal")),
-    "and": ("chooser", ("tests", "if_both")),
-    "xor": ("chooser", ("tests", "if_one")),
-    "or": ("chooser", ("tests", "if_both", "if_one")),
-}
 
 
-class Duty(NamedTuple):
-    """What does a task, and the flags that are set for it."""
+class LightOperator(enum.Enum):
+    """The small operators that the table does not have."""
 
-    doer: Operator | str
-    flags: tuple[str, ...]
+    SCALER = "scaler"
+    NEGATOR = "negator"
+    CHOOSER = "chooser"
+
+
+class Opcode(NamedTuple):
+    """The operator that does a task, and the flags that are set for it."""
+
+    operator: Operator | LightOperator
+    flags: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
-        return self.doer if isinstance(self.doer, str) else self.doer.name
+        return self.operator.value if isinstance(self.operator, LightOperator) else self.operator.name
 
 
-def duty_of(task: Task, fmt: TakumFormat) -> Duty:
-    if not task.declared:
-        return Duty(*_LIGHT_DUTIES[task.operation])
-    operator = task.declared.operator
+_LIGHT_OPCODES: dict[TaskOp, Opcode] = {
+    MachineOp.SCALE: Opcode(LightOperator.SCALER),
+    ops.NEG: Opcode(LightOperator.NEGATOR, ("always",)),
+    ops.ABS: Opcode(LightOperator.NEGATOR),
+    MachineOp.COPY: Opcode(LightOperator.CHOOSER, ("if_less", "if_not_less")),
+    MachineOp.MIN: Opcode(LightOperator.CHOOSER, ("if_less",)),
+    MachineOp.MAX: Opcode(LightOperator.CHOOSER, ("if_not_less",)),
+    ops.WHERE: Opcode(LightOperator.CHOOSER, ("if_told",)),
+    ops.LESS: Opcode(LightOperator.CHOOSER, ("tests", "if_less")),
+    ops.EQUAL: Opcode(LightOperator.CHOOSER, ("tests", "if_equal")),
+    ops.AND: Opcode(LightOperator.CHOOSER, ("tests", "if_both")),
+    ops.XOR: Opcode(LightOperator.CHOOSER, ("tests", "if_one")),
+    ops.OR: Opcode(LightOperator.CHOOSER, ("tests", "if_both", "if_one")),
+}
+
+
+def opcode_of(task: Task, fmt: TakumFormat) -> Opcode:
+    if not isinstance(task.op, Operation):
+        return _LIGHT_OPCODES[task.op]
+    operator = task.op.operator
     if operator.twin and not operator.is_word_table(fmt._model):
-        return Duty(OPERATORS[operator.twin], (_TWIN,))
-    return Duty(operator, task.declared.flags)
+        return Opcode(OPERATORS[operator.twin], (_TWIN,))
+    return Opcode(operator, task.op.flags)
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
-    """Alike units share one of these. `flags` are those of its inputs that differ from task to task."""
+class OperatorType:
+    """Operators of one type share one circuit. `flags` are the inputs that differ from task to task."""
 
     name: str
     circuit: FreeRunning
     flags: tuple[str, ...] = ()
     rounds: bool = False  # whether its results need the rounder
     converts: bool = False  # at a port of another format
-
-    @property
-    def reads(self) -> bool:
-        return self.name != "loader"
-
-    @property
-    def writes(self) -> bool:
-        return self.name != "storer"
+    reads: bool = True  # whether it takes operands from its lane; a loader does not
+    writes: bool = True  # whether it gives its lane a result; a storer does not
 
 
-def operand_width(operation: str, port: int, fmt: TakumFormat) -> int:
+def operand_width(op: TaskOp, port: int, fmt: TakumFormat) -> int:
     """Of a condition, only the sign counts, and that is the first bit."""
-    return 1 if operation in ("and", "or", "xor") or (operation, port) == ("where", 2) else joined_width(fmt)
+    is_condition = op in (ops.AND, ops.OR, ops.XOR) or (op, port) == (ops.WHERE, 2)
+    return 1 if is_condition else joined_width(fmt)
 
 
-class Catalogue:
-    """Each kind for one formula and one clock, made when it is first asked for."""
+class OperatorLibrary:
+    """The operator types for one formula and one clock, each made when it is first asked for."""
 
     def __init__(self, program: Program, device: Device, mhz: float | None) -> None:
-        self.fmt, self._device, self._mhz = program.graph.fmt, device, mhz
+        self.fmt, self._device, self._mhz = program.fmt, device, mhz
         self._point, self._converts = fraction_width(self.fmt.width), program.converts
         self.operator = functools.cache(self._operator)
         self.loader, self.storer = functools.cache(self._loader), functools.cache(self._storer)
@@ -106,13 +101,12 @@ class Catalogue:
     def _staged(self, function: Callable[..., Wire], widths: Mapping[str, int]) -> FreeRunning:
         return FreeRunning(function, widths, self._device, self._mhz)
 
-    def _operator(self, duties: Collection[Duty], iterative: bool) -> Kind:
-        """With only the logic that these duties need. They have one doer."""
-        doer, name = next((duty.doer, duty.name) for duty in duties)
-        settings = [duty.flags for duty in duties]
+    def _operator(self, opcodes: Collection[Opcode], iterative: bool) -> OperatorType:
+        """With only the logic that these opcodes need. They all have one operator."""
+        operator, name = next((opcode.operator, opcode.name) for opcode in opcodes)
+        settings = [opcode.flags for opcode in opcodes]
         fixed = {flag: const(all(flag in each for each in settings)) for each in settings for flag in each}
         flags = tuple(sorted(flag for flag, bit in fixed.items() if not bit.constant))
-        operator = doer if isinstance(doer, Operator) else None
 
         def function(target: Target, **wires: Wire) -> Wire:
             site = Site(self.fmt, target, iterative)
@@ -121,20 +115,27 @@ class Catalogue:
             def flag(name: str) -> Wire:
                 return (fixed | wires).get(name, const(0))
 
-            if operator:
+            if isinstance(operator, Operator):
                 operands = (a, b, c)[: len(operator.operands)]
                 options = {_TWIN: flag(_TWIN)} if _TWIN in fixed else {}
                 return self._exact(core_of(operator)(site, *operands, *map(flag, operator.flags), **options))
-            if name == "chooser":
+            if operator is LightOperator.CHOOSER:
                 return self._exact(_chooser(self.fmt, a, b, c.sign, flag))
             return self._exact(
-                scaled(a, b) if name == "scaler" else negate_if(a.sign | flag("always"), a, self.fmt)
+                scaled(a, b)
+                if operator is LightOperator.SCALER
+                else negate_if(a.sign | flag("always"), a, self.fmt)
             )
 
         widths = dict.fromkeys(PORTS, joined_width(self.fmt)) | dict.fromkeys(flags, 1)
-        return Kind(name, self._staged(function, widths), flags, rounds=bool(operator) or name == "scaler")
+        return OperatorType(
+            name,
+            self._staged(function, widths),
+            flags,
+            rounds=operator not in (LightOperator.CHOOSER, LightOperator.NEGATOR),
+        )
 
-    def _loader(self, port: Port, count: int) -> Kind:
+    def _loader(self, port: Port, count: int) -> OperatorType:
         """It takes one of `count` inputs of this shape."""
         shape = bits_of(port)
         width, index_width = shape.width, (count - 1).bit_length()
@@ -152,11 +153,15 @@ class Catalogue:
 
         circuit = self._staged(function, {"fields": count * width, "index": index_width})
         converts = self._converts(port)
-        return Kind(
-            "loader", circuit, rounds=converts and not isinstance(shape, TakumFormat), converts=converts
+        return OperatorType(
+            "loader",
+            circuit,
+            rounds=converts and not isinstance(shape, TakumFormat),
+            converts=converts,
+            reads=False,
         )
 
-    def _storer(self, port: Port) -> Kind:
+    def _storer(self, port: Port) -> OperatorType:
         def function(target: Target, a: Wire) -> Wire:
             number, shape = Number.of_unpacked(self.fmt, "result", _operand(a)), bits_of(port)
             return (
@@ -165,8 +170,11 @@ class Catalogue:
                 else number.to_port("output", shape, target).resize(shape.width)
             )
 
-        return Kind(
-            "storer", self._staged(function, {"a": joined_width(self.fmt)}), converts=self._converts(port)
+        return OperatorType(
+            "storer",
+            self._staged(function, {"a": joined_width(self.fmt)}),
+            converts=self._converts(port),
+            writes=False,
         )
 
     @functools.cached_property
@@ -196,11 +204,11 @@ def _gathered(bits: Wire) -> Wire:
 
 
 def _operand(bits: Wire) -> Unpacked:
-    return split(_gathered(bits))
+    return Unpacked.from_bits(_gathered(bits))
 
 
 def _inexact(bits: Wire) -> Unpacked:
-    return split(bits, _EXPONENT_WIDTH)
+    return Unpacked.from_bits(bits, _EXPONENT_WIDTH)
 
 
 def _chooser(fmt: TakumFormat, a: Unpacked, b: Unpacked, told: Wire, flag: Callable[[str], Wire]) -> Unpacked:

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..._pipeline import Device
-from ..frontend import Program
-from .banks import Port, allot
-from .lanes import Lanes, count_operators
-from .tasks import Task
-from .timetable import Turn
+from ..program import Program
+from .allocation import Allocation, count_operators
+from .registers import OperandPort, allocate_registers
+from .scheduling import IssueSlot
+from .tasks import MachineOp, Task
 
 _MOST_RESULTS_IN_REGISTERS = 2
 
@@ -21,31 +21,31 @@ class Plan:
 
     program: Program
     device: Device
-    lanes: Lanes
-    turns: Mapping[Task, Turn]
+    allocation: Allocation
+    slots: Mapping[Task, IssueSlot]
     interval: int
-    reading: int
+    read_latency: int
 
     @functools.cached_property
-    def ports(self) -> dict[tuple[int, int], Port]:
-        return allot(self.turns, self.interval, self.program.graph.fmt)
+    def ports(self) -> dict[tuple[int, int], OperandPort]:
+        return allocate_registers(self.slots, self.interval, self.program.fmt)
 
     @property
     def operators(self) -> dict[str, int]:
-        return count_operators(self.lanes.crews)
+        return count_operators(self.allocation.groups)
 
     @property
     def iterates(self) -> bool:
-        return any(crew.kind.circuit.occupancy > 1 for crew in self.lanes.crews)
+        return any(group.type.circuit.occupancy > 1 for group in self.allocation.groups)
 
     @functools.cached_property
     def _stored(self) -> int:
         """The cycle in which the last result is written."""
-        return max(turn.end for task, turn in self.turns.items() if task.operation == "store")
+        return max(slot.end for task, slot in self.slots.items() if task.op is MachineOp.STORE)
 
     @property
     def results_wait_in_ram(self) -> bool:
-        """Whose read then takes a cycle."""
+        """Whether results are queued in RAM, which adds a cycle of read latency."""
         return self._stored + 3 > _MOST_RESULTS_IN_REGISTERS * self.interval
 
     @property
@@ -59,16 +59,13 @@ class Plan:
 
     @property
     def capacity(self) -> int:
-        """How many items it holds.
-
-        Each has room for its result from the start, so nothing inside ever stalls.
-        """
+        """How many items it holds. Each has room for its result from the start, so nothing inside stalls."""
         return self.latency // self.interval + 1
 
     @property
     def frames(self) -> int:
         """Over how many intervals an item's tasks are spread."""
-        return max(self.finish, *(turn.end for turn in self.turns.values())) // self.interval + 1
+        return max(self.finish, *(slot.end for slot in self.slots.values())) // self.interval + 1
 
     @property
     def depths(self) -> list[int]:
@@ -89,13 +86,13 @@ class Plan:
 
     def is_block(self, depth: int) -> bool:
         """Whether a memory of so many rows is read with a clock, as block RAM has to be."""
-        return self.reading > 1 and depth > self.device.target.rows_in_logic
+        return self.read_latency > 1 and depth > self.device.target.rows_in_logic
 
     @property
     def size(self) -> int:
         """Roughly the LUTs."""
         memories = sum(port.width * (1 + 2 * len(port.banks)) for port in self.ports.values())
-        return memories + self.interval + sum(circuit.schedule.size for circuit in self.lanes.circuits)
+        return memories + self.interval + sum(circuit.schedule.size for circuit in self.allocation.circuits)
 
     def mhz(self, device: Device) -> float:
         """The clock that it should reach. The device need not be the one that it was planned for."""
@@ -109,4 +106,6 @@ class Plan:
             ),
         )
         control = 1000 / (device.period(slowest, size=0) * device.margin)
-        return min(control, *(circuit.schedule.mhz(device) for circuit in dict.fromkeys(self.lanes.circuits)))
+        return min(
+            control, *(circuit.schedule.mhz(device) for circuit in dict.fromkeys(self.allocation.circuits))
+        )

@@ -1,7 +1,7 @@
-"""The program, and where each item is in it.
+"""The microcode, and where each item is in it.
 
 Time runs in frames of one interval. An item may enter between two frames, and is then one frame older with
-each. The program has a word for each cycle of a frame, which serves the items of all ages. With no item, it
+each. The microcode has a word for each cycle of a frame, which serves the items of all ages. With no item, it
 waits.
 """
 
@@ -19,22 +19,22 @@ T = TypeVar("T")
 
 
 @dataclass
-class _Column:
-    """One bit of the program's word. Both masks have a bit for each cycle of a frame."""
+class _MicrocodeBit:
+    """One bit of the microcode's word. Both masks have a bit for each cycle of a frame."""
 
     ones: int
     matter: int
 
 
 class Sequencer:
-    """Cycles are counted as a `Turn` counts them.
+    """Cycles are counted as an `IssueSlot` counts them.
 
-    `finish` builds the program, once all its fields are known.
+    `finish` builds the microcode, once all its fields are known.
     """
 
     def __init__(self, m: Module, plan: Plan) -> None:
         self._m, self._plan, self._interval = m, plan, plan.interval
-        self._columns: list[_Column] = []
+        self._columns: list[_MicrocodeBit] = []
         self._fields: list[tuple[Signal, list[Const | int]]] = []
         self.between_frames, self.takes = Signal(name="between_frames", init=1), Signal(name="takes")
         # An item's number since reset wraps round, but its top bit then stays set.
@@ -69,7 +69,7 @@ class Sequencer:
             if not (column.ones ^ ones) & column.matter & matter:
                 column.ones, column.matter = column.ones | ones, column.matter | matter
                 return place
-        self._columns.append(_Column(ones, matter))
+        self._columns.append(_MicrocodeBit(ones, matter))
         return len(self._columns) - 1
 
     def when(self, name: str, cycles: Sequence[int]) -> Value:

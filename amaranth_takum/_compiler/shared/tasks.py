@@ -1,27 +1,47 @@
-"""A formula as the tasks that each item sets: to load its inputs, to operate, and to store its results.
+"""A graph as the tasks of one item: to load its inputs, to operate, and to store its results.
 
-State is no task. It is an operand that an earlier item has made, so a delay line moves nothing, and channels
-only make that item an older one.
+State needs no task. It is an operand that an earlier item has made, so a delay line moves no data, and
+channels only make that item an older one.
 """
 
+import enum
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..._formats import TakumConst
-from ...model import OPERATIONS, Operation
-from ..frontend import Program, Term
+from ..._formats import TakumConst, TakumFormat
+from ...model import ExactOperation, Operation, ops
+from ..ir import Constant, Input, Literal, Node, Scale, State, Truth
+from ..program import Program
+
+
+class MachineOp(enum.Enum):
+    """What a task may do beside the operations of the table."""
+
+    LOAD = "load"
+    STORE = "store"
+    COPY = "copy"
+    MIN = "min"
+    MAX = "max"
+    SCALE = "scale"  # by its second operand, which is a constant power of two
+
+
+TaskOp = Operation | ExactOperation | MachineOp
 
 
 @dataclass(eq=False, repr=False)
 class Task:
-    """`operation` is one of the graph's, or "load", "store", "copy", "min" or "max"."""
+    """The condition of a `where` is its last operand, so that its numbers use the usual two ports."""
 
     name: str  # For a load or a store, that of its port.
-    operation: str
+    op: TaskOp
     rank: float  # The tasks whose results it needs from the same item have lower ones.
-    declared: Operation | None = None
     operands: list["Read"] = field(default_factory=list)
     delays: dict[str, "Read"] = field(default_factory=dict)  # the states that are its earlier results
+
+    @property
+    def operator_name(self) -> str | None:
+        """As the command line has it, if the task takes an operator of the table."""
+        return self.op.operator.name if isinstance(self.op, Operation) else None
 
 
 class Read(NamedTuple):
@@ -32,81 +52,92 @@ class Read(NamedTuple):
     value: TakumConst
 
 
-def tasks_of(program: Program, channels: int, *, borrows: bool) -> tuple[Task, ...]:
-    """In order of rank. If it `borrows`, an operator that is there anyway also scales and negates."""
-    return tuple(_Translation(program, channels, borrows).tasks())
+def tasks_of(program: Program, channels: int, *, reuses_operators: bool) -> tuple[Task, ...]:
+    """In order of rank. If it `reuses_operators`, a multiplier also scales, and an adder also negates."""
+    return tuple(_Translation(program, channels, reuses_operators).tasks())
+
+
+def _stored(value: Literal | bool, fmt: TakumFormat) -> TakumConst:
+    """The machine holds only numbers, so a condition is the sign of one: NaR for true, and zero for false."""
+    if isinstance(value, bool):
+        return fmt.nar if value else fmt.const(0)
+    return fmt.const(value)
 
 
 class _Translation:
-    def __init__(self, program: Program, channels: int, borrows: bool) -> None:
-        self._program, self._channels, self._graph = program, channels, program.graph
-        self._lenders = {term.operation for term in program.terms} if borrows else set()
-        self._reads: dict[Term, Read] = {}
-        self._pending: list[tuple[Task, tuple[Term, ...]]] = []
+    def __init__(self, program: Program, channels: int, reuses_operators: bool) -> None:
+        self._graph, self._format, self._channels = program.graph, program.fmt, channels
+        self._reusable = {node.op for node in self._graph.nodes} if reuses_operators else set()
+        self._reads: dict[Node, Read] = {}
+        self._pending: list[tuple[Task, tuple[Node | Literal, ...]]] = []
 
     def tasks(self) -> list[Task]:
-        for name in self._program.outputs:
-            self._add(name, "store", (result := self._program.results[name]).index + 0.5, result)
-        for task, operands in self._pending:  # which grows meanwhile
+        for name, result in self._graph.outputs.items():
+            self._add(name, MachineOp.STORE, result.index + 0.5, result)
+        for task, operands in self._pending:  # Reading an operand may append to this list.
             task.operands = list(map(self._read, operands))
         return sorted((task for task, _ in self._pending), key=lambda task: task.rank)
 
-    def _add(self, name: str, operation: str, rank: float, *operands: Term) -> Task:
-        self._pending.append((task := Task(name, operation, rank), operands))
+    def _add(self, name: str, op: TaskOp, rank: float, *operands: Node | Literal) -> Task:
+        self._pending.append((task := Task(name, op, rank), operands))
         return task
 
-    def _read(self, term: Term) -> Read:
-        fmt = self._graph.fmt
-        if term.operation == "constant":
-            return Read(None, 0, term.value)
-        if term.operation == "truth":
-            return Read(None, 0, self._graph.as_sign(term.value))
-        if term not in self._reads and self._program.is_state(term):
-            self._trace_back(term)
-        elif term not in self._reads:
-            operation, *operands = self._simplest(term)
-            task = self._add(term.name, operation, term.index, *operands)
-            task.declared = term.declared or OPERATIONS.get(operation)
-            self._reads[term] = Read(task, 0, fmt.const(0))
-        return self._reads[term]
+    def _read(self, node: Node | Literal) -> Read:
+        if not isinstance(node, Node):
+            return Read(None, 0, self._format.const(node))
+        if isinstance(node.op, Constant | Truth):
+            return Read(None, 0, _stored(node.op.value, self._format))
+        if node not in self._reads and isinstance(node.op, State):
+            self._follow_delay_line(node)
+        elif node not in self._reads:
+            op, *operands = self._select(node)
+            self._reads[node] = Read(
+                self._add(node.name, op, node.index, *operands), 0, self._format.const(0)
+            )
+        return self._reads[node]
 
-    def _simplest(self, term: Term) -> tuple[str, *tuple[Term, ...]]:
-        if term.operation == "parameter":
-            return ("load",)
-        if term.operation == "where":
-            return _choice(*term.operands)
-        if term.operation == "scale" and "mul" in self._lenders:
-            return "mul", *term.operands
-        if term.operation == "neg" and self._lenders & {"add", "sub"}:
-            return "sub", self._graph.constant(0), term.operands[0]
-        return term.operation, *term.operands
+    def _select(self, node: Node) -> tuple[TaskOp, *tuple[Node | Literal, ...]]:
+        """Instruction selection."""
+        match node.op:
+            case Input():
+                return (MachineOp.LOAD,)
+            case ops.WHERE:
+                return _choice(*node.operands)
+            case Scale(factor):
+                return ops.MUL if ops.MUL in self._reusable else MachineOp.SCALE, node.operands[0], factor
+            case ops.NEG if self._reusable & {ops.ADD, ops.SUB}:
+                return ops.SUB, 0, node.operands[0]
+        assert isinstance(node.op, Operation | ExactOperation)
+        return node.op, *node.operands
 
-    def _trace_back(self, state: Term) -> None:
-        """Follow a delay line to the task that feeds it. A line has one value at reset, and is no ring."""
-        program, line = self._program, {state: None}
-        initial = program.initial[state.name]
+    def _follow_delay_line(self, state: Node) -> None:
+        """Find the task that feeds a line of states. A line has one value at reset, and is no ring."""
+        states, line = self._graph.states, {state: None}
+        initial = _stored(states[state].initial, self._format)
 
-        def is_in_line(term: Term) -> bool:
-            return program.is_state(term) and program.initial[term.name] == initial and term not in line
+        def is_in_line(node: Node) -> bool:
+            return (
+                node in states and _stored(states[node].initial, self._format) == initial and node not in line
+            )
 
-        while is_in_line(fed := program.results[next(reversed(line)).name]) and fed not in self._reads:
+        while is_in_line(fed := self._graph.updates[next(reversed(line)).name]) and fed not in self._reads:
             line[fed] = None
-        if is_in_line(fed) or not (program.is_state(fed) or fed.operation in ("constant", "truth")):
+        if is_in_line(fed) or not isinstance(fed.op, State | Constant | Truth):
             source, distance, _ = self._read(fed)
         else:
-            source, distance = self._add(next(reversed(line)).name, "copy", fed.index + 0.5, fed), 0
-        for age, term in enumerate(reversed(line), 1):
-            assert source
-            self._reads[term] = source.delays[term.name] = Read(
+            source, distance = self._add(next(reversed(line)).name, MachineOp.COPY, fed.index + 0.5, fed), 0
+        assert source
+        for age, node in enumerate(reversed(line), 1):
+            self._reads[node] = source.delays[node.name] = Read(
                 source, distance + age * self._channels, initial
             )
 
 
-def _choice(condition: Term, x: Term, y: Term) -> tuple[str, *tuple[Term, ...]]:
+def _choice(condition: Node, x: Node, y: Node) -> tuple[TaskOp, *tuple[Node, ...]]:
     """A comparison that chooses between its own operands is one task with that choice."""
-    if condition.operation == "xor" and condition.operands[1].value is True:
+    if condition.op is ops.XOR and condition.operands[1].op == Truth(True):
         condition, x, y = condition.operands[0], y, x
-    if condition.operation == "less" and {*condition.operands} == {x, y}:
-        pair = sorted((x, y), key=lambda term: term.operation == "constant")
-        return "min" if condition.operands[0] is x else "max", *pair
-    return "where", x, y, condition
+    if condition.op is ops.LESS and {*condition.operands} == {x, y}:
+        pair = sorted((x, y), key=lambda node: isinstance(node.op, Constant))
+        return MachineOp.MIN if condition.operands[0] is x else MachineOp.MAX, *pair
+    return ops.WHERE, x, y, condition

@@ -2,8 +2,9 @@
 
 import functools
 
-from ..._compiler.frontend import bits_of
+from ..._compiler.ports import bits_of
 from ...arith import Formula
+from ...model import Operation
 from .._errors import ProofError
 from .._operator_proofs import BUILT_AS_EXPECTED, Argument, fact, lack_in_conversion, lack_in_operator
 from .pipelined import pipeline_lemmas
@@ -14,7 +15,7 @@ from .shared import machine_lemmas
 def lack_in_formula(unit: Formula) -> str | None:
     program = unit._program
     for operator in dict.fromkeys(
-        term.declared.operator for term in program.recording.terms if term.declared
+        node.op.operator for node in program.recording.graph.nodes if isinstance(node.op, Operation)
     ):
         if reason := lack_in_operator(operator, unit.fmt):
             return f"has an operator, {operator.name}, that {reason}"

@@ -10,9 +10,10 @@ from collections.abc import Hashable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..._compiler.frontend import Recording, Term
+from ..._compiler.ir import Constant, Graph, Input, Node, Scale, State, Truth
+from ..._compiler.shared import MachineOp, TaskOp
 from ..._formats import LinearTakum, TakumFormat
-from ...model import OPERATIONS, Operation
+from ...model import Operation, ops
 from .._errors import ProofError
 from .._operator_proofs import exact_of, spec
 from .._symbolic import cast, evaluate
@@ -38,12 +39,12 @@ class Meanings:
     def __init__(self, fmt: TakumFormat) -> None:
         self._format, self._nar = fmt, 1 << fmt.width - 1
         self._atoms: dict[Hashable, int] = {}
-        self._sizes: set[int] = set()  # the atoms that are never negative
+        self._non_negative: set[int] = set()  # the atoms that are never negative
 
-    def atom(self, *key: Hashable, is_size: bool = False) -> Meaning:
+    def atom(self, *key: Hashable, is_non_negative: bool = False) -> Meaning:
         atom = self._atoms.setdefault(key, len(self._atoms))
-        if is_size:
-            self._sizes.add(atom)
+        if is_non_negative:
+            self._non_negative.add(atom)
         return Meaning(atom)
 
     def constant(self, value: object) -> Meaning:
@@ -51,56 +52,66 @@ class Meanings:
             None, self._nar * value if isinstance(value, bool) else self._format.const(value).as_bits()
         )
 
-    def is_size(self, x: Meaning) -> bool:
+    def is_non_negative(self, x: Meaning) -> bool:
         """Whether it is sure not to be negative. It may be NaR."""
-        return x.word <= self._nar if x.atom is None else x.atom in self._sizes and not x.is_negated
+        return x.word <= self._nar if x.atom is None else x.atom in self._non_negative and not x.is_negated
 
-    def of_recording(self, recording: Recording, parameters: Mapping[str, Meaning]) -> dict[str, Meaning]:
-        """The outputs, and the next value of each state that they depend on."""
-        found: dict[Term, Meaning] = {}
-        for term in recording.terms:
-            if term.operation == "parameter":
-                found[term] = parameters.get(term.name) or self.atom("parameter", term.name)
-            else:
-                found[term] = self.of_term(term, *map(found.__getitem__, term.operands))
-        return {name: found[term] for name, term in recording.results.items() if term in found}
+    def of_graph(self, graph: Graph, states: Mapping[str, Meaning]) -> dict[str, Meaning]:
+        """The outputs, and the next value of each state. `states` may say what some states stand for."""
+        found: dict[Node, Meaning] = {}
+        for node in graph.nodes:
+            given = states.get(node.name) if node in graph.states else None
+            found[node] = given or self.of_node(node, *map(found.__getitem__, node.operands))
+        return {
+            name: found[node] for name, node in {**graph.outputs, **graph.updates}.items() if node in found
+        }
 
-    def of_term(self, term: Term, *operands: Meaning) -> Meaning:
-        if term.operation in ("constant", "truth"):
-            return self.constant(term.value)
-        return self.apply(term.declared or term.operation, *operands)
+    def of_node(self, node: Node, *operands: Meaning) -> Meaning:
+        match node.op:
+            case Input(port) | State(port):
+                return self.port(port)
+            case Constant(value) | Truth(value):
+                return self.constant(value)
+            case Scale(factor):
+                return self.apply(ops.MUL, *operands, self.constant(factor))
+        return self.apply(node.op, *operands)
 
-    def apply(self, operation: Operation | str, *operands: Meaning) -> Meaning:
-        if isinstance(operation, Operation):
-            return self._rounded(operation, *operands)
+    def port(self, name: str) -> Meaning:
+        return self.atom("port", name)
+
+    def apply(self, op: TaskOp, *operands: Meaning) -> Meaning:
+        if isinstance(op, Operation):
+            return self._rounded(op, *operands)
         x, y = operands[0], operands[-1]
-        match operation:
-            case "copy":
+        match op:
+            case MachineOp.COPY | MachineOp.STORE:
                 return x
-            case "scale":
-                return self._rounded(OPERATIONS["mul"], x, y)
-            case "neg":
+            case MachineOp.SCALE:
+                return self._rounded(ops.MUL, x, y)
+            case MachineOp.MIN:
+                return self._where(self.apply(ops.LESS, x, y), x, y)
+            case MachineOp.MAX:
+                return self._where(self.apply(ops.LESS, x, y), y, x)
+            case ops.NEG:
                 return self._negated(x)
-            case "abs":
+            case ops.ABS:
                 size = self._unsigned(x)
-                return size if self.is_size(size) else self.atom("abs", size, is_size=True)
-            case "is_nar":
-                return self.apply("equal", x, self.constant(True))
-            case "equal":
-                return self.atom(operation, frozenset(operands))
-            case "less":
-                return self.atom(operation, x, y)
-            case "min" | "max":
-                return self._where(self.apply("less", x, y), *operands[:: 1 if operation == "min" else -1])
-            case "where":
+                return size if self.is_non_negative(size) else self.atom(op, size, is_non_negative=True)
+            case ops.IS_NAR:
+                return self.apply(ops.EQUAL, x, self.constant(True))
+            case ops.EQUAL:
+                return self.atom(op, frozenset(operands))
+            case ops.LESS:
+                return self.atom(op, x, y)
+            case ops.WHERE:
                 return self._where(*operands)
-            case "or":
+            case ops.OR:
                 return self._not(self._and(self._not(x), self._not(y)))
-            case "and":
+            case ops.AND:
                 return self._and(x, y)
-            case "xor":
+            case ops.XOR:
                 return self._xor(x, y)
-        raise ProofError(f"The formula has the operation {operation!r}, which has no proof")
+        raise ProofError(f"The formula has the operation {op.name}, which has no proof")
 
     def _negated(self, x: Meaning) -> Meaning:
         return (
@@ -143,33 +154,33 @@ class Meanings:
             condition, x, y = self._not(condition), y, x
         if x == y or self._truth(condition) is not None:
             return x if x == y or self._truth(condition) else y
-        is_size = self.is_size(x) and self.is_size(y)
+        is_non_negative = self.is_non_negative(x) and self.is_non_negative(y)
         for name, pair in (("min", (x, y)), ("max", (y, x))):
-            if condition == self.apply("less", *pair):
-                return self.atom(name, frozenset(pair), is_size=is_size)
-        return self.atom("where", condition, x, y, is_size=is_size)
+            if condition == self.apply(ops.LESS, *pair):
+                return self.atom(name, frozenset(pair), is_non_negative=is_non_negative)
+        return self.atom("where", condition, x, y, is_non_negative=is_non_negative)
 
     def _rounded(self, operation: Operation, *operands: Meaning) -> Meaning:
         if all(each.atom is None for each in operands):
             return self._folded(operation, *(each.word for each in operands))
         x, y, z = (*map(self._polynomial, operands), {}, {})[:3]
-        match operation.name:
-            case "add" | "sub":
+        match operation:
+            case ops.ADD | ops.SUB:
                 return self._nearest(
-                    _sum(x, _product(y, {(): Fraction(1 if operation.name == "add" else -1)})), x, y
+                    _sum(x, _product(y, {(): Fraction(1 if operation is ops.ADD else -1)})), x, y
                 )
-            case "mul" | "fma":
+            case ops.MUL | ops.FMA:
                 return self._nearest(_sum(_product(x, y), z), x, y, z)
-            case "div" if y.keys() == {()}:
+            case ops.DIV if y.keys() == {()}:
                 return self._nearest(_product(x, {(): 1 / y[()]}), x)
-            case "div":
+            case ops.DIV:
                 sizes = tuple(map(self._unsigned, operands))
-                quotient = self.atom("div", sizes, is_size=all(map(self.is_size, sizes)))
+                quotient = self.atom("div", sizes, is_non_negative=all(map(self.is_non_negative, sizes)))
                 return quotient._replace(is_negated=sum(map(self._is_negative, operands)) == 1)
-        is_size = operation.name in _NEVER_NEGATIVE or (
-            operation.name in _KEEP_THEIR_SIGN and self.is_size(operands[0])
+        is_non_negative = operation.name in _NEVER_NEGATIVE or (
+            operation.name in _KEEP_THEIR_SIGN and self.is_non_negative(operands[0])
         )
-        return self.atom(operation, operands, is_size=is_size)
+        return self.atom(operation, operands, is_non_negative=is_non_negative)
 
     def _folded(self, operation: Operation, *words: int) -> Meaning:
         """The model proposes the word, and the operator's statement judges it."""
@@ -195,12 +206,12 @@ class Meanings:
         if size.word in (0, self._nar // 2):
             return {(): sign} if size.word else {}
         if size.word == self._nar or not isinstance(self._format, LinearTakum):
-            return {(self._atom_of("constant", size.word, is_size=True),): sign}
+            return {(self._atom_of("constant", size.word, is_non_negative=True),): sign}
         value = spec.value(spec.fields(cast(size.word), self._format.width))
         return {(): sign * evaluate(value.n.bits, {}) * Fraction(2) ** evaluate(value.scale.bits, {})}
 
-    def _atom_of(self, *key: Hashable, is_size: bool = False) -> int:
-        return self.atom(*key, is_size=is_size).atom or 0
+    def _atom_of(self, *key: Hashable, is_non_negative: bool = False) -> int:
+        return self.atom(*key, is_non_negative=is_non_negative).atom or 0
 
     def _nearest(self, exact: Polynomial, *operands: Polynomial) -> Meaning:
         atoms = frozenset(atom for operand in operands for product in operand for atom in product)
@@ -209,11 +220,14 @@ class Meanings:
         terms = [(product, -factor if is_negated else factor) for product, factor in terms]
         if len(atoms) == 1 and terms == [(tuple(atoms), 1)]:
             return Meaning(min(atoms), is_negated=is_negated)
-        is_size = all(
-            factor > 0 and all(atom in self._sizes for atom, power in Counter(product).items() if power % 2)
+        is_non_negative = all(
+            factor > 0
+            and all(atom in self._non_negative for atom, power in Counter(product).items() if power % 2)
             for product, factor in terms
         )
-        return self.atom("nearest", tuple(terms), atoms, is_size=is_size)._replace(is_negated=is_negated)
+        return self.atom("nearest", tuple(terms), atoms, is_non_negative=is_non_negative)._replace(
+            is_negated=is_negated
+        )
 
 
 def _sum(x: Polynomial, y: Polynomial) -> Polynomial:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
-from ..._compiler.frontend import Lowered, Number, bits_of
-from ..._compiler.frontend import Term as Operation
+from ..._compiler.datapath import Number
+from ..._compiler.ir import Constant, Input, Node, Scale, State, Truth
+from ..._compiler.pipelined import Lowered
+from ..._compiler.ports import bits_of
 from ..._pipeline import Marker, Wire, circuit_of
 from ..._support.progress import counted
 from ...arith import Formula
 from ...codec import SteppedExponent
+from ...model import ops
 from .._errors import ProofError
 from .._operator_proofs import Lemma, Reader, Visit, fact, fields_of, marked
 from .._symbolic import Bits, Term, cast, unknown
@@ -26,43 +29,45 @@ def pipeline_lemmas(unit: Formula) -> Iterator[Lemma]:
 class _Wiring:
     def __init__(self, unit: Formula, stream: StreamWithState) -> None:
         self._unit, self._stream, self._format, self._program = unit, stream, unit.fmt, unit._program
+        self._graph = unit._program.graph
         self._reader = Reader(
             circuit_of(unit), fields_of(stream.operands, unit.i.payload.shape()), stream.states
         )
-        self._visits = {each.marker.term: each for each in marked(self._reader.visits, Lowered)}
+        self._visits = {each.marker.node: each for each in marked(self._reader.visits, Lowered)}
         self._inputs, self._tag = inputs_of(unit, stream.operands)
         self._meanings = Meanings(unit.fmt)
-        self._meant: dict[Operation, Meaning] = {}
-        self._values: dict[Operation, Term] = {}
+        self._meant: dict[Node, Meaning] = {}
+        self._values: dict[Node, Term] = {}
 
     def lemmas(self) -> Iterator[Lemma]:
-        program, meanings = self._program, self._meanings
-        if self._visits.keys() != set(program.terms):
+        program, graph, meanings = self._program, self._graph, self._meanings
+        if self._visits.keys() != set(graph.nodes):
             raise ProofError("The formula's circuit does not have the steps of its function")
-        for term in counted("Taking the formula apart", program.terms):
-            yield from self._step(term)
+        for node in counted("Taking the formula apart", graph.nodes):
+            yield from self._step(node)
 
-        written = meanings.of_recording(program.recording, {})
+        written = meanings.of_graph(program.recording.graph, {})
         outputs, tag = outputs_of(self._unit, self._stream.result)
         yield Lemma("the tag comes out as it went in", tag == self._tag)
         for name, bits in outputs.items():
-            term, port = program.results[name], program.outputs[name]
+            node, port = graph.outputs[name], program.outputs[name]
             yield fact(
-                f"{name or 'the result'} is what the function makes of it", self._meant[term] == written[name]
+                f"{name or 'the result'} is what the function makes of it", self._meant[node] == written[name]
             )
-            step = Step(f"the output {name}", self._format, (), [self._operand(term)])
+            step = Step(f"the output {name}", self._format, (), [self._operand(node)])
             yield (
-                step.giving(Found(bits), self._values[term])
+                step.giving(Found(bits), self._values[node])
                 if port is bool
                 else step.storing(bits_of(port), bits)
             )
-        for state in filter(program.is_state, program.terms):
-            following = program.results[state.name]
+        starts = {state.port: state.initial for state in program.recording.graph.states.values()}
+        for state in graph.states:
+            following = graph.updates[state.name]
             yield fact(
                 f"the next {state.name} is what the function makes of it",
                 self._meant[following] == written.get(state.name),
             )
-            initial = cast(meanings.constant(program.recording.initial[state.name]).word)
+            initial = cast(meanings.constant(starts[state.name]).word)
             start = (
                 (initial != 0).low(1)
                 if state.is_condition
@@ -72,42 +77,42 @@ class _Wiring:
                 f"{state.name} is kept", self._stream.keeps(self._bits(state), start, self._bits(following))
             )
 
-    def _step(self, term: Operation) -> Iterator[Lemma]:
-        fmt, program, meanings, found = self._format, self._program, self._meanings, self._found(term)
-        meant = [self._meant[each] for each in term.operands]
-        self._meant[term] = meaning = (
-            meanings.atom("parameter", term.name)
-            if term.operation == "parameter"
-            else meanings.of_term(term, *meant)
-        )
-        self._values[term] = unknown(1 if term.is_condition else fmt.width)
+    def _step(self, node: Node) -> Iterator[Lemma]:
+        fmt, meanings, found = self._format, self._meanings, self._found(node)
+        meant = [self._meant[each] for each in node.operands]
+        self._meant[node] = meaning = meanings.of_node(node, *meant)
+        self._values[node] = unknown(1 if node.is_condition else fmt.width)
         # Only some cores take up the decoder's last step, and to tell the others of it would set them apart.
         operands = [
-            self._operand(each, is_stepped=term.operation not in ("add", "sub")) for each in term.operands
+            self._operand(each, is_stepped=node.op not in (ops.ADD, ops.SUB)) for each in node.operands
         ]
-        step = Step(term.name, fmt, self._visits[term].inner, operands)
-        if term.operation in ("constant", "truth"):
-            self._values[term] = cast(bool(meaning.word) if term.is_condition else meaning.word)
-            yield step.giving(found, self._values[term])
-        elif program.is_state(term):
-            held = Operand(self._values[term], found._replace(word=None))
-            yield Step(term.name, fmt, (), [held]).giving(found, held.value)
-        elif term.operation == "parameter" and term.is_condition:
-            yield step.giving(found, self._inputs[term.name])
-        elif term.operation == "parameter":
-            yield from step.loading(bits_of(program.inputs[term.name]), self._inputs[term.name], found)
-        else:
-            yield from step.operating(
-                term.declared or term.operation, found, on_sizes=all(map(meanings.is_size, meant))
-            )
+        if isinstance(node.op, Scale):
+            operands.append(Operand(cast(meanings.constant(node.op.factor).word)))
+        step = Step(node.name, fmt, self._visits[node].inner, operands)
+        match node.op:
+            case Constant() | Truth():
+                self._values[node] = cast(bool(meaning.word) if node.is_condition else meaning.word)
+                yield step.giving(found, self._values[node])
+            case State():
+                held = Operand(self._values[node], found._replace(word=None))
+                yield Step(node.name, fmt, (), [held]).giving(found, held.value)
+            case Input(port) if node.is_condition:
+                yield step.giving(found, self._inputs[port])
+            case Input(port):
+                yield from step.loading(bits_of(self._program.inputs[port]), self._inputs[port], found)
+            case op:
+                is_non_negative = all(map(meanings.is_non_negative, meant))
+                yield from step.operating(
+                    ops.MUL if isinstance(op, Scale) else op, found, non_negative=is_non_negative
+                )
 
-    def _found(self, term: Operation) -> Found:
-        result, read = self._visits[term].result, self._reader.term
+    def _found(self, node: Node) -> Found:
+        result, read = self._visits[node].result, self._reader.term
         if isinstance(result, Wire):
             return Found(truths=[read(result).bit(0)])
         assert isinstance(result, Number)
         word, unpacked = result.forms
-        unpacked = result.unpacked if self._program.is_state(term) else unpacked
+        unpacked = result.unpacked if node in self._graph.states else unpacked
         stepped = (
             [unpacked.exponent.unstepped]
             if unpacked and isinstance(unpacked.exponent, SteppedExponent)
@@ -117,20 +122,20 @@ class _Wiring:
             None if word is None else read(word.as_unsigned()), list(map(read, (*(unpacked or ()), *stepped)))
         )
 
-    def _operand(self, term: Operation, *, is_stepped: bool = True) -> Operand:
-        found, result = self._found(term), self._visits[term].result
+    def _operand(self, node: Node, *, is_stepped: bool = True) -> Operand:
+        found, result = self._found(node), self._visits[node].result
         if not found.fields:
-            return Operand(self._values[term], found)
+            return Operand(self._values[node], found)
         assert isinstance(result, Number)
         unpacked = result.unpacked
         if not is_stepped:
             unpacked = unpacked._replace(exponent=unpacked.exponent.as_signed())
-        return Operand(self._values[term], found, Visit(Marker(unpacked), self._reader.term))
+        return Operand(self._values[node], found, Visit(Marker(unpacked), self._reader.term))
 
-    def _bits(self, term: Operation) -> Bits:
+    def _bits(self, node: Node) -> Bits:
         """As a state holds it."""
-        found = self._found(term)
-        if term.is_condition:
+        found = self._found(node)
+        if node.is_condition:
             return found.truths[0].low(1)
         pairs = zip(found.fields, field_widths(self._format), strict=False)
         return tuple(bit for field, width in pairs for bit in field.low(width))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from amaranth.hdl import Shape, ShapeLike
 
-from ..._compiler.frontend import LONE_RESULT, Port, bits_of
+from ..._compiler.ports import LONE_RESULT, Port, bits_of
 from ..._formats import leaves
 from ...arith import Formula
 from .._errors import ProofError

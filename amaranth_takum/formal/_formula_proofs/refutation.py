@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from amaranth.hdl import Value
 
 from ..._compiler.evaluate import FormulaModel, edge_words, packed, random_word, unpacked
-from ..._compiler.frontend import bits_of
+from ..._compiler.ir import Constant
+from ..._compiler.ports import bits_of
 from ..._support.progress import step
 from ...arith import Formula
 from .._errors import Counterexample, ProofError
@@ -66,7 +67,11 @@ class _Inputs:
         self._rng, self._suspects, self._width = rng, suspects, len(Value.cast(unit.i.payload))
         self._ports = list(unit._program.inputs.values())
         self._format_width = unit.fmt.width
-        self._constants = [x.value.as_bits() for x in unit._program.terms if x.operation == "constant"]
+        self._constants = [
+            unit.fmt.const(x.op.value).as_bits()
+            for x in unit._program.graph.nodes
+            if isinstance(x.op, Constant)
+        ]
 
     def draw(self) -> int:
         rng = self._rng

@@ -4,38 +4,45 @@ import functools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
-from ..._compiler.frontend import bits_of
-from ..._compiler.shared import PORTS, Plan, Read, Task, duty_of
+from ..._compiler.ports import Port, bits_of
+from ..._compiler.shared import PORTS, MachineOp, Plan, Read, Task, TaskOp, opcode_of
 from ..._support.progress import counted
 from ...arith import Formula
+from ...model import ops
 from .._operator_proofs import Lemma, Reader, fact
 from .._symbolic import Term, Truth, cast, unknown, unsigned, variable
 from .meaning import Meaning, Meanings
+from .microcode import Microcode
 from .ports import inputs_of
-from .program import Program
 from .sequencer import Machine
 from .steps import Found, Operand, Step, field_widths, joined
 
 T = TypeVar("T")
-_TESTS = ("less", "equal", "and", "or", "xor")
-_CONDITIONS = {"and": (0, 1), "or": (0, 1), "xor": (0, 1), "where": (2,)}  # the places of such operands
+_TESTS = (ops.LESS, ops.EQUAL, ops.AND, ops.OR, ops.XOR)
+# The places of the operands that are conditions.
+_CONDITIONS: dict[TaskOp, tuple[int, ...]] = {
+    ops.AND: (0, 1),
+    ops.OR: (0, 1),
+    ops.XOR: (0, 1),
+    ops.WHERE: (2,),
+}
 
 
 def machine_lemmas(unit: Formula, plan: Plan) -> Iterator[Lemma]:
     machine = Machine(unit, plan)
     yield from _as_written(unit, plan)
     yield from machine.lemmas()
-    program = Program(machine, functools.partial(_circuits, plan))
-    yield from program.lemmas()
-    inputs, _ = inputs_of(unit, program.payload)
-    alike = {_kind_of(plan, task): task for task in plan.turns}
+    microcode = Microcode(machine, functools.partial(_circuits, plan))
+    yield from microcode.lemmas()
+    inputs, _ = inputs_of(unit, microcode.payload)
+    alike = {_kind_of(plan, task): task for task in plan.slots}
     for task in counted("Taking the operators apart", alike.values()):
         yield from _step(plan, task, inputs)
 
 
 def _as_written(unit: Formula, plan: Plan) -> Iterator[Lemma]:
     """A state is taken for what the plan says, an earlier result of a task. Then its next value must fit."""
-    meanings, recording, channels = Meanings(unit.fmt), unit._program.recording, unit.channels
+    meanings, graph, channels = Meanings(unit.fmt), unit._program.recording.graph, unit.channels
     meant: dict[Task, Meaning] = {}
 
     def of_read(source: Task | None, distance: int, value: object) -> Meaning:
@@ -47,94 +54,100 @@ def _as_written(unit: Formula, plan: Plan) -> Iterator[Lemma]:
             else meant[source]
         )
 
-    for task in sorted(plan.turns, key=lambda task: plan.turns[task].start):
+    for task in sorted(plan.slots, key=lambda task: plan.slots[task].start):
         operands = [
             of_read(*read) for read in task.operands if read.distance or read.source in (None, *meant)
         ]
         if len(operands) < len(task.operands):
             yield fact(f"{task.name} starts after its operands", False)
             return
-        if task.operation == "load":
-            meant[task] = meanings.atom("parameter", task.name)
+        if task.op is MachineOp.LOAD:
+            meant[task] = meanings.port(task.name)
         else:
-            operation = "copy" if task.operation == "store" else task.declared or task.operation
-            meant[task] = meanings.apply(operation, *_condition_first(task, operands))
+            meant[task] = meanings.apply(task.op, *_condition_first(task, operands))
 
-    delays = {name: read for task in plan.turns for name, read in task.delays.items()}
-    written = meanings.of_recording(recording, {name: of_read(*read) for name, read in delays.items()})
-    stored = {task.name: meant[task] for task in plan.turns if task.operation == "store"}
-    for name in recording.output_terms:
+    delays = {name: read for task in plan.slots for name, read in task.delays.items()}
+    written = meanings.of_graph(graph, {name: of_read(*read) for name, read in delays.items()})
+    initials = {state.port: state.initial for state in graph.states.values()}
+    stored = {task.name: meant[task] for task in plan.slots if task.op is MachineOp.STORE}
+    for name in graph.outputs:
         yield fact(
             f"{name or 'the result'} is what the function makes of it", stored.get(name) == written[name]
         )
     for name, (source, distance, value) in delays.items():
         fits = distance >= channels and written.get(name) == of_read(source, distance - channels, value)
-        starts = meanings.constant(recording.initial[name]) == meanings.constant(value)
+        starts = meanings.constant(initials[name]) == meanings.constant(value)
         yield fact(f"the next {name} is what the function makes of it", fits and starts)
 
 
 def _condition_first(task: Task, operands: Sequence[T]) -> Sequence[T]:
-    return [operands[2], *operands[:2]] if task.operation == "where" else operands
+    return [operands[2], *operands[:2]] if task.op is ops.WHERE else operands
 
 
 def _circuits(
     plan: Plan, task: Task, operands: Sequence[Term], inputs: Mapping[str, Term]
 ) -> tuple[Reader, Term]:
     """The task's unit, read on these operands, and what its lane makes of that."""
-    unit = plan.turns[task].unit
-    if task.operation == "load":
+    instance = plan.slots[task].instance
+    if task.op is MachineOp.LOAD:
         bits = (
             bit
-            for each in unit.crew.tasks
+            for each in instance.group.tasks
             for bit in inputs[each.name].low(bits_of(plan.program.inputs[each.name]).width)
         )
-        wires = {"fields": unsigned(tuple(bits)), "index": cast(unit.crew.tasks.index(task))}
+        wires = {"fields": unsigned(tuple(bits)), "index": cast(instance.group.tasks.index(task))}
     else:
-        flags = duty_of(task, plan.program.graph.fmt).flags if unit.kind.writes else ()
+        flags = opcode_of(task, plan.program.fmt).flags if instance.type.writes else ()
         wires = dict(zip(PORTS, operands, strict=True)) | {
-            flag: cast(flag in flags) for flag in unit.kind.flags
+            flag: cast(flag in flags) for flag in instance.type.flags
         }
-    reader = Reader(unit.kind.circuit.schedule.circuit, wires)
-    if not unit.kind.writes:
+    reader = Reader(instance.type.circuit.schedule.circuit, wires)
+    if not instance.type.writes:
         return reader, reader.result
-    return reader, Reader(plan.lanes.enders[unit.lane].schedule.circuit, {"exact": reader.result}).result
+    return reader, Reader(
+        plan.allocation.rounders[instance.lane].schedule.circuit, {"exact": reader.result}
+    ).result
 
 
 def _kind_of(plan: Plan, task: Task) -> object:
     """Tasks of one kind have one proof."""
-    unit = plan.turns[task].unit
+    instance = plan.slots[task].instance
     own = (
         task.name
-        if task.operation in ("load", "store")
+        if task.op in (MachineOp.LOAD, MachineOp.STORE)
         else task.operands[1]
-        if task.operation == "scale"
+        if task.op is MachineOp.SCALE
         else None
     )
-    return unit.kind, plan.lanes.enders[unit.lane], task.operation, task.declared, own
+    return instance.type, plan.allocation.rounders[instance.lane], task.op, own
 
 
 def _step(plan: Plan, task: Task, inputs: Mapping[str, Term]) -> Iterator[Lemma]:
-    program, fmt = plan.program, plan.program.graph.fmt
-    port = {"load": program.inputs, "store": program.outputs}.get(task.operation, {}).get(task.name)
+    program, fmt = plan.program, plan.program.fmt
+    ports: dict[TaskOp, Mapping[str, Port]] = {
+        MachineOp.LOAD: program.inputs,
+        MachineOp.STORE: program.outputs,
+    }
+    port = ports.get(task.op, {}).get(task.name)
     # A copy may be of a number or of a condition, and so is proven for both.
-    for is_copied_condition in (False, True)[: 1 + (task.operation == "copy")]:
+    for is_copied_condition in (False, True)[: 1 + (task.op is MachineOp.COPY)]:
         is_condition = port is bool or is_copied_condition
-        conditions = (0,) if is_condition else _CONDITIONS.get(task.operation, ())
+        conditions = (0,) if is_condition else _CONDITIONS.get(task.op, ())
         operands = [_operand(plan, task, read, at in conditions) for at, read in enumerate(task.operands)]
         spare = [unknown(sum(field_widths(fmt))) for _ in PORTS[len(operands) :]]
         reader, result = _circuits(plan, task, [*(bits for _, bits in operands), *spare], inputs)
         step = Step(
             task.name, fmt, reader.visits, _condition_first(task, [Operand(value) for value, _ in operands])
         )
-        found = _found(result, plan, is_condition or task.operation in _TESTS)
-        if task.operation == "store":
+        found = _found(result, plan, is_condition or task.op in _TESTS)
+        if task.op is MachineOp.STORE:
             yield (
                 step.giving(Found(result), operands[0][0])
                 if port is bool
                 else step.storing(bits_of(port or fmt), result)
             )
-        elif task.operation != "load":
-            yield from step.operating(task.declared or task.operation, found)
+        elif task.op is not MachineOp.LOAD:
+            yield from step.operating(task.op, found)
         elif port is bool:
             yield step.giving(found, inputs[task.name])
         else:
@@ -143,17 +156,17 @@ def _step(plan: Plan, task: Task, inputs: Mapping[str, Term]) -> Iterator[Lemma]
 
 def _operand(plan: Plan, task: Task, read: Read, is_condition: bool) -> tuple[Term, Term]:
     """Its word or its truth, and its bits. A condition is in the sign; in a copy, in the bit for NaR too."""
-    fmt = plan.program.graph.fmt
+    fmt = plan.program.fmt
     if not is_condition:
-        is_factor = task.operation == "scale" and read is task.operands[1] and read.source is None
+        is_factor = task.op is MachineOp.SCALE and read is task.operands[1] and read.source is None
         word = cast(read.value.as_bits()) if is_factor else unknown(fmt.width)
         return word, joined(word, fmt)
     bits = variable(sum(field_widths(fmt)))
-    return Truth(bits[0]), unsigned((*bits[:-1], bits[0]) if task.operation == "copy" else bits)
+    return Truth(bits[0]), unsigned((*bits[:-1], bits[0]) if task.op is MachineOp.COPY else bits)
 
 
 def _found(result: Term, plan: Plan, is_condition: bool) -> Found:
-    bits, fields = iter(result.low(sum(widths := field_widths(plan.program.graph.fmt)))), []
+    bits, fields = iter(result.low(sum(widths := field_widths(plan.program.fmt)))), []
     for place, width in enumerate(widths):
         fields.append((Term if place == 1 else unsigned)(tuple(next(bits) for _ in range(width))))
     return Found(truths=[fields[0].bit(0), fields[-1].bit(0)]) if is_condition else Found(fields=fields)

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 from amaranth.hdl import Shape
 
+from ..._compiler.shared import MachineOp, TaskOp
 from ..._cores import Format, convert, markers
 from ..._formats import EXPONENT_WIDTH, LinearTakum, TakumFormat
 from ..._pipeline import UNCLOCKED, Circuit, Marker, Wire, trace
 from ...codec import DecoderCall, EncoderCall, Unpacked, encode
-from ...model import OPERATIONS, Operation
+from ...model import Operation, ops
 from .._errors import ProofError
 from .._operator_proofs import (
     Exhaustion,
@@ -96,15 +97,13 @@ class Step:
             Hypothesis("an operand", x.found.pairs(x.value, self._format)) for x in self._operands if x.found
         ]
 
-    def operating(
-        self, operation: Operation | str, result: Found, *, on_sizes: bool = False
-    ) -> Iterator[Lemma]:
-        """`on_sizes`, no operand is negative."""
+    def operating(self, op: TaskOp, result: Found, *, non_negative: bool = False) -> Iterator[Lemma]:
+        """`non_negative` says that no operand is negative."""
         fmt = self._format
-        if isinstance(operation, str) and operation != "scale":
-            yield self.giving(result, _light(operation, fmt, *self._values))
+        declared = ops.MUL if op is MachineOp.SCALE else op
+        if not isinstance(declared, Operation):
+            yield self.giving(result, _light(op, fmt, *self._values))
             return
-        declared = OPERATIONS["mul"] if isinstance(operation, str) else operation
         operator = declared.operator
         inputs = dict(zip(operator.operands, self._values, strict=True))
         inputs |= {flag: cast(flag in declared.flags) for flag in operator.flags}
@@ -117,7 +116,7 @@ class Step:
         if isinstance(self._core.marker, markers.Core):
             yield argue(operator, pieces)
             return
-        sizes = every(value <= 1 << fmt.width - 1 for value in self._values) if on_sizes else TRUE
+        sizes = every(value <= 1 << fmt.width - 1 for value in self._values) if non_negative else TRUE
         known = [pieces.encoder()[1], *self._given]
         yield Lemma(f"{self._title} is right", sizes.implies(pieces.claim), known, [pieces.rounded_bits])
 
@@ -186,25 +185,31 @@ def _resizer(source: TakumFormat, fmt: TakumFormat) -> Circuit:
     return trace(lambda a: convert(a, source, fmt, UNCLOCKED), {"a": source.width})
 
 
-def _light(operation: str, fmt: TakumFormat, *operands: Term) -> Term:
+def _light(op: TaskOp, fmt: TakumFormat, *operands: Term) -> Term:
     """What an operation that rounds nothing gives. Words are in the order of signed integers."""
     x, y = operands[0], operands[-1]
     left, right = (Term(each.low(fmt.width)) for each in (x, y))
-    match operation:
-        case "copy":
+    match op:
+        case MachineOp.COPY:
             return x
-        case "neg" | "abs":
-            return (-left if operation == "neg" else abs(left))[: fmt.width]
-        case "where":
+        case MachineOp.MIN:
+            return where(left < right, x, y)
+        case MachineOp.MAX:
+            return where(left < right, y, x)
+        case ops.NEG:
+            return (-left)[: fmt.width]
+        case ops.ABS:
+            return abs(left)[: fmt.width]
+        case ops.WHERE:
             return where(x.bit(0), *operands[1:])
-        case "less":
+        case ops.LESS:
             return left < right
-        case "equal":
+        case ops.EQUAL:
             return x == y
-        case "min" | "max":
-            return where(left < right, *operands[:: 1 if operation == "min" else -1])
-        case "and" | "or" | "xor":
-            return {"and": Truth.__and__, "or": Truth.__or__, "xor": Truth.__xor__}[operation](
-                x.bit(0), y.bit(0)
-            )
-    raise ProofError(f"The formula has the operation {operation!r}, which has no proof")
+        case ops.AND:
+            return x.bit(0) & y.bit(0)
+        case ops.OR:
+            return x.bit(0) | y.bit(0)
+        case ops.XOR:
+            return x.bit(0) ^ y.bit(0)
+    raise ProofError(f"The formula has the operation {op.name}, which has no proof")

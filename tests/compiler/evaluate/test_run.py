@@ -15,7 +15,7 @@ from amaranth.lib.wiring import In, Out
 from amaranth_takum import Decoder, Encoder, LinearTakum, LogTakum, ieee
 from amaranth_takum._compiler.evaluate import arrays as batches
 from amaranth_takum._compiler.evaluate import on_words
-from amaranth_takum._compiler.frontend import convert_exactly
+from amaranth_takum._compiler.ports import convert_exactly
 from amaranth_takum.arith import Adder, Converter, DotProduct, Formula, Multiplier, Pipelined
 from amaranth_takum.fixed import SQ, UQ
 from amaranth_takum.model import OPERATIONS

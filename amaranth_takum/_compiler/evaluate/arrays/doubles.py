@@ -7,9 +7,10 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 
-from ...frontend import Literal, Term
+from ....model import Numbers, Operation
+from ...ir import Literal
+from .. import Evaluator, Step
 
-Step = Callable[..., float]
 _HALF_PLACES = 3.0 * 2**52  # in a shifter
 _SPLITTER = 2.0**27 + 1
 _EXPONENTS = range(-1074, 1025)  # of `frexp`
@@ -47,21 +48,20 @@ _QUICK: Mapping[str, tuple[Step, Callable[..., bool] | None]] = {
 }
 
 
-class Doubles:
+class ScalarDoubles(Evaluator):
     """`last_places` has the power of two of the last place, for each exponent of `frexp` that rounds plainly.
 
-    With None, the format is that of doubles. `plain` has the steps that round nothing.
+    With None, the format is that of doubles.
     """
 
     def __init__(
         self,
         last_places: Mapping[int, int] | None,
         constant: Callable[[Literal], float],
-        plain: Mapping[str, Callable[..., object]],
-        slow: Callable[[Term], Step],
+        numbers: Numbers,
+        slow: Callable[[Operation], Step],
     ) -> None:
-        self.constant, self._slow = constant, slow
-        self._steps: dict[object, Callable[..., object]] = dict(plain.items())
+        self._constant, self.numbers, self._slow = constant, numbers, slow
         # Adding a shifter drops the bits below the last place, with ties to even.
         self._shifters = (
             None
@@ -70,12 +70,12 @@ class Doubles:
             | {exponent: math.ldexp(_HALF_PLACES, place - 1) for exponent, place in last_places.items()}
         )
 
-    def step(self, term: Term) -> Callable[..., object]:
-        key = term.declared or term.operation
-        if key not in self._steps:
-            slow = functools.lru_cache(1 << 16)(self._slow(term))
-            self._steps[key] = self._quick(term.operation, slow) if term.operation in _QUICK else slow
-        return self._steps[key]
+    def constant(self, value: Literal) -> float:
+        return self._constant(value)
+
+    def rounding_step(self, op: Operation) -> Step:
+        slow = functools.lru_cache(1 << 16)(self._slow(op))
+        return self._quick(op.name, slow) if op.name in _QUICK else slow
 
     def _quick(self, name: str, slow: Step) -> Step:
         (nearest, is_exact), shifters, frexp = _QUICK[name], self._shifters, math.frexp

@@ -12,15 +12,12 @@ from amaranth.hdl import Shape
 
 from ...._numpy import plain
 from ....fixed import _FixedFormat
-from ...frontend import Literal, Term
+from ....model import ExactOperation, Operation, Type, ops
+from ...ir import Literal, Op, Scale
+from .. import Evaluator, Step
 from .system import DOUBLE_BITS, Column, Flags, System, Values, each, exactly
 
 _WIDEST_STORED, _WIDEST_MULTIPLIED = 62, 30  # in 64 bits
-_TESTS: dict[str, Callable[..., Any]] = {
-    "less": operator.lt,
-    "equal": operator.eq,
-    "is_nar": lambda x: x != x,
-}
 
 
 def _halved(x: Any, times: int) -> Any:
@@ -29,8 +26,6 @@ def _halved(x: Any, times: int) -> Any:
 
 
 class FixedPoint(System):
-    """Beside the table's operations it has "shift": a product by the term's value, a power of two."""
-
     def __init__(self, shape: Shape | _FixedFormat) -> None:
         self._width, self._is_integer = shape.width, isinstance(shape, Shape)
         self._point = 0 if isinstance(shape, Shape) else shape.fraction_bits
@@ -39,7 +34,7 @@ class FixedPoint(System):
         self._beyond = self._highest + 1  # what has no value counts as saturated
         self._no_number = self._lowest or 1 << shape.width >> 1  # as a converter gives for NaR
         self._dtype: Any = np.int64 if shape.width <= _WIDEST_STORED else object
-        self.scalars = _Integers(self)
+        self.scalars = _ScalarIntegers(self)
 
     def _scaled(self, values: Values) -> Column:
         """Rounded, but not yet in range."""
@@ -81,32 +76,34 @@ class FixedPoint(System):
     def from_scalars(self, scalars: Sequence[Any]) -> Column:
         return np.array(scalars, self._dtype)
 
-    def step(self, term: Term) -> Callable[..., Column]:
-        if term.operation in _TESTS:
-            return _TESTS[term.operation]
-        return lambda *columns: self._clamped(self._unclamped(term, columns))
+    def step(self, op: Op) -> Step:
+        if not _may_overflow(op):
+            return super().step(op)
+        return lambda *columns: self._clamped(self._unclamped(op, columns))
 
-    def troubles(self, term: Term, operands: Sequence[Column], result: Column) -> Flags:
-        return self._unclamped(term, operands) != result
+    rounding_step = scaling_step = step
 
-    def _unclamped(self, term: Term, columns: Sequence[Column]) -> Column:
-        if not (function := self.on_any_integers(term)):
-            return each(self.on_integers(term))(*columns)
+    def troubles(self, op: Op, operands: Sequence[Column], result: Column) -> Flags:
+        return self._unclamped(op, operands) != result
+
+    def _unclamped(self, op: Op, columns: Sequence[Column]) -> Column:
+        if not (function := self._on_any_integers(op)):
+            return each(self.on_integers(op))(*columns)
         return function(*(x if self._width <= _WIDEST_MULTIPLIED else x.astype(object) for x in columns))
 
-    def on_any_integers(self, term: Term) -> Callable[..., Any] | None:
+    def _on_any_integers(self, op: Op) -> Step | None:
         """The steps that take single integers and arrays alike."""
         point, one = self._point, 1 << self._point
-        if term.operation == "shift":
+        if isinstance(op, ExactOperation):
+            return super().step(op)
+        if isinstance(op, Scale):
             # Any further shift changes nothing more.
-            up, down = (min(abs(x).bit_length() - 1, self._width + 1) for x in term.value.as_integer_ratio())
-            factor = (-1 if term.value < 0 else 1) << up
+            up, down = (min(abs(x).bit_length() - 1, self._width + 1) for x in op.factor.as_integer_ratio())
+            factor = (-1 if op.factor < 0 else 1) << up
             return lambda x: _halved(x * factor, down)
         steps: dict[str, Callable[..., Any]] = {
             "add": operator.add,
             "sub": operator.sub,
-            "neg": operator.neg,
-            "abs": abs,
             "mul": lambda a, b: _halved(a * b, point),
             "fma": lambda a, b, c: _halved(a * b + c * one, point),
             "floor": lambda x: x & -one,
@@ -114,13 +111,11 @@ class FixedPoint(System):
             "trunc": lambda x: x + (x >> self._width & one - 1) & -one,
             "rint": lambda x: _halved(x, point) * one,
         }
-        return steps.get(term.operation)
+        return steps.get(op.name)
 
-    def on_integers(self, term: Term) -> Callable[..., int]:
-        own: dict[str, Callable[..., int]] = {"div": self._quotient, "sqrt": self._root}
-        return (
-            self.on_any_integers(term) or own.get(term.operation) or functools.partial(self._function, term)
-        )
+    def on_integers(self, op: Op) -> Step:
+        own: dict[str, Step] = {"div": self._quotient, "sqrt": self._root}
+        return self._on_any_integers(op) or own.get(op.name) or functools.partial(self._function, op)
 
     def _quotient(self, a: int, b: int) -> int:
         if not b:
@@ -131,24 +126,31 @@ class FixedPoint(System):
     def _root(self, a: int) -> int:
         return math.isqrt(a << self._point + 2) + 1 >> 1 if a >= 0 else self._lowest - 1
 
-    def _function(self, term: Term, *operands: int) -> int:
+    def _function(self, op: Op, *operands: int) -> int:
         """By way of doubles."""
-        assert term.declared
+        assert isinstance(op, Operation)
         with np.errstate(all="ignore"):
             values = np.ldexp(np.array(operands, float), -self._point)
-            found = np.ldexp(plain.function_of(term.declared)(*values), self._point)
+            found = np.ldexp(plain.function_of(op)(*values), self._point)
         return round(float(found)) if np.isfinite(found) else self._beyond if found > 0 else self._lowest - 1
 
 
-class _Integers:
+def _may_overflow(op: Op) -> bool:
+    """In two's complement even a negation can."""
+    return op.result_type is Type.NUMBER and op is not ops.WHERE
+
+
+class _ScalarIntegers(Evaluator):
     def __init__(self, system: FixedPoint) -> None:
         self._system = system
 
     def constant(self, value: Literal) -> int:
         return int(self._system.constant(value)[0])
 
-    def step(self, term: Term) -> Callable[..., object]:
-        if term.operation in _TESTS:
-            return _TESTS[term.operation]
-        function, low, high = self._system.on_integers(term), self._system._lowest, self._system._highest
+    def step(self, op: Op) -> Step:
+        if not _may_overflow(op):
+            return super().step(op)
+        function, low, high = self._system.on_integers(op), self._system._lowest, self._system._highest
         return lambda *operands: x if low <= (x := function(*operands)) <= high else low if x < low else high
+
+    rounding_step = scaling_step = step

@@ -1,8 +1,7 @@
 """IEEE numbers, held as doubles."""
 
 import math
-import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -10,17 +9,11 @@ import numpy as np
 
 from ...._numpy import doubles, plain
 from ....ieee import _IEEEFormat
-from ...frontend import Term
-from .doubles import Doubles, Step
+from ....model import Numbers, Operation, ops
+from ...ir import Op
+from .. import Step
+from .doubles import ScalarDoubles
 from .system import DOUBLE_BITS, Column, Flags, System, Values, each, exactly
-
-_PLAIN: dict[str, Callable[..., Any]] = {
-    "neg": operator.neg,
-    "abs": abs,
-    "less": operator.lt,
-    "equal": operator.eq,
-    "is_nar": lambda x: x != x,
-}
 
 
 class Floats(System):
@@ -34,8 +27,8 @@ class Floats(System):
             ieee._bias + 1,
         )  # the exponents of `frexp`, of normal numbers
         places = {x: max(x, self._lowest) - 1 - self._point for x in range(-1074, self._highest)}
-        self.scalars = Doubles(
-            None if self._is_double else places, lambda x: self.constant(x).item(), _PLAIN, self._slowly
+        self.scalars = ScalarDoubles(
+            None if self._is_double else places, lambda x: self.constant(x).item(), Numbers(), self._slowly
         )
 
     def round(self, values: Values) -> Column:
@@ -85,13 +78,11 @@ class Floats(System):
     def from_scalars(self, scalars: Sequence[Any]) -> Column:
         return np.array(scalars, float)
 
-    def step(self, term: Term) -> Callable[..., Column]:
-        if not term.declared:
-            return _PLAIN[term.operation]
-        if term.operation == "fma":
+    def rounding_step(self, op: Operation) -> Step:
+        if op is ops.FMA:
             function = plain.fma if self._is_double else lambda a, b, c: doubles.add(a * b, c)
         else:
-            function = plain.function_of(term.declared)
+            function = plain.function_of(op)
 
         def step(*columns: Column) -> Column:
             with np.errstate(all="ignore"):
@@ -99,14 +90,14 @@ class Floats(System):
 
         return step
 
-    def _slowly(self, term: Term) -> Step:
-        step = self.step(term)
+    def _slowly(self, op: Operation) -> Step:
+        step = self.rounding_step(op)
         return lambda *operands: step(*np.array(operands)[:, None]).item()
 
     def spoils(self, values: object, column: Column) -> Flags:
         return ~np.isfinite(column)
 
-    def troubles(self, term: Term, operands: Sequence[Column], result: Column) -> Flags:
+    def troubles(self, op: Op, operands: Sequence[Column], result: Column) -> Flags:
         return ~np.isfinite(result)
 
 

@@ -8,8 +8,8 @@ from amaranth.hdl import ShapeLike
 
 from ...._formats import Complex, Leaf, leaves
 from ...._numpy import TakumArray, as_numpy
-from ...._support.checks import brief
-from ...frontend import Port, bits_of, explained
+from ...._support.checks import brief, explained
+from ...ports import Port, bits_of
 from .. import Model
 from .fixed_point import FixedPoint
 from .system import Column, Values, exactly

@@ -1,98 +1,88 @@
-"""A formula on columns: a term at a time, but an item at a time on each loop through the state."""
+"""A graph on columns: a node at a time, but an item at a time on each feedback loop."""
 
-import operator
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ...frontend import Dataflow, Literal, Term
-from .. import KNOWN, Loop
+from ....model import ops
+from ...ir import Constant, Graph, Node, Truth
+from .. import ScalarLoop
 from .system import Column, System
 
-BLOCK = 1 << 15  # items, so that what is in hand stays small
-_COMMON: Mapping[str, Callable[..., Column]] = {
-    "and": operator.and_,
-    "or": operator.or_,
-    "xor": operator.xor,
-    "where": np.where,
-}
+BLOCK = 1 << 15  # items, so that the working memory stays small
 
 
 class Runner:
     """It keeps the state from one block of items to the next.
 
-    `watch` is shown each step of arithmetic: its term, its operands and its result.
+    `watch` is shown each step of arithmetic: its node, its operands and its result.
     """
 
     def __init__(
         self,
-        flow: Dataflow[Literal | bool],
+        graph: Graph,
         system: System,
         channels: int,
-        watch: Callable[[Term, Sequence[Column], Column], None] | None = None,
+        watch: Callable[[Node, Sequence[Column], Column], None] | None = None,
     ) -> None:
-        self._flow, self._system, self._watch = flow, system, watch
+        self._graph, self._system, self._watch = graph, system, watch
         self._queues = {
-            term: np.repeat(self._column(flow.initial[term.name]), channels)
-            for term in filter(flow.is_state, flow.terms)
+            node: np.repeat(system.value(x.initial), channels) for node, x in graph.states.items()
         }
-        self._known = {term: self._column(term.value) for term in flow.terms if term.operation in KNOWN}
-        self._steps = {x: _COMMON.get(x.operation) or system.step(x) for x in flow.terms if x.operands}
+        self._known = {x: system.value(x.op.value) for x in graph.nodes if isinstance(x.op, Constant | Truth)}
+        self._step = functools.cache(system.step)
         self._loops = {
-            group: Loop(flow, group, system.scalars)
-            for group in flow.groups
-            if len(group) > 1 or group[0] in flow.sources(group[0])
+            nodes: ScalarLoop(graph, nodes, system.scalars)
+            for nodes in graph.components
+            if len(nodes) > 1 or nodes[0] in graph.sources(nodes[0])
         }
-        last_readers = {
-            source: group for group in flow.groups for term in group for source in flow.sources(term)
-        }
-        self._spent: dict[tuple[Term, ...], list[Term]] = {group: [] for group in flow.groups}
-        for term in last_readers.keys() - set(flow.output_terms.values()):
-            self._spent[last_readers[term]].append(term)
-
-    def _column(self, value: Literal | bool) -> Column:
-        return np.array([value]) if isinstance(value, bool) else self._system.constant(value)
+        # For each component, the columns that it is the last to read.
+        last_readers = {source: x for x in graph.components for node in x for source in graph.sources(node)}
+        self._dead_after: dict[tuple[Node, ...], list[Node]] = {nodes: [] for nodes in graph.components}
+        for node in last_readers.keys() - set(graph.outputs.values()):
+            self._dead_after[last_readers[node]].append(node)
 
     def run(self, inputs: Mapping[str, Column], count: int) -> dict[str, Column]:
         """The outputs of the next items."""
         columns = dict(self._known)
-        for group, spent in self._spent.items():
-            if loop := self._loops.get(group):
-                self._go_round(loop, columns, count)
-            for term in group:
-                if term.operands:
-                    columns[term] = self._evaluate(term, [columns[operand] for operand in term.operands])
-                elif term in self._queues and not loop:
-                    columns[term] = self._delayed(term, columns[self._flow.results[term.name]], count)
-                elif term not in columns:
-                    columns[term] = inputs[term.name]
-            for term in spent:
-                del columns[term]
-        return {name: np.broadcast_to(columns[term], count) for name, term in self._flow.output_terms.items()}
+        for component, dead in self._dead_after.items():
+            if loop := self._loops.get(component):
+                self._run_loop(loop, columns, count)
+            for node in component:
+                if node.operands:
+                    columns[node] = self._evaluate(node, [columns[operand] for operand in node.operands])
+                elif node in self._queues and not loop:
+                    columns[node] = self._delayed(node, columns[self._graph.updates[node.name]], count)
+                elif node not in columns:
+                    columns[node] = inputs[node.name]
+            for node in dead:
+                del columns[node]
+        return {name: np.broadcast_to(columns[node], count) for name, node in self._graph.outputs.items()}
 
-    def _evaluate(self, term: Term, operands: Sequence[Column]) -> Column:
-        result = self._steps[term](*operands)
-        if self._watch and not term.is_condition and term.operation != "where":
-            self._watch(term, operands, result)
+    def _evaluate(self, node: Node, operands: Sequence[Column]) -> Column:
+        result = self._step(node.op)(*operands)
+        if self._watch and not node.is_condition and node.op is not ops.WHERE:
+            self._watch(node, operands, result)
         return result
 
-    def _delayed(self, state: Term, following: Column, count: int) -> Column:
+    def _delayed(self, state: Node, following: Column, count: int) -> Column:
         whole = np.concatenate([self._queues[state], np.broadcast_to(following, count)])
         self._queues[state] = whole[count:].copy()
         return whole[:count]
 
-    def _go_round(self, loop: Loop, columns: dict[Term, Column], count: int) -> None:
+    def _run_loop(self, loop: ScalarLoop, columns: dict[Node, Column], count: int) -> None:
         """Find the states. All else on the loop then follows from their columns."""
-        given = [self._scalars(term, np.broadcast_to(columns[term], count)) for term in loop.given]
+        given = [self._scalars(node, np.broadcast_to(columns[node], count)) for node in loop.given]
         queues = [self._scalars(state, self._queues[state]) for state in loop.states]
         loop.run(count, given, queues)
         for state, queue in zip(loop.states, queues, strict=True):
             whole = np.array(queue, bool) if state.is_condition else self._system.from_scalars(queue)
             columns[state], self._queues[state] = whole[:count], whole[count:].copy()
 
-    def _scalars(self, term: Term, column: Column) -> list[Any]:
-        return column.tolist() if term.is_condition else self._system.to_scalars(column)
+    def _scalars(self, node: Node, column: Column) -> list[Any]:
+        return column.tolist() if node.is_condition else self._system.to_scalars(column)
 
 
 def block_of(column: Any, start: int) -> Any:

@@ -1,4 +1,4 @@
-"""What a system of numbers has to offer, and the simplest one."""
+"""The interface of a system of numbers, and of what a port can carry."""
 
 import math
 from abc import ABC, abstractmethod
@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from ...._formats import LinearTakum, TakumConst
 from ...._numpy import TakumArray
 from ...._support.checks import brief
-from ....model import to_rational
-from ...frontend import Literal, Term
-from .. import Scalars
+from ....model import Numbers, to_rational
+from ...ir import Literal, Op
+from .. import Evaluator
 
 Column = NDArray[Any]  # numbers as their system holds them, one for each item or one for all
 Flags = NDArray[np.bool_]
@@ -46,20 +46,21 @@ class Storage(ABC):
         return np.zeros(1, bool)
 
 
-class System(Storage):
-    """What a formula can compute in."""
+class System(Storage, Evaluator):
+    """A system of numbers that a formula can compute in, a column at a time."""
 
-    scalars: Scalars
-
-    @abstractmethod
-    def step(self, term: Term) -> Callable[..., Column]: ...
+    scalars: Evaluator  # for a feedback loop, which has to go item by item
+    numbers = Numbers(select=np.where)
 
     @abstractmethod
-    def troubles(self, term: Term, operands: Sequence[Column], result: Column) -> Flags:
+    def troubles(self, op: Op, operands: Sequence[Column], result: Column) -> Flags:
         """Which results of a step have saturated, or are no number."""
 
     def constant(self, value: Literal) -> Column:
         return self.round(np.array([value], object))
+
+    def value(self, value: Literal | bool) -> Column:
+        return np.array([value]) if isinstance(value, bool) else self.constant(value)
 
     def to_scalars(self, column: Column) -> list[Any]:
         return column.tolist()

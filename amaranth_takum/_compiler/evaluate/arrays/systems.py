@@ -6,8 +6,8 @@ from ...._cores import Format, converts_correctly
 from ...._formats import TakumFormat
 from ....ieee import _IEEEFormat
 from ....model import TABLE_WIDTHS
-from ...frontend import Port
-from .. import logic_of_conversion
+from ...ports import Port
+from .. import circuit_for_conversion
 from .fixed_point import FixedPoint
 from .floats import Floats
 from .system import Column, Storage, System, Truths
@@ -30,5 +30,5 @@ def converted(column: Column, source: Port, target: Port) -> Column:
     if source == target or isinstance(source, type) or isinstance(target, type):
         return column
     if not converts_correctly(source, target) and max(source.width, target.width) in TABLE_WIDTHS:
-        return on_columns(logic_of_conversion(source, target), target.width)(column)
+        return on_columns(circuit_for_conversion(source, target), target.width)(column)
     return system_of(target).round(system_of(source).exact(column))

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -10,10 +9,10 @@ import numpy as np
 
 from ...._formats import LinearTakum, TakumFormat
 from ...._numpy import MAX_WIDTH, TakumArray, word_type
-from ....model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Linear, Operation
-from ...frontend import Term
-from .. import MACHINE_BITS, Integers, Logic, Words, is_faithful, logic_of
-from .doubles import Doubles, Step
+from ....model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC, Linear, Numbers, Operation
+from ...ir import Op
+from .. import MACHINE_BITS, CircuitFunction, Integers, Step, Words, circuit_for, is_faithful, word_numbers
+from .doubles import ScalarDoubles
 from .system import Column, Flags, System, Values, each
 
 _WIDEST_IN_DOUBLES = 48
@@ -22,26 +21,13 @@ _ARRAYS = Integers(
     wide=lambda x: np.asarray(x).astype(object),
     table=lambda rows: np.array(rows, object if max(rows) >> MACHINE_BITS else np.uint64),
 )
-_ON_ARRAYS: dict[str, Callable[..., Any]] = {
-    "neg": operator.neg,
-    "abs": abs,
-    "less": operator.lt,
-    "equal": operator.eq,
-    "is_nar": lambda x: x.is_nar,
-}
-# NaR is NaN, but equals itself and lies below all else.
-_ON_DOUBLES: dict[str, Callable[..., object]] = {
-    "neg": operator.neg,
-    "abs": abs,
-    "less": lambda x, y: x < y or (x != x and y == y),
-    "equal": lambda x, y: x == y or (x != x and y != y),
-    "is_nar": math.isnan,
-}
+# As a double NaR is NaN, but it equals itself and lies below all numbers.
+_AS_DOUBLES = Numbers(rank=lambda x: x if x == x else -math.inf)
 
 
-def on_columns(logic: Logic, width: int) -> Callable[..., Column]:
+def on_columns(circuit: CircuitFunction, width: int) -> Callable[..., Column]:
     """For a circuit whose result has this width."""
-    function = logic.function(_ARRAYS)
+    function = circuit.function(_ARRAYS)
     return lambda *columns: np.atleast_1d(function(*map(_ARRAYS.narrow, columns))).astype(word_type(width))
 
 
@@ -52,7 +38,7 @@ class WideTakums(System):
 
     def __init__(self, fmt: TakumFormat) -> None:
         self._format, self._words = fmt, Words(fmt)
-        self.scalars = self._words
+        self.scalars, self.numbers = self._words, word_numbers(fmt.width, np.where)
 
     def round(self, values: Values) -> Column:
         numbers = values.astype(object) if isinstance(values, TakumArray) else values
@@ -70,15 +56,15 @@ class WideTakums(System):
     def from_scalars(self, scalars: Sequence[Any]) -> Column:
         return self.from_bits(scalars)
 
-    def step(self, term: Term) -> Callable[..., Column]:
-        return each(self._words.step(term), bool if term.is_condition else object)
+    def rounding_step(self, op: Operation) -> Step:
+        return each(self._words.rounding_step(op))
 
     def spoils(self, values: object, column: Column) -> Flags:
         """The largest takums and NaR lie side by side."""
         nar = self._format._model.nar
         return (column >= nar - 1) & (column <= nar + 1)
 
-    def troubles(self, term: Term, operands: Sequence[Column], result: Column) -> Flags:
+    def troubles(self, op: Op, operands: Sequence[Column], result: Column) -> Flags:
         return self.spoils(None, result)
 
 
@@ -87,10 +73,10 @@ class Takums(WideTakums):
         super().__init__(fmt)
         self._dtype = word_type(fmt.width)
         self._in_doubles = isinstance(fmt, LinearTakum) and fmt.width <= _WIDEST_IN_DOUBLES
-        self._step = functools.cache(self._make)
+        self._step = functools.cache(self._on_arrays)
         if self._in_doubles:
-            self.scalars = Doubles(
-                self._last_places(), lambda x: float(fmt.const(x)), _ON_DOUBLES, self._exactly
+            self.scalars = ScalarDoubles(
+                self._last_places(), lambda x: float(fmt.const(x)), _AS_DOUBLES, self._exactly
             )
 
     def round(self, values: Values) -> Column:
@@ -107,21 +93,16 @@ class Takums(WideTakums):
     def from_scalars(self, scalars: Sequence[Any]) -> Column:
         return self.round(np.array(scalars, float)) if self._in_doubles else self.from_bits(scalars)
 
-    def step(self, term: Term) -> Callable[..., Column]:
-        return self._step(term.declared or term.operation)
+    def rounding_step(self, op: Operation) -> Step:
+        return self._step(op)
 
-    def _make(self, operation: Operation | str) -> Callable[..., Column]:
-        if isinstance(operation, Operation) and is_faithful(operation, self._format):
-            return on_columns(logic_of(operation, self._format), self._format.width)
+    def _on_arrays(self, op: Operation) -> Step:
+        if is_faithful(op, self._format):
+            return on_columns(circuit_for(op, self._format), self._format.width)
 
         def step(*columns: Column) -> Column:
             arrays = list(map(self.result, columns))
-            found = (
-                _ON_ARRAYS[operation](*arrays)
-                if isinstance(operation, str)
-                else arrays[0]._compute(operation, *arrays)
-            )
-            return found._words if isinstance(found, TakumArray) else found
+            return arrays[0]._compute(op, *arrays)._words
 
         return step
 
@@ -134,8 +115,8 @@ class Takums(WideTakums):
                 places[c + 1] = c - fields.precision
         return places
 
-    def _exactly(self, term: Term) -> Step:
-        model, step = self._format._model, self._words.step(term)
+    def _exactly(self, op: Operation) -> Step:
+        model, step = self._format._model, self._words.rounding_step(op)
         assert isinstance(model, Linear)
 
         def word(x: float) -> int:

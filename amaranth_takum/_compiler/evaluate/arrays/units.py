@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...._numpy import MAX_WIDTH, TakumArray
-from ...frontend import Term
 from .. import ConverterModel, DotProductModel, FormulaModel, Model, OperatorModel
 from .runner import BLOCK, Runner, block_of
 from .system import Column
@@ -42,7 +41,7 @@ def _operator(model: OperatorModel, columns: Sequence[Column], count: int) -> Ou
         is_meant = functools.reduce(
             np.logical_and, (x == (name in operation.flags) for name, x in flags.items()), np.True_
         )
-        step = system.step(Term.of(operation))
+        step = system.step(operation)
         if is_meant.all():
             return [np.broadcast_to(step(*operands), count)], None
         if is_meant.any():
@@ -58,7 +57,7 @@ def _converter(model: ConverterModel, columns: Sequence[Column], count: int) -> 
 @run_columns.register
 def _formula(model: FormulaModel, columns: Sequence[Column], count: int) -> Outcome:
     program, fmt = model.program, model.fmt
-    runner, blocks = Runner(program.recording, system_of(fmt), model.channels), []
+    runner, blocks = Runner(program.recording.graph, system_of(fmt), model.channels), []
     for start in range(0, count, BLOCK) or [0]:
         inputs = {
             name: converted(block_of(column, start), port, fmt)

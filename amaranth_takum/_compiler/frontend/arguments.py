@@ -6,11 +6,11 @@ from collections.abc import Callable, Collection, Mapping
 
 from ..._formats import TakumConst, is_complex
 from ..._support.checks import brief
-from .bundles import Bundle, unnested
+from ..ports import Bundle, unnested
 from .traced import is_truth
 
 
-class Parameters:
+class Arguments:
     """`names` has those that take a value of the formula.
 
     One whose default is no number keeps that, unless it is in `state` or `ports`. `**rest` takes the states

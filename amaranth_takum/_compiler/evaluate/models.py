@@ -12,8 +12,9 @@ from ..._cores import Format
 from ..._formats import LinearTakum, TakumFormat, leaves
 from ...codec import Decoder, Encoder
 from ...model import Operator, operation_of
-from ..frontend import Port, Program, bits_of
-from .stepping import Loop
+from ..ports import Port, bits_of
+from ..program import Program
+from .scalars import ScalarLoop
 from .words import Words, conversion, on_words
 
 Row = Sequence[int]
@@ -63,7 +64,7 @@ class FormulaModel(Model):
     """It follows the function as written, and knows nothing of the savings that the hardware makes."""
 
     def __init__(self, program: Program, channels: int) -> None:
-        self.program, self.channels, self.fmt = program, channels, program.graph.fmt
+        self.program, self.channels, self.fmt = program, channels, program.fmt
         self.inputs, self.outputs = list(program.inputs.values()), list(program.outputs.values())
         places = {name: place for place, name in enumerate(program.inputs)}
         self.defaults = {places[name]: bits for name, bits in program.defaults.items()}
@@ -73,16 +74,15 @@ class FormulaModel(Model):
 
     def from_reset(self) -> Callable[[Sequence[Row]], list[Row]]:
         """A function like `words`, which keeps the state from one call to the next."""
-        flow, words = self.program.recording, Words(self.fmt)
-        loop = Loop(flow, flow.terms, words, list(flow.output_terms.values()))
-        starts = (flow.initial[state.name] for state in loop.states)
-        queues = [[x if isinstance(x, bool) else words.constant(x)] * self.channels for x in starts]
+        graph, words = self.program.recording.graph, Words(self.fmt)
+        loop = ScalarLoop(graph, graph.nodes, words, list(graph.outputs.values()))
+        queues = [[words.value(state.initial)] * self.channels for state in loop.states.values()]
         loads = {name: self._converter(port, self.fmt) for name, port in self.program.inputs.items()}
         stores = [self._converter(self.fmt, port) for port in self.outputs]
 
         def results(items: Sequence[Row]) -> list[Row]:
             columns = {name: [load(x[at]) for x in items] for at, (name, load) in enumerate(loads.items())}
-            found = loop.run(len(items), [columns[term.name] for term in loop.given], queues)
+            found = loop.run(len(items), [columns[node.name] for node in loop.given], queues)
             for queue in queues:
                 del queue[: len(items)]
             return list(zip(*map(map, stores, found), strict=True))

@@ -7,17 +7,28 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
-from amaranth.hdl import Shape, ShapeCastable, unsigned
+from amaranth.hdl import Const, Shape, ShapeCastable, unsigned
 from amaranth.lib import data
 
-from ..._cores import Format
-from ..._formats import Complex, StrictLayout, as_layout, is_array, is_complex, is_numpy_array, load_arrays
-from ..._support.checks import brief
-from ...model import check_unmasked
+from .._cores import Format
+from .._formats import (
+    Complex,
+    StrictLayout,
+    TakumFormat,
+    as_layout,
+    is_array,
+    is_complex,
+    is_numpy_array,
+    load_arrays,
+)
+from .._support.checks import brief
+from ..ieee import _IEEEFormat
+from ..model import Linear, check_unmasked, from_ieee, to_ieee, to_integer
 
 Port = Format | type  # the shape of one element; the one type is `bool`
 _COMPLEX = ("real", "imag")
 MOST_ELEMENTS = 4096
+LONE_RESULT = ""  # the name of a result that has none
 
 
 @dataclass(frozen=True)
@@ -129,3 +140,18 @@ def unnested(value: object) -> tuple[tuple[int, ...], Sequence[object]]:
     if len({dims for dims, _ in rows}) > 1:
         raise ValueError(f"The rows of {brief(value)} differ in length")
     return (len(rows), *(rows[0][0] if rows else ())), [each for _, row in rows for each in row]
+
+
+def convert_exactly(bits: int, source: Format, target: Format) -> int:
+    """What a converter must give, from bits to bits. An integer result may be negative."""
+    if isinstance(source, TakumFormat) and isinstance(target, TakumFormat):
+        return target._model.convert(source._model, bits)
+    takums, other = (source, target) if isinstance(source, TakumFormat) else (target, source)
+    linear = Linear(takums.width)
+    if isinstance(other, _IEEEFormat):
+        convert = from_ieee if other is source else to_ieee
+        return convert(linear, bits, other.exponent_width, other.fraction_width)
+    shape, point = Shape.cast(other), getattr(other, "fraction_bits", 0)
+    if other is source:
+        return linear.round_scaled(Const(bits, shape).value, -point)
+    return to_integer(linear, bits, shape.width, shape.signed, point)

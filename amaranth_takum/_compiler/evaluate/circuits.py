@@ -9,7 +9,7 @@ from amaranth.hdl import Fragment, Module, Signal
 
 from ..._pipeline import Wire, instantiate
 from ..._support.amaranth_internals import kind_of, netlist_of_copy
-from ..frontend import depth_first
+from ..._support.graphs import post_order
 
 MACHINE_BITS = 64
 _BINARY = {"&", "|", "^", "+", "-", "*", "<<", "u>>"}
@@ -27,7 +27,7 @@ class Integers(NamedTuple):
 PYTHON_INTEGERS = Integers(int, int, list)
 
 
-class Logic:
+class CircuitFunction:
     """The netlist of `function`, which takes wires of these widths and has no register."""
 
     def __init__(self, function: Callable[..., Wire], widths: Sequence[int]) -> None:
@@ -59,10 +59,11 @@ class Logic:
         def drivers(nets: Sequence[Any]) -> list[int]:
             return sorted({net.cell for net in nets if net.is_cell})
 
-        for last in drivers(self._result):
-            for index in depth_first(last, lambda index: drivers(cells[index].input_nets()), seen):
-                width = self._widths[f"c{index}"] = len(cells[index].output_nets(index))
-                lines.append(f"    c{index} = ({self._expression(cells[index], width)}) & {(1 << width) - 1}")
+        for index in post_order(
+            drivers(self._result), lambda index: drivers(cells[index].input_nets()), seen
+        ):
+            width = self._widths[f"c{index}"] = len(cells[index].output_nets(index))
+            lines.append(f"    c{index} = ({self._expression(cells[index], width)}) & {(1 << width) - 1}")
         return "\n".join([*lines, f"    return {self._value(self._result)}"]), self._tables
 
     def _expression(self, cell: Any, width: int) -> str:

@@ -1,4 +1,4 @@
-"""Where each value waits for its readers.
+"""Register allocation: the row of RAM in which each value waits for its readers.
 
 Each port of a lane has a bank for each lane that feeds it, so a bank has one writer and one reader. A value
 that has to outlast the next item's, such as state or a delay line, gets a ring of rows: item n writes row n
@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from ..._formats import TakumConst, TakumFormat
 from .operators import operand_width
+from .scheduling import IssueSlot
 from .tasks import Read, Task
-from .timetable import Turn
 
 
 class Rows(NamedTuple):
@@ -22,7 +22,7 @@ class Rows(NamedTuple):
     first: int
     length: int
     is_lasting: (
-        bool  # If not, other values use the row in other cycles, and anything may be written for no item.
+        bool  # If not, the row is shared with other values, and may be written in a frame with no item.
     )
 
 
@@ -30,10 +30,10 @@ class Bank:
     """`waits` has, for each value, its furthest distance and the last start of a task that reads it."""
 
     def __init__(
-        self, waits: Mapping[Task, tuple[int, int]], turns: Mapping[Task, Turn], interval: int
+        self, waits: Mapping[Task, tuple[int, int]], slots: Mapping[Task, IssueSlot], interval: int
     ) -> None:
         # A row is read in the cycle before a task starts, and may be written again at the end of that one.
-        lives = {task: last - 1 - turns[task].end for task, (_, last) in waits.items()}
+        lives = {task: last - 1 - slots[task].end for task, (_, last) in waits.items()}
         counts = {
             task: max(distance, -(-lives[task] // interval), 1) for task, (distance, _) in waits.items()
         }
@@ -46,9 +46,9 @@ class Bank:
 
         in_use: list[int] = []  # for each further row, its cycles modulo the interval, as bits
         for task in sorted(
-            (task for task in waits if task not in lasting), key=lambda x: turns[x].end % interval
+            (task for task in waits if task not in lasting), key=lambda x: slots[x].end % interval
         ):
-            span = (1 << lives[task]) - 1 << turns[task].end % interval
+            span = (1 << lives[task]) - 1 << slots[task].end % interval
             cycles = (span | span >> interval) & (1 << interval) - 1
             row = next((row for row, used in enumerate(in_use) if not used & cycles), len(in_use))
             in_use[row : row + 1] = [cycles | sum(in_use[row : row + 1])]
@@ -57,8 +57,8 @@ class Bank:
 
 
 @dataclass
-class Port:
-    """One operand of a lane's units. Its reads are by the cycle in which their task starts."""
+class OperandPort:
+    """One operand of a lane's instances. Its reads are by the cycle in which their task starts."""
 
     width: int = 0
     reads: dict[int, Read] = field(default_factory=dict)
@@ -77,24 +77,26 @@ class Port:
         return list(({0: zero} | values).values())
 
 
-def allot(turns: Mapping[Task, Turn], interval: int, fmt: TakumFormat) -> dict[tuple[int, int], Port]:
+def allocate_registers(
+    slots: Mapping[Task, IssueSlot], interval: int, fmt: TakumFormat
+) -> dict[tuple[int, int], OperandPort]:
     """The ports, by their lane and their place among the operands."""
-    ports = defaultdict[tuple[int, int], Port](Port)
+    ports = defaultdict[tuple[int, int], OperandPort](OperandPort)
     waits = defaultdict[tuple[int, int, int], dict[Task, tuple[int, int]]](dict)
-    for task, (unit, start) in turns.items():
+    for task, (instance, start) in slots.items():
         for place, read in enumerate(task.operands):
-            port = ports[unit.lane, place]
-            port.width, port.reads[start] = max(port.width, operand_width(task.operation, place, fmt)), read
+            port = ports[instance.lane, place]
+            port.width, port.reads[start] = max(port.width, operand_width(task.op, place, fmt)), read
             if read.source is None:
                 continue
-            written = turns[read.source]
+            written = slots[read.source]
             if not read.distance and start == written.end + 1:
-                port.forwarded[start] = written.unit.lane
+                port.forwarded[start] = written.instance.lane
                 continue
-            port.banked[start] = written.unit.lane
-            values = waits[unit.lane, place, written.unit.lane]
+            port.banked[start] = written.instance.lane
+            values = waits[instance.lane, place, written.instance.lane]
             distance, last = values.get(read.source, (0, 0))
             values[read.source] = max(distance, read.distance), max(last, start + read.distance * interval)
     for (lane, place, writer), values in sorted(waits.items(), key=lambda item: item[0]):
-        ports[lane, place].banks[writer] = Bank(values, turns, interval)
+        ports[lane, place].banks[writer] = Bank(values, slots, interval)
     return dict(sorted(ports.items(), key=lambda item: item[0]))

@@ -1,17 +1,17 @@
-"""What the tasks' dependencies alone allow: how early each can start, and how soon an item can follow."""
+"""The dependences among tasks: how early each can start, and the shortest interval that they allow."""
 
 import bisect
 import heapq
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ..frontend import depth_first
+from ..._support.graphs import post_order
 from .tasks import Task
 
 _MOST_PASSES = 40
 
 
-class Edge(NamedTuple):
+class Dependence(NamedTuple):
     """`reader` starts at least `delay` cycles after the `source` of `distance` items before."""
 
     source: Task
@@ -20,26 +20,27 @@ class Edge(NamedTuple):
     delay: int
 
 
-class Precedence:
+class DependenceGraph:
     """A result can be forwarded in the cycle after it is written, and read from RAM `reading` cycles later.
 
     State is never forwarded, since any number of cycles may pass between two items.
     """
 
-    def __init__(self, tasks: Sequence[Task], latency: Mapping[Task, int], reading: int) -> None:
-        self.tasks, self.reading, self._latency = tasks, reading, latency
-        self.into: dict[Task, list[Edge]] = {task: [] for task in tasks}
-        self.out_of: dict[Task, list[Edge]] = {task: [] for task in tasks}
+    def __init__(self, tasks: Sequence[Task], latency: Mapping[Task, int], read_latency: int) -> None:
+        self.tasks, self.read_latency, self._latency = tasks, read_latency, latency
+        self.into: dict[Task, list[Dependence]] = {task: [] for task in tasks}
+        self.out_of: dict[Task, list[Dependence]] = {task: [] for task in tasks}
         for task in tasks:
             for source, distance, _ in task.operands:
                 if source:
-                    edge = Edge(source, task, distance, latency[source] + 1 + reading * bool(distance))
+                    edge = Dependence(
+                        source, task, distance, latency[source] + 1 + read_latency * bool(distance)
+                    )
                     self.into[task].append(edge)
                     self.out_of[source].append(edge)
-        seen: set[Task] = set()
-        self._sources_first = [each for task in tasks for each in depth_first(task, self._sources, seen)]
+        self._sources_first = list(post_order(tasks, self._sources))
         # With this interval, any item is done before the next begins, even if no two tasks overlap.
-        self.serial = sum(latency.values()) + (2 + reading) * (len(tasks) + 1)
+        self.serial = sum(latency.values()) + (2 + read_latency) * (len(tasks) + 1)
 
     def _sources(self, task: Task) -> Iterator[Task]:
         """Of earlier items too."""
@@ -47,11 +48,11 @@ class Precedence:
 
     def earliest(self, interval: int, least: Mapping[Task, int]) -> dict[Task, int] | None:
         """None if a loop through the state takes longer than the interval allows."""
-        times, ranked = dict(least), False
-        for _ in range(_MOST_PASSES):
+        times = dict(least)
+        for count in range(_MOST_PASSES):
             has_moved = False
-            # By turns: the one order follows delay lines at once, and the other the chains within an item.
-            for task in self.tasks if (ranked := not ranked) else self._sources_first:
+            # Two orders alternate. One follows delay lines, and the other the chains within an item.
+            for task in self._sources_first if count % 2 else self.tasks:
                 for source, _, distance, delay in self.into[task]:
                     if (time := times[source] + delay - distance * interval) > times[task]:
                         times[task], has_moved = time, True
@@ -59,7 +60,7 @@ class Precedence:
                 return times
         return None
 
-    def fewest_cycles(self, at_least: int) -> int:
+    def min_interval(self, at_least: int) -> int:
         """The shortest interval that the loops through the state allow."""
         start = dict.fromkeys(self.tasks, 0)
 
@@ -73,7 +74,7 @@ class Precedence:
         )
 
     def by_urgency(self, interval: int) -> list[Task]:
-        """First those with the longest way still to go."""
+        """By the length of the critical path that follows each."""
         ahead = dict(self._latency)
         for order in (self.tasks, self._sources_first, self.tasks):
             for task in reversed(order):

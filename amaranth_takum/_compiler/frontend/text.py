@@ -20,8 +20,8 @@ from ..._formats import TakumFormat, TakumLike, maximum, minimum, sign, where
 from ..._pipeline import named
 from ..._support.checks import brief
 from ...model import OPERATIONS, Operation, is_plus_infinity, to_rational
-from .limits import PIPELINED, Limits
-from .recording import LONE_RESULT
+from ..ports import LONE_RESULT
+from ..program import PIPELINED, Limits
 from .traced import as_takum
 
 MAX_LENGTH = 100_000
@@ -37,16 +37,16 @@ _TOKEN = re.compile(
 _NUMBER, _COMPARISON = "a number", "a comparison"
 
 
-class _Operation(NamedTuple):
+class _Builtin(NamedTuple):
     function: Callable[..., Any]
     takes: tuple[str, ...] = (_NUMBER, _NUMBER)
     gives: str = _NUMBER
     rounds: bool = True  # If not, numbers stay Python's own, as in a function, and so `inf` stays infinite.
 
 
-def _declared(operation: Operation) -> _Operation:
+def _declared(operation: Operation) -> _Builtin:
     takes = (_NUMBER,) * len(operation.operator.operands)
-    return _Operation(lambda first, *others: first._operate(operation, first, *others), takes)
+    return _Builtin(lambda first, *others: first._operate(operation, first, *others), takes)
 
 
 _SYMBOLS = {each.symbol: _declared(each) for each in OPERATIONS.values() if each.symbol}
@@ -55,26 +55,26 @@ _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": opera
 _RELATIONS |= {"==": operator.eq, "!=": operator.ne}
 # From the loosest to the tightest. Unlike Python's, &, ^ and | need no brackets around comparisons.
 _LEVELS = [
-    {"|": _Operation(operator.or_, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
-    {"^": _Operation(operator.xor, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
-    {"&": _Operation(operator.and_, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
-    {symbol: _Operation(relation, gives=_COMPARISON) for symbol, relation in _RELATIONS.items()},
+    {"|": _Builtin(operator.or_, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
+    {"^": _Builtin(operator.xor, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
+    {"&": _Builtin(operator.and_, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
+    {symbol: _Builtin(relation, gives=_COMPARISON) for symbol, relation in _RELATIONS.items()},
     {"+": _SYMBOLS["+"], "-": _SYMBOLS["-"]},
     {"*": _SYMBOLS["*"], "/": _SYMBOLS["/"]},
 ]
 _SIGNS = {
-    "+": _Operation(operator.pos, (_NUMBER,), rounds=False),
-    "-": _Operation(operator.neg, (_NUMBER,), rounds=False),
-    "~": _Operation(lambda x: x ^ True, (_COMPARISON,), _COMPARISON, rounds=False),
+    "+": _Builtin(operator.pos, (_NUMBER,), rounds=False),
+    "-": _Builtin(operator.neg, (_NUMBER,), rounds=False),
+    "~": _Builtin(lambda x: x ^ True, (_COMPARISON,), _COMPARISON, rounds=False),
 }
-_WHERE = _Operation(where, (_COMPARISON, _NUMBER, _NUMBER), rounds=False)
-_MIN, _MAX = _Operation(minimum), _Operation(maximum)
+_WHERE = _Builtin(where, (_COMPARISON, _NUMBER, _NUMBER), rounds=False)
+_MIN, _MAX = _Builtin(minimum), _Builtin(maximum)
 _FUNCTIONS = {
     **{name: each for name, each in _NAMED.items() if len(each.takes) == 1},
-    "abs": _Operation(abs, (_NUMBER,), rounds=False),
-    "sign": _Operation(sign, (_NUMBER,)),
-    "square": _Operation(lambda x: x * x, (_NUMBER,)),
-    "reciprocal": _Operation(lambda x: 1 / x, (_NUMBER,)),
+    "abs": _Builtin(abs, (_NUMBER,), rounds=False),
+    "sign": _Builtin(sign, (_NUMBER,)),
+    "square": _Builtin(lambda x: x * x, (_NUMBER,)),
+    "reciprocal": _Builtin(lambda x: 1 / x, (_NUMBER,)),
     **_NAMED,
     "min": _MIN,
     "max": _MAX,
@@ -89,7 +89,7 @@ class _Token(NamedTuple):
     at: int
 
 
-_Step = _Operation | _Token  # in postfix order
+_Postfix = _Builtin | _Token  # in postfix order
 _Rounding = Callable[[object], object]
 
 
@@ -123,7 +123,7 @@ def parse(
     return function
 
 
-def _evaluate(steps: list[_Step], values: Mapping[str, object], rounded: _Rounding) -> object:
+def _evaluate(steps: list[_Postfix], values: Mapping[str, object], rounded: _Rounding) -> object:
     stack: list[object] = []
     for step in steps:
         if isinstance(step, _Token):
@@ -133,7 +133,7 @@ def _evaluate(steps: list[_Step], values: Mapping[str, object], rounded: _Roundi
     return stack.pop()
 
 
-def _apply(operation: _Operation, operands: list[object], rounded: _Rounding) -> object:
+def _apply(operation: _Builtin, operands: list[object], rounded: _Rounding) -> object:
     if operation in (_MIN, _MAX):
         x, y = operands
         return where(_apply(_LEVELS[3]["<"], [y, x] if operation is _MIN else [x, y], rounded), y, x)
@@ -148,7 +148,7 @@ def _number(text: str) -> Fraction | float:
     return exact if exact is not None else math.inf if is_plus_infinity(text) else math.nan
 
 
-def _plain(steps: list[_Step]) -> Fraction | None:
+def _plain(steps: list[_Postfix]) -> Fraction | None:
     """The value of a number with any signs before it."""
     first, *signs = steps
     if not (isinstance(first, _Token) and first.kind == "number" and {*signs} <= {_SIGNS["+"], _SIGNS["-"]}):
@@ -173,10 +173,10 @@ class _Parser:
             if (kind := match.lastgroup)
         ][::-1]
         self._kinds: dict[str, str] = {}  # of each name so far
-        self._steps: list[_Step] = []
+        self._steps: list[_Postfix] = []
         self._operations = 0
         self.inputs: list[str] = []
-        self.assignments: list[tuple[str, list[_Step]]] = []
+        self.assignments: list[tuple[str, list[_Postfix]]] = []
 
         if len(self._tokens) > 1 and self._tokens[-2].text == "=":
             self._assignment()
@@ -252,7 +252,7 @@ class _Parser:
         if abs(exponent) >= 2**_EXPONENT_BITS:
             self._fail(token, f"an exponent must be below 2**{_EXPONENT_BITS} in size")
         del self._steps[start:]
-        return self._apply(token, _Operation(lambda x: x**exponent, (_NUMBER,)), kind)
+        return self._apply(token, _Builtin(lambda x: x**exponent, (_NUMBER,)), kind)
 
     def _operand(self, depth: int) -> str:
         if depth > MAX_NESTING:
@@ -284,7 +284,7 @@ class _Parser:
         self._require(")")
         return self._apply(token, _FUNCTIONS[token.text], *kinds)
 
-    def _apply(self, token: _Token, operation: _Operation, *kinds: str) -> str:
+    def _apply(self, token: _Token, operation: _Builtin, *kinds: str) -> str:
         if kinds != operation.takes:
             takes, given = (" and ".join(each[:4]) for each in (operation.takes, kinds))
             hint = "; a power is written **" * (token.text == "^")

@@ -1,14 +1,14 @@
-"""A number on its way through a formula, and the operations on it that need no rounding."""
+"""The circuits that both back ends use: a number between operators, and the operations that never round."""
 
 import functools
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from ..._cores import Format, convert, from_foreign, markers, to_foreign
-from ..._formats import EXPONENT_WIDTH, TakumConst, TakumFormat
-from ..._pipeline import Target, Wire, cat, const, landmark, mux, named, named_afresh
-from ...codec import Unpacked, decode, encode, flip_exponent, pack, round_in_place
-from ...model import fraction_width
+from .._cores import Format, convert, from_foreign, markers, to_foreign
+from .._formats import EXPONENT_WIDTH, TakumConst, TakumFormat
+from .._pipeline import Target, Wire, cat, const, landmark, mux, named, named_afresh
+from ..codec import Unpacked, decode, encode, flip_exponent, pack, round_in_place
+from ..model import ExactOperation, fraction_width, ops
 
 T = TypeVar("T")
 
@@ -38,7 +38,7 @@ class Number:
         fmt = value.shape()
         word = const(value.as_bits(), fmt.width)
         # Through plain bits, so that the cores do not take up the decoder's last step.
-        return cls(fmt, "", lambda: word, lambda: split(cat(decode(word, fmt))))
+        return cls(fmt, "", lambda: word, lambda: Unpacked.from_bits(cat(decode(word, fmt))))
 
     @classmethod
     def of_port(cls, fmt: TakumFormat, name: str, bits: Wire, shape: Format, target: Target) -> "Number":
@@ -73,14 +73,23 @@ def joined_width(fmt: TakumFormat) -> int:
     return EXPONENT_WIDTH + fraction_width(fmt.width) + 3
 
 
-def split(bits: Wire, exponent_width: int = EXPONENT_WIDTH) -> Unpacked:
-    """The inverse of `cat`."""
-    end = 1 + exponent_width
-    return Unpacked(bits[0], bits[1:end].as_signed(), bits[end:-2], bits[-2], bits[-1])
+def exact_circuit(operation: ExactOperation, fmt: TakumFormat, *operands: Any) -> Any:
+    """A number is `Unpacked`, and a condition is a `Wire`."""
+    x, y = operands[0], operands[-1]
+    match operation:
+        case ops.NEG | ops.ABS:
+            return negate_if(x.sign if operation is ops.ABS else const(1), x, fmt)
+        case ops.LESS:
+            return is_less(x, y, fmt)
+        case ops.EQUAL:
+            return is_equal(x, y)
+        case ops.WHERE:
+            return choose(*operands)
+    return operation.meaning(None, x, y)  # Logic works on wires as it does on Python's truth values.
 
 
 def choose(condition: Wire, x: Unpacked, y: Unpacked) -> Unpacked:
-    return split(mux(condition, cat(x), cat(y)))
+    return Unpacked.from_bits(mux(condition, cat(x), cat(y)))
 
 
 @landmark(markers.Unrounded)

@@ -8,7 +8,7 @@ items enter at least an interval apart, each reader comes after the write that i
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from ..._compiler.shared import PORTS, Read, Task, operand_width
+from ..._compiler.shared import PORTS, MachineOp, Read, Task, operand_width
 from ..._support.progress import counted
 from .._operator_proofs import Lemma, Reader, fact
 from .._symbolic import (
@@ -35,7 +35,7 @@ from .stores import Store
 Circuits = Callable[[Task, Sequence[Term], Mapping[str, Term]], tuple[Reader, Term]]
 
 
-class Program:
+class Microcode:
     """Cycle -1 takes the item."""
 
     def __init__(self, machine: Machine, circuits: Circuits) -> None:
@@ -77,13 +77,13 @@ class Program:
         machine, plan = self._machine, self._plan
         inputs, _ = inputs_of(machine.unit, self.payload)
         readers = defaultdict[tuple[Task, tuple[int, int, int]], list[tuple[int, int]]](list)
-        for task, turn in counted("Reading the program", plan.turns.items()):
-            if not 0 <= turn.start <= turn.end < self._end:
+        for task, slot in counted("Reading the microcode", plan.slots.items()):
+            if not 0 <= slot.start <= slot.end < self._end:
                 yield fact(f"{task.name} lies within its item's frames", False)
                 return
-            operands = [self._operand(turn.unit.lane, place, turn.start) for place in range(len(PORTS))]
+            operands = [self._operand(slot.instance.lane, place, slot.start) for place in range(len(PORTS))]
             _, result = self._circuits(task, operands, inputs)
-            if task.operation == "store":
+            if task.op is MachineOp.STORE:
                 yield from self._output(task, result)
             else:
                 yield fact(f"the unit of {task.name} does that task", self._result(task).bits == result.bits)
@@ -100,8 +100,8 @@ class Program:
         return self._at[cycle][f"lane{lane}_{PORTS[place]}"] if (lane, place) in self._plan.ports else cast(0)
 
     def _result(self, task: Task) -> Term:
-        turn = self._plan.turns[task]
-        return self._at[turn.end][f"lane{turn.unit.lane}_result"]
+        slot = self._plan.slots[task]
+        return self._at[slot.end][f"lane{slot.instance.lane}_result"]
 
     def _masked(self, bits: Term) -> Term:
         """A bank holds a value's difference from zero."""
@@ -120,10 +120,10 @@ class Program:
         readers: Mapping[tuple[Task, tuple[int, int, int]], list[tuple[int, int]]],
     ) -> Iterator[Lemma]:
         """`readers` gains the cycle and the distance of a read from a bank."""
-        (unit, start), (source, distance, value) = self._plan.turns[task], read
+        (unit, start), (source, distance, value) = self._plan.slots[task], read
         title, width = (
             f"{task.name} gets its operand {PORTS[place]}",
-            operand_width(task.operation, place, self._format),
+            operand_width(task.op, place, self._format),
         )
         found, fixed = (
             self._operand(unit.lane, place, start)[:width],
@@ -131,10 +131,10 @@ class Program:
         )
         if source is None:
             yield self._lemma(title, found == fixed[:width])
-        elif not distance and start == self._plan.turns[source].end + 1:
+        elif not distance and start == self._plan.slots[source].end + 1:
             yield self._lemma(title, found == self._result(source)[:width], self._result(source))
         else:
-            bank = unit.lane, place, self._plan.turns[source].unit.lane
+            bank = unit.lane, place, self._plan.slots[source].instance.lane
             store, rows = self._banks[bank], self._plan.ports[bank[:2]].banks[bank[2]].rows[source]
             cycle = start - 1 - store.lag
             readers[source, bank].append((cycle, distance))
@@ -152,7 +152,7 @@ class Program:
     ) -> Iterator[Lemma]:
         store, (first, length, _) = self._banks[bank], self._plan.ports[bank[:2]].banks[bank[2]].rows[source]
         end, title, result = (
-            self._plan.turns[source].end,
+            self._plan.slots[source].end,
             f"{source.name} stays in its row until it is read",
             self._result(source),
         )
@@ -176,7 +176,7 @@ class Program:
     def _data(self, store: Store, cycles: Sequence[int]) -> list[Term]:
         """Whether a register changes depends on its next value, with all of a lane's logic behind it."""
         lanes = (
-            {turn.unit.lane for turn in self._plan.turns.values() if turn.unit.kind.writes}
+            {slot.instance.lane for slot in self._plan.slots.values() if slot.instance.type.writes}
             if store.register
             else ()
         )
@@ -187,12 +187,12 @@ class Program:
         machine, age, cycles, facts = self._machine, (end - 1) // self._interval, range(1, self._end + 1), []
         for cycle in cycles:
             before, (_, address, _) = self._at[cycle - 1], store.write(self._at[cycle])
-            is_its_turn = machine.has_item(before, age) & (
+            is_its_slot = machine.has_item(before, age) & (
                 address == self._row(first, length, before[f"number_f{age}"])
             )
             facts.append(
                 store.changes(self._at[cycle], first, length).implies(
-                    is_its_turn if (cycle - end) % self._interval == 0 else FALSE
+                    is_its_slot if (cycle - end) % self._interval == 0 else FALSE
                 )
             )
         yield self._lemma(title, every(facts), *self._data(store, cycles))
@@ -205,7 +205,7 @@ class Program:
         return ~some(self._machine.has_item(now, age) for age in self._machine.ages)
 
     def _output(self, task: Task, result: Term) -> Iterator[Lemma]:
-        machine, end = self._machine, self._plan.turns[task].end
+        machine, end = self._machine, self._plan.slots[task].end
         store, title = machine.outputs[task.name], f"the output {task.name} waits until it is taken"
         yield self._lemma(
             title, store.puts(self._at[end], self._row(0, machine.ring_length, self._number), result), result

@@ -1,21 +1,22 @@
 """Saying where in the user's work an error lies."""
 
 import contextlib
-import linecache
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from types import FrameType
 
 from ..._formats import Element
+from ..ir import Location
 
 _LIBRARIES = ("amaranth_takum", "contextlib", "numpy")
 
 
-@contextlib.contextmanager
-def explained(subject: str) -> Iterator[None]:
-    try:
-        yield
-    except (TypeError, ValueError) as error:
-        raise type(error)(f"{subject}: {error}") from None
+def users_location(frames: Iterable[tuple[FrameType, int]]) -> Location | None:
+    """The first of some frames, each with its line, that runs the user's own code."""
+    for frame, line in frames:
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in _LIBRARIES:
+            return Location(frame.f_code.co_filename, line)
+    return None
 
 
 @contextlib.contextmanager
@@ -26,16 +27,9 @@ def at_the_users_line() -> Iterator[None]:
     except (TypeError, ValueError, AttributeError) as error:
         if (reason := _reason(error)) is None:
             raise
-        places = [
-            (frame.f_code.co_filename, line)
-            for frame, line in traceback.walk_tb(error.__traceback__)
-            if frame.f_globals.get("__name__", "").partition(".")[0] not in _LIBRARIES
-        ]
-        if not places:
+        if not (location := users_location(reversed(list(traceback.walk_tb(error.__traceback__))))):
             raise
-        file, line = places[-1]
-        where = f"{file}:{line}: {linecache.getline(file, line).strip()}".removesuffix(": ")
-        raise TypeError(f"{reason}\nAt {where}").with_traceback(error.__traceback__) from None
+        raise TypeError(f"{reason}\nAt {location}").with_traceback(error.__traceback__) from None
 
 
 def _reason(error: Exception) -> str | None:

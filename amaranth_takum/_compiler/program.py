@@ -1,0 +1,123 @@
+"""A formula as the front end hands it over, and as the back ends get it."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, cast
+
+from .._cores import Format, check_conversion, converts_correctly
+from .._formats import TakumFormat
+from .._support.checks import explained
+from ..model import OPERATORS, Operation
+from .ir import Graph, Literal
+from .passes import optimise
+from .ports import Bundle, Port, bits_of, convert_exactly, ports_of
+
+MAX_PORTS = 256  # of inputs and of results, each
+MAX_CHANNELS = 4096
+MAX_STATE_COPIES = 65_536  # states times channels
+_MAX_PAYLOAD_WIDTH = 60_000  # With the widest tag, this is still a signal that Amaranth allows.
+
+
+class Limits(NamedTuple):
+    """How large a formula may be."""
+
+    operations: int
+    states: int
+    advice: str = ""
+
+    def refusal(self, what: str) -> str:
+        """`what` is "operations" or "states"."""
+        return f"formula may have at most {getattr(self, what)} {what}{self.advice}"
+
+
+SHARED = Limits(operations=20_000, states=4096)
+PIPELINED = Limits(operations=2000, states=256, advice=", unless an interval lets it share its operators")
+
+
+def limits_for(interval: int | None) -> Limits:
+    return PIPELINED if interval is None else SHARED
+
+
+@dataclass(frozen=True)
+class Recording:
+    """The function just as it is written, in no format. The model runs this, and the proofs start from it."""
+
+    graph: Graph
+    inputs: Sequence[Bundle]
+    outputs: Sequence[Bundle]
+    defaults: Mapping[str, Literal | bool]  # of some elements of the inputs
+    operations: int  # that the function did, whether or not a result depends on them
+
+    def fits(self, limits: Limits) -> bool:
+        return self.operations <= limits.operations and len(self.graph.updates) <= limits.states
+
+
+@dataclass(frozen=True)
+class Program:
+    """A recording in one format: its optimised graph, and the format of each element of its ports."""
+
+    recording: Recording
+    fmt: TakumFormat
+    graph: Graph
+    inputs: Mapping[str, Port]
+    outputs: Mapping[str, Port]
+
+    @classmethod
+    def of(cls, recording: Recording, fmt: TakumFormat) -> "Program":
+        _check_ports(recording, fmt)
+        sides = [ports_of(side, fmt) for side in (recording.inputs, recording.outputs)]
+        if max(sum(bits_of(port).width for port in side.values()) for side in sides) > _MAX_PAYLOAD_WIDTH:
+            raise ValueError(
+                f"A formula's inputs, and its results, may have at most {_MAX_PAYLOAD_WIDTH} bits"
+            )
+        return cls(recording, fmt, optimise(recording.graph, fmt), *sides)
+
+    @property
+    def defaults(self) -> dict[str, int]:
+        """The bits that a port must carry for the formula to see its default, or the nearest that it can."""
+        return {
+            name: int(x)
+            if isinstance(x, bool)
+            else convert_exactly(self.fmt._operand(x), self.fmt, bits_of(self.inputs[name]))
+            for name, x in self.recording.defaults.items()
+        }
+
+    @property
+    def roundings(self) -> int:
+        return sum(node.rounds for node in self.graph.nodes)
+
+    def converts(self, port: Port) -> bool:
+        return port is not bool and port != self.fmt
+
+    @property
+    def _operations(self) -> list[Operation]:
+        return [node.op for node in self.graph.nodes if isinstance(node.op, Operation)]
+
+    @property
+    def operators(self) -> dict[str, int]:
+        """How many of each it takes to share none, as the command line names them."""
+        counts = Counter(operation.operator.name for operation in self._operations)
+        read = [self.inputs[each.port] for each in self.graph.inputs.values()]
+        counts["converter"] = sum(map(self.converts, (*read, *self.outputs.values())))
+        return in_table_order(counts)
+
+    @property
+    def correctly_rounded(self) -> bool:
+        ports = map(bits_of, (*self.inputs.values(), *self.outputs.values()))
+        converts = all(converts_correctly(port, self.fmt) for port in ports)
+        return converts and all(each.operator.rounds_correctly(self.fmt._model) for each in self._operations)
+
+
+def in_table_order(counts: Counter[str]) -> dict[str, int]:
+    """Tabulated functions come after the table's operators, and converters last."""
+    names = (*OPERATORS, *sorted(counts.keys() - {*OPERATORS, "converter"}), "converter")
+    return {name: counts[name] for name in names if counts[name]}
+
+
+def _check_ports(recording: Recording, fmt: TakumFormat) -> None:
+    for bundle in (*recording.inputs, *recording.outputs):
+        with explained(f"The port {bundle.name!r}"):
+            for port in bundle.parts.values():
+                if port is not None and port is not bool:
+                    check_conversion(cast(Format, port), fmt)
