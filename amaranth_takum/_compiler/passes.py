@@ -80,7 +80,7 @@ class _SharingBuilder(Builder):
     def make(self, op: Op, *operands: Node) -> Node:
         key = op, _in_canonical_order(op, operands)
         if key not in self._made:
-            self._made[key] = super().make(op, *key[1])
+            self._made[key] = Builder.make(self, op, *key[1])
         return self._made[key]
 
 

@@ -4,7 +4,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Fragment, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -187,3 +187,7 @@ class _Placeholder(wiring.Component):
 
     def __init__(self) -> None:
         super().__init__({})
+        Fragment.get(self, None)  # Or Amaranth may warn that it was never used, when Python exits.
+
+    def elaborate(self, platform: object) -> Module:
+        return Module()

@@ -66,7 +66,7 @@ def test_random_formulas(seed, monkeypatch):
 def test_a_loop_in_doubles_rounds_hard_cases_as_the_model_does(name, width):
     fmt = LinearTakum(width)
     system, cases = batches.system_of(fmt), directed(random.Random(width), fmt, name, 1500)
-    step = system.scalars.step(batches.units.Term(name, (), 0, ""))
+    step = system.scalars.step(OPERATIONS[name])
     operands = [system.to_scalars(system.from_bits(column)) for column in zip(*cases, strict=True)]
     found = np.array(list(map(step, *operands)))
     expected = fmt.array_from_bits([OPERATIONS[name].exact(fmt._model, *case) for case in cases])
