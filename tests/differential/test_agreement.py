@@ -34,6 +34,7 @@ KNOWN = [
     "formula linear24 --formula 'y = exp(x) * exp2(x)' --interval 12 --mhz 100",
     "formula linear16 --formula '0.001 + u*u + v*v'",
     "log linear20",
+    "formula linear20 --formula 'where(1 < 0, exp(x) + sin(2), -x)'",
     "formula linear24 --formula 'x*x' --stages 3 --device ice40-up-dsp",
     "formula linear8 --formula 'x*0.3' --stages 3 --device ice40-up-dsp",
     "formula linear10 --formula 'fma(x, -1, w)' --stages 3",

@@ -15,7 +15,7 @@ from .shared import machine_lemmas
 def lack_in_formula(unit: Formula) -> str | None:
     program = unit._program
     for operator in dict.fromkeys(
-        node.op.operator for node in program.recording.graph.nodes if isinstance(node.op, Operation)
+        node.op.operator for node in program.graph.nodes if isinstance(node.op, Operation)
     ):
         if reason := lack_in_operator(operator, unit.fmt):
             return f"has an operator, {operator.name}, that {reason}"

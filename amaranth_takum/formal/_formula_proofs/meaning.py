@@ -15,7 +15,7 @@ from ..._compiler.shared import MachineOp, TaskOp
 from ..._formats import LinearTakum, TakumFormat
 from ...model import Operation, ops
 from .._errors import ProofError
-from .._operator_proofs import exact_of, spec
+from .._operator_proofs import exact_of, lack_in_operator, spec
 from .._symbolic import cast, evaluate
 
 Polynomial = dict[tuple[int, ...], Fraction]  # the coefficient of each product of atoms
@@ -161,7 +161,9 @@ class Meanings:
         return self.atom("where", condition, x, y, is_non_negative=is_non_negative)
 
     def _rounded(self, operation: Operation, *operands: Meaning) -> Meaning:
-        if all(each.atom is None for each in operands):
+        if all(each.atom is None for each in operands) and not lack_in_operator(
+            operation.operator, self._format
+        ):
             return self._folded(operation, *(each.word for each in operands))
         x, y, z = (*map(self._polynomial, operands), {}, {})[:3]
         match operation:
