@@ -38,6 +38,8 @@ def _each_question_once(monkeypatch):
 @pytest.mark.usefixtures("_each_question_once")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, tmp_path, monkeypatch, capsys, environment):
+    if page.name == "tutorial.md":
+        pytest.importorskip("bitwuzla", reason="Yices takes too long over the tutorial's proof")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "manual"}
     for block in blocks(page, "python"):

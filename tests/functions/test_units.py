@@ -1,5 +1,6 @@
 """The functions in hardware: as units, in formulas, and behind a CPU."""
 
+import cProfile
 import random
 
 import mpmath
@@ -151,8 +152,11 @@ def test_polynomials_in_a_formula(timing):
 @pytest.mark.parametrize("pair", [(np.sin, np.cos), (sinpi, cospi)], ids=["radians", "half turns"])
 def test_an_angle_is_reduced_once(pair):
     def reductions(function):
-        calls = circuit_of(Formula(function, LinearTakum(20))).calls
-        return sum(call.name.startswith("_from_") for call in calls)
+        unit = Formula(function, LinearTakum(20))
+        with cProfile.Profile() as profile:
+            circuit_of(unit)
+        called = (each for each in profile.getstats() if "sine.py" in getattr(each.code, "co_filename", ""))
+        return sum(each.callcount for each in called if each.code.co_name.startswith("_from_"))
 
     assert reductions(lambda x: pair[0](x) * pair[1](x)) == 1
     assert reductions(lambda x, y: pair[0](x) * pair[1](y)) == 2

@@ -21,7 +21,7 @@ class Dependence(NamedTuple):
 
 
 class DependenceGraph:
-    """A result can be forwarded in the cycle after it is written, and read from RAM `reading` cycles later.
+    """A result can be forwarded in the cycle after it is written, and read from RAM a little later.
 
     State is never forwarded, since any number of cycles may pass between two items.
     """

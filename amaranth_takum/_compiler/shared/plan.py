@@ -17,7 +17,7 @@ _MOST_RESULTS_IN_REGISTERS = 2
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`reading` is the cycles from a row's address to its operand: 2 allow for block RAM."""
+    """`read_latency` is the cycles from a row's address to its operand: 2 allow for block RAM."""
 
     program: Program
     device: Device

@@ -21,9 +21,8 @@ class Rows(NamedTuple):
 
     first: int
     length: int
-    is_lasting: (
-        bool  # If not, the row is shared with other values, and may be written in a frame with no item.
-    )
+    # If it is not lasting, the row is shared with other values, and may be written in a frame with no item.
+    is_lasting: bool
 
 
 class Bank:

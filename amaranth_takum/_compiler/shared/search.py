@@ -96,9 +96,8 @@ class Search:
             ):
                 groups = groups_for(self._program, tasks, library, cycles, iterating)
                 candidate = _Candidate(tasks, groups, pack(groups, room), library)
-                if (
-                    candidate not in seen and count_operators(groups) == operators
-                ):  # Reuse must not add an operator.
+                # Reuse must not add an operator.
+                if candidate not in seen and count_operators(groups) == operators:
                     seen.add(candidate)
                     yield candidate
             if self._unconstrained.min_interval(interval) > interval:

@@ -32,9 +32,16 @@ def refute(unit: Formula, failed: Question, search: Search) -> Counterexample | 
     steady = (
         [Traffic(inputs.draw()) for _ in range(unit.latency + _STEADY_CYCLES)] for _ in range(_STEADY_RUNS)
     )
+    # A queue fills up only in a long stall.
+    blocked = [
+        Traffic(inputs.draw(), True, ready)
+        for ready in (False, True)
+        for _ in range(unit.latency + _STEADY_CYCLES)
+    ]
     deadline = time.monotonic() + _SIMULATION_SECONDS
     runs = itertools.takewhile(
-        lambda _: time.monotonic() < deadline, itertools.chain(rough_runs(rig, rng, inputs.draw), steady)
+        lambda _: time.monotonic() < deadline,
+        itertools.chain(rough_runs(rig, rng, inputs.draw), [blocked], steady),
     )
     reason = f"it could not be shown that {failed.title}"
     if not (fault := search.watch(rig, (run[:_LONGEST_RUN] for run in runs), reference.is_due)):
