@@ -17,7 +17,7 @@ MODULES = [
     PACKAGE,
     *(
         f"{PACKAGE}.{name}"
-        for name in ("codec", "arith", "study", "ieee", "fixed", "soc", "formal", "toolchain")
+        for name in ("codec", "arith", "study", "ieee", "fixed", "soc", "export", "formal", "toolchain")
     ),
 ]
 # The package exports these too, but the reference describes them once, with the codec.
@@ -82,7 +82,7 @@ def faults_of_members(cls):
 
 def test_the_reference_has_every_public_module():
     found = {path.stem for path in (ROOT / PACKAGE).glob("[a-z]*") if path.is_dir() or path.suffix == ".py"}
-    assert {PACKAGE, *(f"{PACKAGE}.{name}" for name in found - {"model", "export"})} == set(MODULES) == set(reference())
+    assert {PACKAGE, *(f"{PACKAGE}.{name}" for name in found - {"model"})} == set(MODULES) == set(reference())
 
 
 @pytest.mark.parametrize("module", MODULES)

@@ -42,7 +42,7 @@ def test_page(page, tmp_path, monkeypatch, capsys, environment):
         pytest.importorskip("bitwuzla", reason="Yices takes too long over the tutorial's proof")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "manual"}
-    for block in blocks(page, "python"):
+    for number, block in enumerate(blocks(page, "python")):
         if block.startswith(">>>"):
             test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
             gc.collect()  # Python's doctest takes an earlier block's warnings for those of this one.
@@ -51,7 +51,9 @@ def test_page(page, tmp_path, monkeypatch, capsys, environment):
             )
             names = test.globs
         else:
-            exec(block, names)
+            # A formula needs its source, as it would have in a file.
+            (file := tmp_path / f"block_{number}.py").write_text(block)
+            exec(compile(block, file, "exec"), names)
     capsys.readouterr()
 
     for block in blocks(page, "console"):

@@ -16,8 +16,9 @@ PACKAGE = "amaranth_takum"
 LAYERS = [
     ["__main__"],
     ["_cli"],
+    ["formal"],
     ["export"],
-    ["__init__", "formal", "soc", "study"],
+    ["__init__", "soc", "study"],
     ["arith", "toolchain"],
     ["_compiler.report"],
     ["_compiler.evaluate.arrays"],

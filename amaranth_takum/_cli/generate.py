@@ -1,16 +1,15 @@
 """`generate` and `header`: write a unit as Verilog or RTLIL, and a C header."""
 
 import argparse
-import contextlib
 import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from .._pipeline import DEFAULT_DEVICE
-from .._support.files import drafted
+from .._support.files import write_together
 from .._support.progress import shown
-from ..export import Design, check_module_name, export, testbench
+from ..export import Design, check_names, export, testbench_for
 from .design import add_design_arguments, add_operations, design_of, report_of
 from .parser import deliver
 
@@ -39,20 +38,12 @@ def header(arguments: argparse.Namespace) -> None:
 
 def generate(arguments: argparse.Namespace) -> None:
     design = design_of(arguments)
-    suffix = ".v" if arguments.output in (None, "-") else Path(arguments.output).suffix.lower()
-    if suffix not in (".v", ".sv", ".il"):
-        raise ValueError(f"Cannot tell the language of {arguments.output!r}; end it in .v, .sv or .il")
-    warnings: list[str] = []
-    if arguments.name is not None:
-        check_module_name(arguments.name)  # before the long work
-    if arguments.testbench is not None:
-        files = [Path(name).resolve() for name in (arguments.testbench, arguments.output or "-")]
-        if files[0] == files[1]:
-            raise ValueError(f"The module and the testbench cannot both go to {arguments.testbench!r}")
+    path = None if arguments.output == "-" else arguments.output
+    is_rtlil, warnings = check_names(path, arguments.name, arguments.testbench), list[str]()
     with shown():
         unit = design.component()
-        module = export(design, arguments.name, rtlil=suffix == ".il", component=unit, warn=warnings.append)
-        bench = None if arguments.testbench is None else testbench(design, unit, arguments.name, module)
+        module = export(design, arguments.name, rtlil=is_rtlil, component=unit, warn=warnings.append)
+        bench = None if arguments.testbench is None else testbench_for(design, unit, arguments.name, module)
     if bench is None:
         deliver(module, arguments.output)
     else:
@@ -65,8 +56,5 @@ def generate(arguments: argparse.Namespace) -> None:
 
 
 def _deliver_together(texts: dict[str, str]) -> None:
-    with contextlib.ExitStack() as drafts:  # Neither file changes unless both can.
-        for name, text in texts.items():
-            if name not in (None, "-"):
-                drafts.enter_context(drafted(Path(name), text))
+    write_together({Path(name): text for name, text in texts.items() if name not in (None, "-")})
     print(*(text for name, text in texts.items() if name in (None, "-")), end="")

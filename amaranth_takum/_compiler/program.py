@@ -1,9 +1,9 @@
 """A formula as the front end hands it over, and as the back ends get it."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from .._cores import Format, check_conversion, converts_correctly
 from .._formats import TakumFormat
@@ -39,6 +39,11 @@ def limits_for(interval: int | None) -> Limits:
     return PIPELINED if interval is None else SHARED
 
 
+# The user's code, for Python to run: from the values of inputs and states, and a way to make an array of
+# nested lists, to the results and the next states.
+NativeCall = Callable[[Mapping[str, object], Callable[[Any], object]], Mapping[str, object]]
+
+
 @dataclass(frozen=True)
 class Recording:
     """The function just as it is written, in no format. The model runs this, and the proofs start from it."""
@@ -48,6 +53,7 @@ class Recording:
     outputs: Sequence[Bundle]
     defaults: Mapping[str, Literal | bool]  # of some elements of the inputs
     operations: int  # that the function did, whether or not a result depends on them
+    code: NativeCall
 
     def fits(self, limits: Limits) -> bool:
         return self.operations <= limits.operations and len(self.graph.updates) <= limits.states

@@ -1,5 +1,6 @@
 """Takum formats as Amaranth shapes, with their constants and views."""
 
+from . import composites as composites
 from . import payloads as payloads
 from .array_loader import is_array, is_numpy_array, load_arrays
 from .choice import fma, maximum, minimum, sign, where

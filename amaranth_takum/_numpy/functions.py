@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._formats import Complex, TakumLike, maximum, minimum, sign
+from .._formats import Complex, TakumLike, composites, maximum, minimum, sign
 from ..model import OPERATIONS, Operation
 
 Axes = int | tuple[int, ...] | None
@@ -38,6 +38,7 @@ UFUNCS: Mapping[np.ufunc, Callable[..., Any]] = {
     np.maximum: maximum,
     np.isnan: _is_nan,
     np.isfinite: lambda x: _is_nan(x) ^ True,
+    **{getattr(np, name): function for name, function in composites.BY_NUMPY_NAME.items()},
     **{
         getattr(np, each.ufunc): functools.partial(operate, each)
         for each in OPERATIONS.values()

@@ -4,7 +4,7 @@ import codecs
 import contextlib
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,6 +13,13 @@ def write_whole(path: Path, text: str | bytes) -> None:
     """Replace the file in one step, so that a failure leaves what was there."""
     with drafted(path, text):
         pass
+
+
+def write_together(texts: Mapping[Path, str]) -> None:
+    """No file changes unless all can."""
+    with contextlib.ExitStack() as drafts:
+        for path, text in texts.items():
+            drafts.enter_context(drafted(path, text))
 
 
 @contextlib.contextmanager

@@ -10,7 +10,7 @@ from .._compiler.evaluate import FormulaModel, Model
 from .._compiler.frontend import record
 from .._compiler.pipelined import lower
 from .._compiler.ports import LONE_RESULT, Bundle
-from .._compiler.program import MAX_CHANNELS, MAX_STATE_COPIES, PIPELINED, Program, limits_for
+from .._compiler.program import MAX_CHANNELS, MAX_STATE_COPIES, PIPELINED, Program, Recording, limits_for
 from .._compiler.report import report
 from .._compiler.shared import Plan, Search, build_machine
 from .._cores import check_operator_format
@@ -86,7 +86,9 @@ class Formula(Runs, Pipeline, WithDefaults):
                 raise ValueError(
                     f"Give interval or stages, not both: interval={interval} and stages={brief(stages)}"
                 )
-        self._program = program = Program.of(record(function, fmt, ports, state, limits_for(interval)), fmt)
+        is_recorded = isinstance(function, Recording)
+        recording = function if is_recorded else record(function, fmt, ports, state, limits_for(interval))
+        self._program = program = Program.of(cast(Recording, recording), fmt)
         if len(program.recording.graph.updates) * self._channels > MAX_STATE_COPIES:
             raise ValueError(
                 f"A formula may have at most {MAX_STATE_COPIES} states in all its channels, "
@@ -193,6 +195,11 @@ class Formula(Runs, Pipeline, WithDefaults):
         return report(
             self._program, self._plan, **timing, mhz=self.estimate_mhz(), device=device_named(self._device)
         )
+
+    def _with_tag(self, tag: int | None) -> "Formula":
+        """The function is not called again, since its object may have changed."""
+        options = self._arguments[1] | {"function": self._program.recording, "fmt": self.fmt, "tag": tag}
+        return Formula(**options)  # type: ignore[arg-type]
 
     def _model(self) -> Model:
         return FormulaModel(self._program, self._channels)

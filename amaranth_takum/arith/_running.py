@@ -1,6 +1,6 @@
 """`run`, for every unit on streams."""
 
-from typing import Any
+from typing import Any, Self
 
 from amaranth.lib import data
 
@@ -11,6 +11,18 @@ from .._formats import load_arrays, payloads
 class Runs:
     i: payloads.Stream[Any]
     o: payloads.Stream[Any]
+
+    _arguments: tuple[tuple[object, ...], dict[str, object]]
+
+    def __new__(cls, *args: object, **kwargs: object) -> Self:
+        unit = super().__new__(cls, src_loc_at=1)  # type: ignore[call-arg]
+        unit._arguments = args, kwargs
+        return unit
+
+    def _with_tag(self, tag: int | None) -> Any:
+        """The same unit, built again with another tag."""
+        args, kwargs = self._arguments
+        return type(self)(*args, **kwargs | {"tag": tag})
 
     def _model(self) -> Model:
         raise NotImplementedError

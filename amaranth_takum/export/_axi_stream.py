@@ -9,10 +9,12 @@ from amaranth.hdl import Cat, Module, ResetSignal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from .._formats import as_layout
 from .._verilog import Clocking, Port, ports
+from ..arith import DotProduct
 
 
-def _data_fields(unit: Any, is_input: bool) -> list[Port]:
+def data_fields(unit: Any, is_input: bool) -> list[Port]:
     """The fields of a payload in order, except the tag."""
     others = ("i_valid", "o_ready", "i_tag") if is_input else ("i_ready", "o_valid", "o_tag")
     return [port for port in ports(unit) if port.is_input == is_input and port.name not in others]
@@ -41,7 +43,7 @@ class AxiStream(wiring.Component):
     def lanes(self, is_input: bool) -> list[tuple[Port, int]]:
         """Each field of `tdata`, and the bit at which it starts."""
         fields = [
-            port for port in _data_fields(self.unit, is_input) if not (self.sums and port.name == "i_last")
+            port for port in data_fields(self.unit, is_input) if not (self.sums and port.name == "i_last")
         ]
         return list(zip(fields, itertools.accumulate(map(_padded, fields), initial=0), strict=False))
 
@@ -67,6 +69,14 @@ class AxiStream(wiring.Component):
         if len(sent):
             m.d.comb += [unit.i.payload.tag.eq(sent), received.eq(unit.o.payload.tag)]
         return m
+
+
+def on_axi_stream(unit: Any) -> AxiStream:
+    """A like unit, with a tag that also has room for `tlast`, behind those ports."""
+    if not hasattr(unit, "_with_tag"):
+        raise ValueError(f"A {type(unit).__name__} has no streams to put on AXI4-Stream")
+    width = sum(field.width for name, field in as_layout(unit.i.payload.shape()) or () if name == "tag")
+    return AxiStream(unit._with_tag, width, isinstance(unit, DotProduct), extends_signs=False)
 
 
 def bare(component: wiring.Component) -> wiring.Component:

@@ -17,6 +17,8 @@ _PIECE = re.compile(r".{1,96}\Z|.{1,95}[ ,;]|.{1,95}(?:[*/()&|]|(?<![eEpP])[+-])
 
 def remaking(design: Design, *options: str) -> list[str]:
     """The lines of the command. A shell can run them, and so can `shlex` once they are joined."""
+    if not design.has_command:
+        return [f"Written by amaranth_takum.export.write, version {VERSION}. Do not edit."]
     words = ["amaranth-takum", "generate", *design.arguments, *options]
     command = shlex.join(words)
     lines = [_INDENT + command] if len(command) <= _LONGEST_UNBROKEN else _broken(words)

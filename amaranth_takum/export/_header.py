@@ -1,15 +1,18 @@
 """The comment at the top of an exported file."""
 
+import functools
 import re
 from typing import Any
 
 from amaranth.hdl import Value
 
+from .._compiler.ports import bits_of, name_of
 from .._formats import TakumFormat, TakumView
 from .._pipeline import DEFAULT_DEVICE, device_named
 from .._verilog import Port, clocking_of, ports
+from ..arith import Formula
 from ..model import OPERATORS, fraction_width
-from ._axi_stream import bare, signed_padding
+from ._axi_stream import bare, data_fields, signed_padding
 from ._command import remaking
 from ._units import Design
 
@@ -97,7 +100,7 @@ def _estimate(design: Design, component: Any) -> list[str]:
 
 def _rows(port: Port, component: Any, design: Design) -> list[tuple[str, str]]:
     if not port.name.endswith("_tdata"):
-        meaning = _meaning(port, design)
+        meaning = _meaning(port, component, design)
         is_sum = design.unit == "dot-product" and port.name.endswith("_tlast")
         return [(_label(port), ("always set", _MEANINGS["last"])[port.is_input] if is_sum else meaning)]
     rows = [(_label(port), "these fields, each padded to whole bytes:")]
@@ -105,7 +108,7 @@ def _rows(port: Port, component: Any, design: Design) -> list[tuple[str, str]]:
         end = start + len(Value.cast(field.field))
         bits = f"[{end - 1}:{start}]"
         name = re.sub("^[io]_(result_)?", "", field.name).replace("payload", "result")
-        rows.append((f"{'':7}{bits:10}{name}", _meaning(field, design)))
+        rows.append((f"{'':7}{bits:10}{name}", _meaning(field, component.unit, design)))
         if padding := signed_padding(field):
             filling = "copies of its sign" if component.extends_signs else _ZEROS
             rows.append((f"{'':7}[{end + padding - 1}:{end}]", filling))
@@ -117,14 +120,25 @@ def _label(port: Port) -> str:
     return f"{'input' if port.is_input else 'output':7}{f'[{width - 1}:0]' if width > 1 else '':8}{port.name}"
 
 
-def _meaning(port: Port, design: Design) -> str:
+@functools.lru_cache(maxsize=1)
+def _formula_ports(unit: Any) -> dict[str, Any]:
+    """The format of each port, by its name in Verilog. Both lists are in the order of the payloads' bits."""
+    if not isinstance(unit, Formula):
+        return {}
+    found: dict[str, Any] = {}
+    for is_input, side in ((True, unit._program.inputs), (False, unit._program.outputs)):
+        shapes = (shape for shape in side.values() if bits_of(shape).width)
+        found |= {port.name: shape for port, shape in zip(data_fields(unit, is_input), shapes, strict=False)}
+    return found
+
+
+def _meaning(port: Port, unit: Any, design: Design) -> str:
     if isinstance(port.field, TakumView):
         return f"a {port.field.shape()} word"
-    for name, shape in design.ports.items():
-        if port.name in (f"i_{name}", f"o_{name}", f"o_result_{name}"):
-            return _CONDITION if shape == "bool" else f"a number in {shape}"
-    if design.unit == "formula" and port.name not in _MEANINGS:
-        return _CONDITION
+    if shape := _formula_ports(unit).get(port.name):
+        return _CONDITION if shape is bool else f"a number in {name_of(bits_of(shape))}"
+    if re.fullmatch("[io]_tag_.*", port.name):
+        return _MEANINGS[port.name[:5]]
     if port.name in ("i_a", "o_payload", "o_result"):
         return f"a number in {design.formats[not port.is_input]}"
     meaning = _MEANINGS.get(port.name) or _MEANINGS[re.sub("^[io]_(result_)?", "", port.name)]

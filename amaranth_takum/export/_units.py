@@ -11,7 +11,7 @@ from amaranth.lib import wiring
 
 from .. import arith, fixed, ieee
 from .._compiler.frontend import parse
-from .._compiler.ports import Port
+from .._compiler.ports import Port, name_of
 from .._compiler.program import Limits, limits_for
 from .._cores import Format
 from .._formats import TakumFormat
@@ -114,6 +114,10 @@ UNITS = {
     "peripheral": Unit(_for_a_cpu(Peripheral), ("operations",)),
     "cfu": Unit(_for_a_cpu(Cfu), ("operations",)),
 }
+_KINDS = {
+    **{Decoder: "decoder", Encoder: "encoder", arith.Converter: "converter", arith.Formula: "formula"},
+    **{arith.DotProduct: "dot-product", Peripheral: "peripheral", Cfu: "cfu"},
+}
 _SPELLINGS = {name.replace("-", ""): name for name in UNITS} | {
     **{spelling: name for name, operator in OPERATORS.items() for spelling in operator.spellings},
     "dot": "dot-product",
@@ -158,11 +162,28 @@ def parse_format(text: str) -> Format:
 
 @dataclass(frozen=True)
 class Design:
-    """A unit with its formats and options, as the command line spells them."""
+    """A unit with its formats and options, as the command line spells them.
+
+    One that is made `of` a unit only describes that, so that no command can build it again.
+    """
 
     unit: str
     formats: tuple[str, ...]
     options: Mapping[str, Any] = field(default_factory=dict)
+    has_command: bool = True
+
+    @classmethod
+    def of(cls, unit: Any) -> "Design":
+        inner: Any = unit._component if isinstance(unit, arith.Pipelined) else unit
+        names = (name for kind, name in _KINDS.items() if isinstance(inner, kind))
+        if not (name := inner._operator.name if isinstance(inner, arith.OperatorUnit) else next(names, None)):
+            raise TypeError(f"The unit must be a codec, or one from arith or soc, not {brief(unit)}")
+        formats = (inner.source, inner.target) if name == "converter" else (inner.fmt,)
+        given: dict[str, Any] = getattr(unit, "_arguments", ((), {}))[1]
+        options = {key: given[key] for key in ("device", "eager") if given.get(key)}
+        if isinstance(inner, Encoder):
+            options["fraction_width"] = inner.fraction_width
+        return cls(name, tuple(map(name_of, formats)), options, has_command=False)
 
     @classmethod
     def parse(cls, unit: str, formats: Sequence[str], options: Mapping[str, Any]) -> "Design":
@@ -192,9 +213,8 @@ class Design:
         return list(map(parse_format if self.unit == "converter" else TakumFormat.parse, self.formats))
 
     @property
-    def ports(self) -> dict[str, str]:
-        """The formats that a formula's ports have in place of its own."""
-        return _pairs("--ports", self.options.get("ports", ""), "x=sq1.15")
+    def label(self) -> str:
+        return " ".join([self.unit, *self.formats])
 
     @property
     def name(self) -> str:

@@ -8,6 +8,9 @@ from ._errors import Counterexample, ProofError, ProofTimeout
 
 # For the rest of this project; only `__all__` is public.
 from ._errors import describe as describe
+from ._generated import prove_file
+from ._generated import prove_generated as prove_generated
+from ._generated import read_verilog as read_verilog
 from ._solvers import DEFAULT_TIMEOUT as DEFAULT_TIMEOUT
 from ._solvers import SOLVERS as SOLVERS
 from ._solvers import Proof as Proof
@@ -22,5 +25,6 @@ __all__ = [
     "prove",
     "prove_decoder",
     "prove_encoder",
+    "prove_file",
     "prove_operator",
 ]

@@ -8,7 +8,7 @@ from .._support.checks import brief
 from ..arith import Converter, DotProduct, Formula, OperatorUnit
 from ._equivalence import file_argument
 from ._errors import ProofError
-from ._formula_proofs import formula_argument, lack_in_formula
+from ._formula_proofs import check_front_end, formula_argument, lack_in_formula
 from ._operator_proofs import (
     Argument,
     Checker,
@@ -50,6 +50,8 @@ class Prover(Checker):
         kind = type(unit).__name__
         if reason := lack_of_proof(unit):
             raise ProofError(f"This {kind} {reason}, but is not proven")
+        if isinstance(unit, Formula):
+            check_front_end(unit._program.recording, unit.fmt)
 
         def failure(title: str) -> str:
             return f"The {kind} is not proven: it could not be shown that {title}"

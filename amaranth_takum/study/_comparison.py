@@ -7,12 +7,13 @@ from typing import Any, TypeAlias, cast
 
 from amaranth.hdl import ShapeCastable
 
+from .._compiler.ports import name_of
 from .._cores import Format
 from .._support.checks import brief
 from .._support.progress import shown
 from .._support.tables import table_text
 from ._plot import plot
-from ._score import Score, name_of
+from ._score import Score
 from ._trial import Trial
 
 # A type checker takes a list of unlike formats for one of their common base.

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from .._compiler.ports import name_of
 from .._cores import Format
 from .._formats import LinearTakum, LogTakum
 from .._support.files import write_whole
 from ..ieee import _IEEEFormat
-from ._score import Score, name_of
+from ._score import Score
 
 _SUFFIXES = (".svg", ".png", ".pdf")
 _MARKERS = {LinearTakum: "o", LogTakum: "D", _IEEEFormat: "s"}  # and a triangle for fixed point

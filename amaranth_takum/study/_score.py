@@ -5,11 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-from amaranth.hdl import Shape
 from numpy.typing import NDArray
-
-from .._cores import Format
-from ..fixed import _FixedFormat
 
 Doubles = NDArray[np.float64]
 MOST_SPANS = 1000  # of time, in which the error is kept for a plot
@@ -71,10 +67,3 @@ class Tally:
 def _length(sizes: Doubles) -> float:
     largest = float(sizes.max(initial=0))
     return largest * float(np.linalg.norm(sizes / largest)) if 0 < largest < math.inf else largest
-
-
-def name_of(fmt: Format) -> str:
-    """As the command line spells it."""
-    if isinstance(fmt, _FixedFormat):
-        return f"{type(fmt).__name__.lower()}{fmt.integer_bits}.{fmt.fraction_bits}"
-    return f"{'int' if fmt.signed else 'uint'}{fmt.width}" if isinstance(fmt, Shape) else str(fmt)

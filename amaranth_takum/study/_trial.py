@@ -3,7 +3,9 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from typing import Any, cast
 
 import numpy as np
 
@@ -23,16 +25,16 @@ from .._compiler.evaluate.arrays import (
 )
 from .._compiler.frontend import by_name, record
 from .._compiler.ir import Builder, Constant, Graph, Node, Op, Scale, reached, verified
-from .._compiler.ports import Bundle, Port, ports_of
+from .._compiler.ports import Bundle, Port, name_of, ports_of
 from .._compiler.program import MAX_CHANNELS, SHARED
 from .._cores import Format
-from .._formats import Complex
+from .._formats import Complex, leaves
 from .._numpy import TakumArray
 from .._support.checks import brief, check_int, explained
 from .._support.progress import counted
 from ..fixed import _FixedFormat
 from ..model import ops
-from ._score import Doubles, Score, Tally, name_of
+from ._score import Doubles, Score, Tally
 
 # Hears where a node, or the output of this name, has saturated or is no number.
 _Alarm = Callable[[Node | str, Flags], None]
@@ -47,7 +49,8 @@ class Trial:
         takes = inspect.signature(function).parameters if callable(function) else given
         for name in given.keys() - takes.keys():
             raise TypeError(f"compare() has data for {name!r}, which the function does not take")
-        implied = [_bundle_of(name, value) for name, value in given.items()]
+        declared = by_name("ports", ports)
+        implied = [_bundle_of(name, value) for name, value in given.items() if name not in declared]
         self._recording = recording = record(function, None, ports, state, SHARED, implied)
         for bundle in (*recording.inputs, *recording.outputs):
             for port in bundle.parts.values():
@@ -70,11 +73,9 @@ class Trial:
         runner = Runner(self._recording.graph, doubles, self._channels, watch)
         for start, count in self._blocks("doubles"):
             inputs = {
-                name: storage_of(bool if bundle.is_condition else ieee.binary64).round(
-                    self._block(name, start)
-                )
+                name: storage_of(bool if port is bool else ieee.binary64).round(self._block(name, start))
                 for bundle in self._recording.inputs
-                for name in bundle.ports
+                for name, port in bundle.ports.items()
             }
             blocks.append(runner.run(inputs, count))
             for name, column in blocks[-1].items():
@@ -177,7 +178,10 @@ def _elements(
             data |= {name: np.array([defaults[name]], object) for name in bundle.ports}
             continue
         with explained(f"The input {bundle.name!r}"):
-            parts = [select(given[bundle.name], [part] * bool(part), bundle.dims) for part in bundle.parts]
+            parts = [
+                select(given[bundle.name], leaf.path, bundle.dims + leaf.dims)[cast(Any, (..., *leaf.place))]
+                for leaf in leaves(replace(bundle, dims=()).layout(ieee.binary64))
+            ]
         if parts[0].ndim > len(bundle.dims):
             counts[bundle.name] = len(parts[0])
         rows = [part.reshape(-1, len(bundle.ports) // len(parts)).T for part in parts]

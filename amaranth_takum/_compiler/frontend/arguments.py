@@ -48,15 +48,26 @@ class Arguments:
 
     def default_for(self, bundle: Bundle) -> object:
         """What an input has until it is driven, or None."""
+        if bundle.structure:
+            return None
         value = self._defaults.get(bundle.name)
         fits = is_truth if bundle.is_condition else lambda x: _is_number(x) or is_complex(x)
         dims, elements = unnested(value) if bundle.dims else ((), [value])
         return value if dims == bundle.dims and all(map(fits, elements)) else None
 
-    def bind(self, values: Mapping[str, object]) -> Callable[[], object]:
+    def bind(self, values: Mapping[str, object], function: Callable[..., object]) -> Callable[[], object]:
+        """`function` stands in for the user's."""
         arguments = [values.get(name, default) for name, default in self._by_place.items()]
         keywords = {name: value for name, value in values.items() if name not in self._by_place}
-        return functools.partial(self.function, *arguments, **keywords)
+        return functools.partial(function, *arguments, **keywords)
+
+
+def by_name(what: str, mapping: object) -> dict[str, object]:
+    if mapping is None:
+        return {}
+    if not isinstance(mapping, Mapping) or not all(isinstance(name, str) for name in mapping):
+        raise TypeError(f"{what} must be a dict with names for keys, not {brief(mapping)}")
+    return dict(mapping)
 
 
 def _is_number(value: object) -> bool:

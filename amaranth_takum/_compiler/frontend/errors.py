@@ -7,6 +7,7 @@ from types import FrameType
 
 from ..._formats import Element
 from ..ir import Location
+from .unknown import Refusal
 
 _LIBRARIES = ("amaranth_takum", "contextlib", "numpy")
 
@@ -19,17 +20,28 @@ def users_location(frames: Iterable[tuple[FrameType, int]]) -> Location | None:
     return None
 
 
+def note_location(error: Exception, location: Location) -> None:
+    """The interpreter's line, unless the error comes from further in."""
+    raised_at = users_location(reversed(list(traceback.walk_tb(error.__traceback__))))
+    vars(error).setdefault("location", raised_at or location)
+
+
 @contextlib.contextmanager
 def at_the_users_line() -> Iterator[None]:
     """What a formula cannot do is a `TypeError` that names the line, however NumPy has passed it on."""
     try:
         yield
-    except (TypeError, ValueError, AttributeError) as error:
+    except Exception as error:
+        frames = reversed(list(traceback.walk_tb(error.__traceback__)))
+        if not (location := vars(error).get("location") or users_location(frames)):
+            raise
         if (reason := _reason(error)) is None:
+            error.add_note(f"At {location}")
             raise
-        if not (location := users_location(reversed(list(traceback.walk_tb(error.__traceback__))))):
-            raise
-        raise TypeError(f"{reason}\nAt {location}").with_traceback(error.__traceback__) from None
+        kind = type(error) if isinstance(error, Refusal) else TypeError
+        raise kind(reason if "\nAt " in reason else f"{reason}\nAt {location}").with_traceback(
+            error.__traceback__
+        ) from None
 
 
 def _reason(error: Exception) -> str | None:

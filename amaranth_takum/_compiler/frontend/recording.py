@@ -1,48 +1,30 @@
-"""A formula's function, called once: its inputs, its state and its results, all checked."""
+"""From a formula's function to its graph: its inputs, its state and its results, all checked."""
 
 import contextlib
 import functools
 import re
-import sys
+import warnings
 from collections import Counter
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Sequence
 
-from ..._formats import TakumFormat, load_arrays
-from ..._pipeline import named_afresh
+from ..._formats import TakumFormat
 from ..._support.checks import brief, explained
-from ...model import Type, is_plus_infinity
-from ..ir import Graph, Input, Literal, Node, State, reached, verified
+from ..ir import verified
 from ..ports import LONE_RESULT, Bundle, unnested
 from ..program import MAX_PORTS, Limits, Recording
-from .arguments import Arguments
-from .errors import at_the_users_line
-from .purity import trace_once
-from .tape import Tape, literal, saturated
-from .traced import Condition, Traced, condition_of, is_truth, number
+from .arguments import Arguments, by_name
+from .attributes import Attribute, largest_count
+from .effects import Effects, Roles, Run
+from .memory import Copier, spelled
+from .native import NativeCode
+from .trace import Interface, Trace
+from .traced import is_truth
+from .unknown import impure
 
 _TAKEN = {
     **dict.fromkeys(("valid", "ready", "payload", "tag"), "the streams have a member"),
     **dict.fromkeys(("eq", "shape", "as_value", "as_bits"), "Amaranth's structures have a method"),
 }
-
-
-class _Trace(NamedTuple):
-    tape: Tape
-    outputs: list[Bundle]
-    graph: Graph
-
-    def outline(self) -> Hashable:
-        """What is computed, in a form that two tapes can share."""
-        results = {**self.graph.outputs, **self.graph.updates}
-        nodes = reached(results.values(), lambda node: node.operands)
-        places = {node: place for place, node in enumerate(nodes)}
-        # A constant goes by its text, since NaN does not equal itself.
-        steps = (
-            (node.op.name, *map(places.get, node.operands)) if node.operands else repr(node.op)
-            for node in nodes
-        )
-        return *steps, *((name, places[node]) for name, node in results.items())
 
 
 def record(
@@ -65,126 +47,80 @@ def record(
         with explained(f"The state {name!r}"):
             bundle = Bundle.of_value(name, value)
             states[name] = bundle.with_port(bool) if all(map(is_truth, unnested(value)[1])) else bundle
-    if (count := sum(len(bundle.ports) for bundle in states.values())) > limits.states:
-        raise ValueError(f"A {limits.refusal('states')}; this one has {count}")
+    _check_states(sum(len(bundle.ports) for bundle in states.values()), limits)
 
-    attempt = functools.partial(_record, Arguments(function, states, given), fmt, given, values, limits)
+    arguments = Arguments(function, states, given)
+    inputs = [given.get(name, Bundle(name, (), {"": None})) for name in arguments.names if name not in states]
+    _check_ports("input", inputs, states.values())
+    interface = functools.partial(Interface, arguments, fmt, limits, given, inputs, values)
     try:
-        return attempt(states)
+        return _recording(*_rehearsed(interface(states)))
     except TypeError:
         # True and False are also the numbers 1 and 0.
         numbers = {name: x.with_port(None) for name, x in states.items() if x.is_condition and not x.dims}
         if numbers:
             with contextlib.suppress(TypeError):
-                return attempt(states | numbers)
+                return _recording(*_rehearsed(interface(states | numbers)))
         raise
 
 
-def _record(
-    parameters: Arguments,
-    fmt: TakumFormat | None,
-    ports: Mapping[str, Bundle],
-    values: Mapping[str, object],
-    limits: Limits,
-    states: Mapping[str, Bundle],
-) -> Recording:
-    initial, defaults = dict[str, Literal | bool](), dict[str, Literal | bool]()
-    for name, bundle in states.items():
-        with explained(f"The state {name!r}"):
-            initial |= _literals(bundle, values[name], fmt)
-    inputs = [
-        ports.get(name, Bundle(name, (), {"": None})) for name in parameters.names if name not in states
-    ]
-    _check_ports("input", inputs, states.values())
-    for bundle in inputs:
-        with explained(f"The default of {bundle.name!r}"):
-            if (default := parameters.default_for(bundle)) is not None:
-                defaults |= _literals(bundle, default, fmt)
+def _rehearsed(interface: Interface) -> tuple[Interface, Trace]:
+    """A trace on copies, in which all that the function keeps has its role."""
+    traces: dict[int, Trace] = {}
 
-    # A running minimum starts at +inf. A register cannot hold that, and NaR would lie below every input.
-    saturates = any(map(is_plus_infinity, (*initial.values(), *defaults.values())))
-    initial, defaults = ({name: saturated(x) for name, x in each.items()} for each in (initial, defaults))
+    def run(roles: Roles) -> Run:
+        traces[id(roles)] = trace = Trace(interface, roles)
+        return Run(roles, trace.memory, trace.outline)
 
-    def trace(tape: Tape) -> _Trace:
-        arguments = {bundle.name: _argument(tape, bundle, {}) for bundle in inputs}
-        arguments |= {name: _argument(tape, bundle, initial) for name, bundle in states.items()}
-        with at_the_users_line(), _gathering():
-            returned = named_afresh(parameters.bind({name: arguments[name] for name in parameters.names}))
-        return _results(tape, returned, ports, states)
+    def attempt(effects: Effects) -> tuple[Interface, Trace]:
+        trace = traces[id(effects.settled().roles)]
+        _check_states(len(trace.graph.updates), interface.limits)
+        return interface, trace
 
-    new_tape = functools.partial(Tape, limits, fmt, saturates)
-    found = trace_once(parameters.function, new_tape, trace, _Trace.outline)
-    known = [bundle.name for bundle in (*inputs, *found.outputs) if bundle.name != LONE_RESULT]
-    for name in (name for name in ports if name not in known):
+    names = [name for bundle in (*interface.inputs, *interface.states.values()) for name in bundle.ports]
+    try:
+        return attempt(first := Effects(run, names, allows_state=True))
+    except (TypeError, ValueError):
+        # An object may count its calls in ways that hardware cannot, as long as no result depends on it.
+        if any(isinstance(role, Attribute) for role in first.roles.values()):
+            with contextlib.suppress(TypeError, ValueError):
+                return attempt(Effects(run, names, allows_state=False))
+        raise
+
+
+def _recording(interface: Interface, rehearsal: Trace) -> Recording:
+    outputs, graph = rehearsal.outputs, rehearsal.graph
+    is_named = all(bundle.name != LONE_RESULT for bundle in outputs) or rehearsal.returns_dict
+    _check_ports("result", outputs, interface.states.values(), are_named=is_named)
+    known = [bundle.name for bundle in (*interface.inputs, *outputs) if bundle.name != LONE_RESULT]
+    for name in (name for name in interface.ports if name not in known):
         listed = ", ".join(dict.fromkeys(known)) or "none"
         raise ValueError(f"ports has {brief(name)}, which is no input or named result; those are: {listed}")
-    return Recording(verified(found.graph), inputs, found.outputs, defaults, found.tape.operations)
+
+    copy, states = Copier(), list(interface.states.values())
+    variables = {root: copy(value) for root, value in rehearsal.memory.originals.items()}
+    # Only this call prints, and writes to the logs and counters that the user can see.
+    if Trace(interface, rehearsal.roles, rehearsal).outline() != rehearsal.outline():
+        raise impure("so that two calls differ")
+
+    live = {slot: x for slot, x in rehearsal.attributes.items() if rehearsal.is_live(x)}
+    counters = [slot for slot, x in live.items() if not graph.updates.keys().isdisjoint(x.integers)]
+    if counters and (fmt := interface.fmt):
+        warnings.warn(
+            f"{', '.join(map(spelled, counters))}: an integer that becomes state is held in a takum, and "
+            f"{fmt!r} counts exactly only up to {largest_count(fmt)}. If that is enough, start it as a float",
+            stacklevel=4,
+        )
+    sides = [*interface.inputs, *states], [*outputs, *states]
+    code = NativeCode(interface.arguments, variables, *sides, live, rehearsal.written)
+    return Recording(
+        verified(graph), interface.inputs, outputs, interface.defaults, rehearsal.tape.operations, code
+    )
 
 
-@contextlib.contextmanager
-def _gathering() -> Iterator[None]:
-    with load_arrays().gathering() if sys.modules.get("numpy") else contextlib.nullcontext():
-        yield
-
-
-def _literals(bundle: Bundle, value: object, fmt: TakumFormat | None) -> dict[str, Literal | bool]:
-    elements = bundle.take_apart(value).items()
-    return {name: bool(x) if bundle.is_condition else literal(x, fmt) for name, x in elements}
-
-
-def _argument(tape: Tape, bundle: Bundle, initial: Mapping[str, Literal | bool]) -> object:
-    """A state if it has `initial` values, and otherwise an input."""
-    traced, kind = (Condition, Type.CONDITION) if bundle.is_condition else (Traced, Type.NUMBER)
-    sources = (State(name, initial[name]) if initial else Input(name, kind) for name in bundle.ports)
-    return bundle.put_together({op.port: traced(tape, tape.make(op)) for op in sources})
-
-
-def by_name(what: str, mapping: object) -> dict[str, object]:
-    if mapping is None:
-        return {}
-    if not isinstance(mapping, Mapping) or not all(isinstance(name, str) for name in mapping):
-        raise TypeError(f"{what} must be a dict with names for keys, not {brief(mapping)}")
-    return dict(mapping)
-
-
-def _results(
-    tape: Tape, returned: object, ports: Mapping[str, Bundle], states: Mapping[str, Bundle]
-) -> _Trace:
-    if returned is None or isinstance(returned, tuple):
-        raise TypeError(f"A formula returns a number, or a dict of numbers by name, not {brief(returned)}")
-    values = by_name("The result", returned) if isinstance(returned, Mapping) else {LONE_RESULT: returned}
-    for name in states:
-        if name not in values or not isinstance(returned, Mapping):
-            raise ValueError(
-                f"The formula gives no next value for the state {name!r}; return one by that name"
-            )
-    if len(values) == len(states):
-        raise ValueError("The formula has no result. A state is no output: give its value a second name")
-    outputs, results, updates = [], dict[str, Node](), dict[str, Node]()
-    for name, value in values.items():
-        role = "next value of the state" if name in states else "result"
-        with explained(f"The {role} {name!r}" if name else "The result"):
-            bundle = states.get(name) or _output(name, value, ports.get(name))
-            node_of = condition_of if bundle.is_condition else number
-            nodes = {element: node_of(tape, x) for element, x in bundle.take_apart(value).items()}
-        if name in states:
-            updates |= nodes
-        else:
-            results |= nodes
-            outputs.append(bundle)
-    _check_ports("result", outputs, states.values(), are_named=isinstance(returned, Mapping))
-    return _Trace(tape, outputs, Graph(results, updates))
-
-
-def _output(name: str, value: object, port: Bundle | None) -> Bundle:
-    """The port of one number serves each element."""
-    found = Bundle.of_value(name, value)
-    if port is None:
-        is_condition = any(isinstance(each, Condition) for each in unnested(value)[1])
-        return found.with_port(bool) if is_condition else found
-    if port.dims:
-        return port
-    return Bundle(name, found.dims, port.parts) if port.is_complex else found.with_port(port.parts[""])
+def _check_states(count: int, limits: Limits) -> None:
+    if count > limits.states:
+        raise ValueError(f"A {limits.refusal('states')}; this one has {count}")
 
 
 def _check_ports(

@@ -1,23 +1,24 @@
 """The IR builder that traced values write to."""
 
+import itertools
 import math
 import sys
 import traceback
 from fractions import Fraction
 from typing import TypeVar
-from weakref import WeakValueDictionary
 
 from ..._cores import check_operator_format
 from ..._formats import TakumConst, TakumFormat
 from ..._pipeline import source_name
 from ...model import ExactOperation, Operation, is_plus_infinity, ops, to_rational
-from ..ir import Builder, Constant, Literal, Node, Truth
+from ..ir import Builder, Constant, Literal, Location, Node, Truth
 from ..program import Limits
 from .errors import users_location
 
 T = TypeVar("T")
 _LARGEST = Fraction(2) ** 400  # It rounds to the largest number of every takum format.
 _OURS = tuple(f"amaranth_takum.{name}" for name in ("_numpy", "_formats", "_compiler.frontend", "_pipeline"))
+_INTERPRETER = (f"{__package__}.expressions", f"{__package__}.interpreter")
 
 
 class Tape(Builder):
@@ -30,8 +31,7 @@ class Tape(Builder):
         super().__init__()
         self.fmt, self._limits, self.saturates_infinity = fmt, limits, saturates_infinity
         self.operations = 0
-        # The function's traced values, by their `id`, for as long as anything keeps them.
-        self.recorders: WeakValueDictionary[int, object] = WeakValueDictionary()
+        self.interpreted: Location | None = None  # the line that the interpreter is at
         self._truths = [self.make(Truth(value)) for value in (False, True)]
 
     def constant(self, number: object) -> Node:
@@ -52,7 +52,12 @@ class Tape(Builder):
                 operation.noun or operation.name, self.fmt, linear=unit.linear, log=unit.log
             )
         self.variable = source_name(_OURS)
-        self.location = users_location(traceback.walk_stack(sys._getframe()))
+        # A function without source has a frame of its own, further in than the interpreter's.
+        frames = traceback.walk_stack(sys._getframe())
+        inner = itertools.takewhile(
+            lambda each: each[0].f_globals.get("__name__") not in _INTERPRETER, frames
+        )
+        self.location = users_location(inner) or self.interpreted
         return self.make(operation, *operands)
 
     def choose(self, condition: Node, x: Node, y: Node) -> Node:

@@ -109,6 +109,8 @@ def parse(
     parser = _Parser(text, variables, limits, conditions)
 
     def function(*arguments: object) -> object:
+        if any(isinstance(each, float) for each in arguments):
+            raise TypeError("The function of a text takes takums, not floats")
         values = dict(zip(parser.inputs, arguments, strict=True))
         numbers = (each._rounded for each in arguments if isinstance(each, TakumLike))
         if (rounded := fmt.const if fmt else next(numbers, None)) is None:

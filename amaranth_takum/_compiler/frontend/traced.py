@@ -3,13 +3,26 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn
 
-from ..._formats import Chooser, Element, Scalar, TakumConst, TakumLike, check_condition, is_numpy_array
+from ..._formats import (
+    Chooser,
+    Element,
+    Scalar,
+    TakumConst,
+    TakumLike,
+    check_condition,
+    is_complex,
+    is_numpy_array,
+    where,
+)
 from ..._support.checks import brief
 from ...model import ExactOperation, Operation, is_plus_infinity, ops
 from ..ir import Node
 from .tape import Tape, is_minus_infinity
+from .unknown import impure
 
-_NO_NUMBER = "A comparison in a formula is no number; write where(condition, 1, 0)"
+
+class NeedsSource(TypeError):
+    """Python itself has asked for a run-time value. The interpreter would have known what to do."""
 
 
 def _by_element(method: Callable[[Any, object], "Condition"]) -> Callable[[Any, object], Any]:
@@ -22,25 +35,32 @@ class _Recorder(Element, Chooser):
 
     def __init__(self, tape: Tape, node: Node) -> None:
         self._tape, self._node = tape, node
-        tape.recorders[id(self)] = self
 
     def __bool__(self) -> NoReturn:
-        raise TypeError(
+        raise NeedsSource(
             "A value in a formula is not known until the hardware runs, so if, and, or, not, min() and max() "
-            "cannot test it; use where(condition, x, y), & and |, minimum() and maximum(). "
-            "NumPy asks this too, of values in a plain list; join those with np.stack()"
+            "cannot test it here; use where(condition, x, y), & and |, minimum() and maximum()"
         )
+
+    def __float__(self, *_: object) -> NoReturn:
+        raise NeedsSource(
+            "A value in a formula is not known until the hardware runs, so it cannot be a Python "
+            "number here, "
+            "such as a count, an operand of math or an element of an array of floats; use NumPy's functions"
+        )
+
+    __int__ = __index__ = __round__ = __trunc__ = __float__
 
     def _where(self, condition: Any, x: Any, y: Any) -> "Traced | Condition":
         tape = self._tape
         choice = condition_of(tape, condition)
-        if isinstance(x, Condition) or isinstance(y, Condition):
+        if (isinstance(x, Condition) and _can_be_condition(y)) or (
+            isinstance(y, Condition) and _can_be_condition(x)
+        ):
             return Condition(tape, tape.choose(choice, condition_of(tape, x), condition_of(tape, y)))
-        node = tape.apply(ops.WHERE, choice, number(tape, x), number(tape, y))
-        if not (_is_plain(x) and _is_plain(y)):
-            return Traced(tape, node)
-        signs = zip(_infinities(tape, x), _infinities(tape, y), strict=True)
-        return Traced(tape, node, _Infinities(*(tape.choose(choice, *pair) for pair in signs)), is_plain=True)
+        if _is_plain(x) and _is_plain(y):
+            return _chosen(tape, choice, x, y)
+        return Traced(tape, tape.apply(ops.WHERE, choice, number(tape, x), number(tape, y)))
 
 
 class _Infinities(NamedTuple):
@@ -60,13 +80,7 @@ class Traced(_Recorder, Scalar):
         self._infinities, self._is_plain = infinities or _infinities(tape, 0), is_plain
 
     def _nodes(self, *operands: object) -> list[Node]:
-        nodes = [number(self._tape, operand) for operand in operands]
-        if all(map(_is_plain, operands)):
-            raise TypeError(
-                "On constants, where() between two Python numbers gives a Python number, which this "
-                "operation would not round; make one of the two a takum with fmt.const()"
-            )
-        return nodes
+        return [number(self._tape, operand) for operand in operands]
 
     def _compute(self, operation: Operation, *operands: object) -> "Traced":
         return Traced(self._tape, self._tape.apply(operation, *self._nodes(*operands)))
@@ -129,15 +143,6 @@ class Traced(_Recorder, Scalar):
 
     __rand__ = __or__ = __ror__ = __and__
 
-    def __float__(self, *_: object) -> NoReturn:
-        raise TypeError(
-            "A value in a formula is not known until the hardware runs, so float(), int(), round() and the "
-            "functions of math cannot take it; for math.sqrt(x) write x.sqrt() or np.sqrt(x), and to choose "
-            "use where(). Nor can an array of floats hold it; use np.array([x, y]) or np.zeros_like(v)"
-        )
-
-    __int__ = __index__ = __round__ = __trunc__ = __float__
-
     def __repr__(self) -> str:
         return "<a value in a formula>"
 
@@ -156,18 +161,83 @@ class Condition(_Recorder):
     def __invert__(self) -> "Condition":
         return self._join(ops.XOR, True)
 
-    def _as_number(self, *_: object) -> NoReturn:
-        raise TypeError(_NO_NUMBER)
+    def _as_number(self) -> Traced:
+        return _chosen(self._tape, self._node, 1, 0)
 
-    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __neg__ = __float__ = _as_number
+    def __add__(self, other: Any) -> Any:
+        if isinstance(other, Condition) or is_truth(other):
+            raise TypeError(
+                "The sum of two comparisons is their `or` in NumPy and a count in Python; "
+                "write a | b, or int(a) + int(b)"
+            )
+        return self._as_number() + other
+
+    def __mul__(self, other: Any) -> Any:
+        return self & other if isinstance(other, Condition) or is_truth(other) else self._as_number() * other
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Traced:
+        return -self._as_number()
+
+    def __abs__(self) -> "Condition":
+        return self
 
     def __repr__(self) -> str:
         return "<a comparison in a formula>"
 
 
-def number(tape: Tape, value: object) -> Node:
+def _as_zero_or_one(method: str) -> Callable[[Condition, object], Any]:
+    return lambda self, other: getattr(self._as_number(), method)(other)
+
+
+for _name in ("sub", "rsub", "truediv", "rtruediv", "lt", "le", "gt", "ge"):
+    setattr(Condition, f"__{_name}__", _as_zero_or_one(f"__{_name}__"))
+
+
+def as_number(value: Any) -> Any:
+    return value._as_number() if isinstance(value, Condition) else int(value) if is_truth(value) else value
+
+
+def truth_of(value: Any) -> Condition | bool:
+    """As `if` tests it."""
     if isinstance(value, Condition):
-        raise TypeError(_NO_NUMBER)
+        return value
+    return value != 0 if getattr(value, "_is_traced", False) else bool(value)
+
+
+def select(condition: Condition | bool, x: Any, y: Any) -> Any:
+    """`x if condition else y`, between two numbers or conditions."""
+    if not isinstance(condition, Condition):
+        return x if condition else y
+    if is_complex(x) or is_complex(y):
+        return where(condition, as_number(x), as_number(y))
+    if not all(isinstance(each, Condition) or is_truth(each) for each in (x, y)):
+        return _chosen(condition._tape, condition._node, as_number(x), as_number(y))
+    x, y = True if x is condition else x, False if y is condition else y
+    if is_truth(x) and is_truth(y):
+        return x if x == y else condition if x else ~condition
+    if is_truth(x):
+        return condition | y if x else ~condition & y
+    if is_truth(y):
+        return ~condition | x if y else condition & x
+    return where(condition, x, y)
+
+
+def _chosen(tape: Tape, choice: Node, x: object, y: object) -> Traced:
+    """A choice between numbers that remembers which of them are infinite."""
+    node = tape.apply(ops.WHERE, choice, number(tape, x), number(tape, y))
+    signs = zip(_infinities(tape, x), _infinities(tape, y), strict=True)
+    infinities = _Infinities(*(tape.choose(choice, *pair) for pair in signs))
+    return Traced(tape, node, infinities, is_plain=_is_plain(x) and _is_plain(y))
+
+
+def _can_be_condition(value: object) -> bool:
+    return isinstance(value, Condition) or is_truth(value) or (type(value) is int and -2 <= value <= 1)
+
+
+def number(tape: Tape, value: object) -> Node:
+    value = as_number(value)
     return _own(tape, value) if isinstance(value, Traced) else tape.constant(value)
 
 
@@ -177,7 +247,7 @@ def condition_of(tape: Tape, value: object) -> Node:
 
 def _own(tape: Tape, value: _Recorder) -> Node:
     if value._tape is not tape:
-        raise ValueError(f"The function uses {brief(value)} that is left over from another Formula")
+        raise impure(f"namely {brief(value)} that is left over from another Formula")
     return value._node
 
 

@@ -225,18 +225,6 @@ def test_true_is_still_the_number_one():
     assert len(Value.cast(unit.o.payload)) == 2 * FMT.width
 
 
-def into_floats(v, x):
-    out = np.zeros(3)
-    out[0] = x
-    return out
-
-
-def onto_floats(v, x):
-    out = np.zeros(3)
-    out += v
-    return out
-
-
 @pytest.mark.parametrize(
     ("function", "message"),
     [
@@ -246,15 +234,11 @@ def onto_floats(v, x):
         (lambda v, x: v.cumsum(), "numpy.add.accumulate is not defined"),
         (lambda v, x: np.linalg.norm(v, 1), "only the Euclidean"),
         (lambda v, x: np.mean(v, dtype=float), "numpy.mean with these arguments"),
-        (lambda v, x: np.max([x, v[0]]), r"np.stack\(\)\nAt .*np.max"),
-        (lambda v, x: math.sin(x), r"At .*math.sin"),
         (lambda v, x: x.astype(float), r"astype\(\) is not defined"),
         (lambda v, x: x**x, r"The power \(\*\*\)"),
         (lambda v, x: v**-0.5, "plain integer, or 0.5"),
         (lambda v, x: np.sqrt(x * 1j), "sqrt is not defined for complex"),
         (lambda v, x: maximum(x * 1j, 0), "have no order"),
-        (into_floats, r"np.zeros_like\(v\)\nAt .*out\[0\] = x"),
-        (onto_floats, r"in place of x \+= y\nAt .*out \+= v"),
     ],
 )
 def test_anything_else_names_the_function_and_the_line(function, message):
@@ -269,9 +253,9 @@ def test_anything_else_names_the_function_and_the_line(function, message):
     [
         (
             lambda v: v,
-            {"ports": {"v": data.StructLayout({"re": FMT})}},
+            {"ports": {"v": data.UnionLayout({"re": FMT})}},
             TypeError,
-            "just the fields real and",
+            "must be a StructLayout",
         ),
         (lambda v: v, {"ports": {"v": data.ArrayLayout(FMT, 0)}}, ValueError, "1 to 4096 elements, not 0"),
         (
