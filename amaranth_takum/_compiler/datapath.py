@@ -4,11 +4,12 @@ import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from .._cores import Format, convert, from_foreign, markers, to_foreign
+from .._cores import Format, convert, from_foreign, markers, read_table, to_foreign
 from .._formats import EXPONENT_WIDTH, TakumConst, TakumFormat
 from .._pipeline import Target, Wire, cat, const, landmark, mux, named, named_afresh
 from ..codec import Unpacked, decode, encode, flip_exponent, pack, round_in_place
 from ..model import ExactOperation, fraction_width, ops
+from .ir import Lookup
 
 T = TypeVar("T")
 
@@ -86,6 +87,11 @@ def exact_circuit(operation: ExactOperation, fmt: TakumFormat, *operands: Any) -
         case ops.WHERE:
             return choose(*operands)
     return operation.meaning(None, x, y)  # Logic works on wires as it does on Python's truth values.
+
+
+def entry_of(table: Lookup, fmt: TakumFormat, *indices: Unpacked) -> Wire:
+    """As a word, which takes less memory than an unpacked number."""
+    return read_table(fmt, [fmt.const(x).as_bits() for x in table.entries], table.axes, *indices).word
 
 
 def choose(condition: Wire, x: Unpacked, y: Unpacked) -> Unpacked:

@@ -6,7 +6,7 @@ from typing import Any
 from .._formats import LinearTakum, TakumConst, TakumFormat
 from .._support.graphs import post_order
 from ..model import ExactOperation, Numbers, Operation, ops
-from .ir import Builder, Constant, Graph, Node, Op, Scale, State, Truth, verified
+from .ir import Builder, Constant, Graph, Lookup, Node, Op, Scale, State, Truth, verified
 
 
 def optimise(graph: Graph, fmt: TakumFormat) -> Graph:
@@ -25,6 +25,8 @@ def round_constants(graph: Graph, fmt: TakumFormat) -> Graph:
                 op = Constant(fmt.const(value))
             case State(port, initial) if not isinstance(initial, bool):
                 op = State(port, fmt.const(initial))
+            case Lookup(entries, axes):
+                op = Lookup(tuple(map(fmt.const, entries)), axes)
             case ops.IS_NAR:
                 return builder.make(ops.EQUAL, *operands, builder.make(Constant(fmt.nar)))
         return builder.make(op, *operands)

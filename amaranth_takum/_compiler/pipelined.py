@@ -8,8 +8,8 @@ from .. import _cores as cores
 from .._pipeline import Device, Marker, Target, Wire, cat, const, embed, keep, landmark, named
 from ..codec import Unpacked
 from ..model import ExactOperation, Operation, ops
-from .datapath import Number, exact_circuit, joined_width, scaled
-from .ir import Constant, Input, Node, Scale, State, Truth
+from .datapath import Number, entry_of, exact_circuit, joined_width, scaled
+from .ir import Constant, Input, Lookup, Node, Scale, State, Truth
 from .passes import NonNegative
 from .ports import bits_of
 from .program import Program
@@ -79,7 +79,7 @@ class _Lowering:
             "_".join(node.name for node in islice(states, 4)),
             step,
             cat(map(initial, states.values())),
-            divisible=any(node.rounds for node in component),
+            divisible=any(node.rounds or isinstance(node.op, Lookup) for node in component),
         )
 
     def _reading(self, device: Device) -> float:
@@ -100,7 +100,7 @@ class _Lowering:
             case Input(port) if node.is_condition:
                 return self._inputs[port]
             case Input(port):
-                shape = bits_of(self._program.inputs[port])
+                shape = bits_of(self._program.loads[name].shape)
                 return Number.of_port(fmt, name, self._inputs[port], shape, self._target)
             case Constant(value):
                 return Number.of_constant(fmt.const(value))
@@ -110,6 +110,8 @@ class _Lowering:
                 word = self._values[node.operands[0]].word
                 return Number.of_word(fmt, name, named(name, cores.looked_up, operator, self._site, word))
         operands = list(map(self._wires, node.operands))
+        if isinstance(node.op, Lookup):
+            return Number.of_word(fmt, name, named(name, entry_of, node.op, fmt, *operands))
         if not isinstance(node.op, ExactOperation):
             return Number.nearest(fmt, name, named(name, self._unrounded, node, *operands))
         if node.is_condition:

@@ -1,5 +1,6 @@
 """A formula as the front end hands it over, and as the back ends get it."""
 
+import functools
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,8 +9,9 @@ from typing import Any, NamedTuple, cast
 from .._cores import Format, check_conversion, converts_correctly
 from .._formats import TakumFormat
 from .._support.checks import explained
+from ..fixed import SQ, UQ
 from ..model import OPERATORS, Operation
-from .ir import Graph, Literal
+from .ir import Graph, Literal, Lookup
 from .passes import optimise
 from .ports import Bundle, Port, bits_of, convert_exactly, ports_of
 
@@ -59,6 +61,24 @@ class Recording:
         return self.operations <= limits.operations and len(self.graph.updates) <= limits.states
 
 
+class Load(NamedTuple):
+    """The port that an input node reads, and the format that it takes the port's bits to have."""
+
+    port: str
+    shape: Port
+
+
+def loads_of(graph: Graph, ports: Mapping[str, Port]) -> dict[str, Load]:
+    """By the name of each input node."""
+    loads = {}
+    for node, op in graph.inputs.items():
+        shape, bits = ports[op.port], bits_of(ports[op.port])
+        if op.point:
+            shape = (SQ if cast(Any, bits).signed else UQ)(bits.width - op.point, op.point)
+        loads[node.name] = Load(op.port, shape)
+    return loads
+
+
 @dataclass(frozen=True)
 class Program:
     """A recording in one format: its optimised graph, and the format of each element of its ports."""
@@ -89,6 +109,10 @@ class Program:
             for name, x in self.recording.defaults.items()
         }
 
+    @functools.cached_property
+    def loads(self) -> dict[str, Load]:
+        return loads_of(self.recording.graph, self.inputs)
+
     @property
     def roundings(self) -> int:
         return sum(node.rounds for node in self.graph.nodes)
@@ -104,7 +128,8 @@ class Program:
     def operators(self) -> dict[str, int]:
         """How many of each it takes to share none, as the command line names them."""
         counts = Counter(operation.operator.name for operation in self._operations)
-        read = [self.inputs[each.port] for each in self.graph.inputs.values()]
+        counts[Lookup.name] += sum(isinstance(node.op, Lookup) for node in self.graph.nodes)
+        read = [self.loads[node.name].shape for node in self.graph.inputs]
         counts["converter"] = sum(map(self.converts, (*read, *self.outputs.values())))
         return in_table_order(counts)
 
@@ -116,7 +141,7 @@ class Program:
 
 
 def in_table_order(counts: Counter[str]) -> dict[str, int]:
-    """Tabulated functions come after the table's operators, and converters last."""
+    """Tabulated functions and lookups come after the table's operators, and converters last."""
     names = (*OPERATORS, *sorted(counts.keys() - {*OPERATORS, "converter"}), "converter")
     return {name: counts[name] for name in names if counts[name]}
 

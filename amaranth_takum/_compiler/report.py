@@ -7,7 +7,7 @@ from typing import TypeVar
 from .._support.tables import table_text
 from ..model import Operation
 from .datapath import joined_width
-from .ir import Node
+from .ir import Lookup, Node
 from .ports import bits_of
 from .program import Program
 from .shared import Plan
@@ -38,6 +38,12 @@ def report(
     else:
         work = [(name, count, count, count) for name, count in program.operators.items()]
         storage, chain = _pipelined_storage(program, channels), _pipelined_chain(program)
+    lookups = [node.op for node in program.graph.nodes if isinstance(node.op, Lookup)]
+    if plan:  # Lookups in one table share its copies.
+        operators = plan.allocation.groups
+        lookups = [op for x in operators if isinstance(op := x.tasks[0].op, Lookup) for _ in range(x.size)]
+    if lookups:
+        storage = {**storage, "tables": [len(each.entries) * program.fmt.width for each in lookups]}
     rows = [
         [name, str(units), str(tasks), f"{busy / units / interval:.0%}"] for name, units, tasks, busy in work
     ]
@@ -89,11 +95,13 @@ def _shared_chain(plan: Plan) -> str:
 
 
 def _pipelined_chain(program: Program) -> str:
-    def rounds(node: Node) -> bool:
-        return isinstance(node.op, Operation)
+    def is_operator(node: Node) -> bool:
+        return isinstance(node.op, Operation | Lookup)
 
-    chain = _longest(program.graph.nodes, lambda node: node.operands, rounds)
-    return f"Longest chain: {_listed([node.op.name for node in chain if rounds(node)]) or 'no operator'}."
+    chain = _longest(program.graph.nodes, lambda node: node.operands, is_operator)
+    return (
+        f"Longest chain: {_listed([node.op.name for node in chain if is_operator(node)]) or 'no operator'}."
+    )
 
 
 def _longest(steps: Sequence[T], sources: Callable[[T], Iterable[T]], length: Callable[[T], int]) -> list[T]:

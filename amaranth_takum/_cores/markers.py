@@ -54,6 +54,25 @@ class Normal(NamedTuple):
     is_zero: Wire
 
 
+class Position(NamedTuple):
+    """An index into a table, counted from the start. The `address` means nothing unless it `is_valid`."""
+
+    address: Wire
+    is_valid: Wire
+
+
+class Entry(NamedTuple):
+    """`word` is what is `stored` at the positions, or NaR unless they are all valid."""
+
+    positions: list[Position]
+    stored: Wire
+    word: Wire
+
+
+class TableRead(Marker[Entry]):
+    """A lookup in a table of constants."""
+
+
 class Unrounded(Marker[Unpacked]):
     """A result that is yet to be rounded."""
 

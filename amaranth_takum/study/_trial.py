@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, cast
 
 import numpy as np
+from amaranth.hdl import Shape
 
 from .. import ieee
 from .._compiler.evaluate.arrays import (
@@ -24,9 +25,9 @@ from .._compiler.evaluate.arrays import (
     system_of,
 )
 from .._compiler.frontend import by_name, record
-from .._compiler.ir import Builder, Constant, Graph, Node, Op, Scale, reached, verified
+from .._compiler.ir import Builder, Constant, Graph, Input, Lookup, Node, Op, Scale, reached, verified
 from .._compiler.ports import Bundle, Port, name_of, ports_of
-from .._compiler.program import MAX_CHANNELS, SHARED
+from .._compiler.program import MAX_CHANNELS, SHARED, loads_of
 from .._cores import Format
 from .._formats import Complex, leaves
 from .._numpy import TakumArray
@@ -77,6 +78,8 @@ class Trial:
                 for bundle in self._recording.inputs
                 for name, port in bundle.ports.items()
             }
+            for node, op in self._recording.graph.inputs.items():
+                inputs[node.name] = inputs[op.port] / (1 << op.point) if op.point else inputs[op.port]
             blocks.append(runner.run(inputs, count))
             for name, column in blocks[-1].items():
                 watch(self._recording.graph.outputs[name], (), column)
@@ -92,6 +95,8 @@ class Trial:
     def _score(self, fmt: Format) -> Score:
         reference, bundles = self.reference, self._recording.outputs
         graph = self._recording.graph
+        if isinstance(fmt, _FixedFormat | Shape):
+            graph = _with_indices_for(graph, getattr(fmt, "fraction_bits", 0))
         graph = _with_shifts(graph) if isinstance(fmt, _FixedFormat) else graph
         behind = {
             bundle.name: {
@@ -124,6 +129,7 @@ class Trial:
             graph, system, self._channels, lambda node, *step: alarm(node, system.troubles(node.op, *step))
         )
         inputs, outputs = (ports_of(side, fmt) for side in (self._recording.inputs, self._recording.outputs))
+        loads = loads_of(graph, inputs)
         constants = {node: node.op.value for node in graph.nodes if isinstance(node.op, Constant)}
         spoiled = [
             node
@@ -141,10 +147,10 @@ class Trial:
             for node in spoiled:
                 alarm(node, np.ones(1, bool))
             columns = {}
-            for node in graph.inputs:
-                port, values = inputs[node.name], self._block(node.name, start)
+            for node, op in graph.inputs.items():
+                port, values = inputs[op.port], self._block(op.port, start)
                 alarm(node, storage_of(port).spoils(values, column := storage_of(port).round(values)))
-                columns[node.name] = crossing(node, column, port, fmt)
+                columns[node.name] = crossing(node, column, loads[node.name].shape, fmt)
             found = runner.run(columns, count)
             yield (
                 start,
@@ -209,6 +215,25 @@ def _with_shifts(graph: Graph) -> Graph:
     def rule(op: Op, *operands: Node) -> Node:
         if shift := _shift(op, operands):
             return builder.make(shift[1], operands[shift[0]])
+        return builder.make(op, *operands)
+
+    return verified(graph.rewritten(builder, rule))
+
+
+def _with_indices_for(graph: Graph, fraction_bits: int) -> Graph:
+    """An index from an integer port is read as a fraction, but of no more bits than fixed point has."""
+    builder = Builder()
+    make_input = functools.cache(builder.make)
+
+    def rule(op: Op, *operands: Node) -> Node:
+        if isinstance(op, Input):
+            return make_input(replace(op, point=min(op.point, fraction_bits)))
+        if isinstance(op, Lookup):
+            axes = (
+                axis._replace(point=index.op.point) if axis.point and isinstance(index.op, Input) else axis
+                for axis, index in zip(op.axes, operands, strict=True)
+            )
+            op = replace(op, axes=tuple(axes))
         return builder.make(op, *operands)
 
     return verified(graph.rewritten(builder, rule))

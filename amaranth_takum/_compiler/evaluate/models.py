@@ -77,11 +77,15 @@ class FormulaModel(Model):
         graph, words = self.program.recording.graph, Words(self.fmt)
         loop = ScalarLoop(graph, graph.nodes, words, list(graph.outputs.values()))
         queues = [[words.value(state.initial)] * self.channels for state in loop.states.values()]
-        loads = {name: self._converter(port, self.fmt) for name, port in self.program.inputs.items()}
+        places = {name: place for place, name in enumerate(self.program.inputs)}
+        loads = {
+            name: (places[port], self._converter(shape, self.fmt))
+            for name, (port, shape) in self.program.loads.items()
+        }
         stores = [self._converter(self.fmt, port) for port in self.outputs]
 
         def results(items: Sequence[Row]) -> list[Row]:
-            columns = {name: [load(x[at]) for x in items] for at, (name, load) in enumerate(loads.items())}
+            columns = {name: [load(x[at]) for x in items] for name, (at, load) in loads.items()}
             found = loop.run(len(items), [columns[node.name] for node in loop.given], queues)
             for queue in queues:
                 del queue[: len(items)]

@@ -1,12 +1,13 @@
 """Evaluating a graph one item at a time, as a generated Python loop."""
 
 import functools
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ...model import ExactOperation, Numbers, Operation
-from ..ir import Constant, Graph, Literal, Node, Op, Scale, Truth
+from ..ir import Constant, Graph, Literal, Lookup, Node, Op, Scale, Truth
 
 Step = Callable[..., Any]  # from the values of a node's operands to its own
 
@@ -25,9 +26,24 @@ class Evaluator(ABC):
     def scaling_step(self, op: Scale) -> Step:
         raise NotImplementedError("Only fixed point runs a graph that has been rewritten")
 
+    def real(self, value: Any) -> Any:
+        """One of its numbers as one of Python's. NaR is NaN."""
+        return value
+
+    def lookup_step(self, op: Lookup) -> Step:
+        entries = (*op.entries, math.nan)
+
+        @functools.lru_cache(1 << 16)
+        def step(*indices: Any) -> Any:
+            return self.constant(entries[int(op.place(self.numbers.select, *map(self.real, indices)))])
+
+        return step
+
     def step(self, op: Op) -> Step:
         if isinstance(op, ExactOperation):
             return functools.partial(op.meaning, self.numbers)
+        if isinstance(op, Lookup):
+            return self.lookup_step(op)
         if isinstance(op, Scale):
             return self.scaling_step(op)
         assert isinstance(op, Operation)

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from fractions import Fraction
 from typing import Any
 
 from ..._cores import Format, Site, convert, converts_correctly, from_words
@@ -87,6 +88,11 @@ class Words(Evaluator):
 
     def constant(self, value: Literal) -> int:
         return self._format.const(value).as_bits()
+
+    def real(self, value: int) -> Fraction | float:
+        number = self._format.from_bits(value)
+        is_rational = not number.is_nar and not isinstance(self._format._model, Log)
+        return Fraction(*number.as_integer_ratio()) if is_rational else float(number)
 
     def rounding_step(self, op: Operation) -> Step:
         return on_words(op, self._format)

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..._formats import Complex, composites, load_arrays, maximum, minimum, where
 from ...model import OPERATIONS
+from . import subscripts
 from .objects import has_runtime, is_ndarray, is_runtime, reachable
 from .traced import Condition, as_number, select, truth_of
 from .unknown import Refusal, Unknown
@@ -133,6 +134,12 @@ def _of_numpy(function: Any, *arguments: Any, **options: Any) -> Any:
     for value in reachable([arguments]):
         if isinstance(value, Unknown):
             return value
+    if function is numpy.take:
+        return subscripts.take(*arguments, **options)
+    if function is numpy.interp:
+        from .interpolation import interp  # NumPy is optional.
+
+        return interp(*arguments, **options)
     # NumPy itself would compare the elements of a list.
     if function in vectors.JOINING and isinstance(arguments[0], list | tuple):
         arguments = (
@@ -173,4 +180,10 @@ def as_method_of_vector(vector: Any, name: str) -> Callable[..., Any] | None:
         convert = truth_of if sys.modules["numpy"].dtype(dtype) == "?" else as_number
         return load_arrays().vectors.spread(convert, vector)
 
+    def take(*arguments: Any, **options: Any) -> Any:
+        function = subscripts.take if has_runtime(arguments, options) else type(vector).take
+        return function(vector, *arguments, **options)
+
+    if name == "take" and is_ndarray(vector):
+        return take
     return astype if name == "astype" and is_ndarray(vector) and has_runtime(vector) else None

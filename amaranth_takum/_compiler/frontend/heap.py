@@ -132,9 +132,9 @@ class Heap:
             for other, _ in self.snapshot().values()
         ):
             raise Refusal(
-                "This changes an object in place, and a run-time condition decides whether another "
-                "variable is "
-                "the same object; copy it in both branches, as in v = v.copy()"
+                "This changes an object in place, and a run-time condition or index decides whether another "
+                "variable is the same object; copy it in both branches, as in v = v.copy(), or as in "
+                "row = table[k].copy()"
             )
 
 

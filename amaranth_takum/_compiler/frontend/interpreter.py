@@ -13,7 +13,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import FunctionType
-from typing import Any
+from typing import Any, cast
 
 from ..._pipeline import named
 from ..ir import Location
@@ -21,7 +21,9 @@ from .errors import note_location
 from .expressions import OPERATORS, Environment, Expressions, Scope, Test
 from .heap import Snapshot
 from .memory import Root
+from .objects import is_ndarray
 from .source import Definition
+from .subscripts import is_dynamic
 from .traced import Condition
 from .unknown import Refusal, Unknown
 
@@ -179,6 +181,8 @@ class Interpreter(Expressions):
 
         def updated() -> object:
             old = self.evaluate(target, scope)
+            if isinstance(target, ast.Subscript) and is_ndarray(old) and is_dynamic(fields["slice"].value):
+                old = cast(Any, old).copy()  # It reaches the table when it is assigned.
             return self.operate("i" + OPERATORS[type(node.op)], old, self.evaluate(node.value, scope))
 
         self.assign(target, named(_name_of(target), updated), scope)

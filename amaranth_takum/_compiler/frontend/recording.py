@@ -17,6 +17,7 @@ from .attributes import Attribute, largest_count
 from .effects import Effects, Roles, Run
 from .memory import Copier, spelled
 from .native import NativeCode
+from .tables import warn_of_coarse_indices
 from .trace import Interface, Trace
 from .traced import is_truth
 from .unknown import impure
@@ -111,6 +112,8 @@ def _recording(interface: Interface, rehearsal: Trace) -> Recording:
             f"{fmt!r} counts exactly only up to {largest_count(fmt)}. If that is enough, start it as a float",
             stacklevel=4,
         )
+    if interface.fmt:
+        warn_of_coarse_indices(graph, interface.fmt)
     sides = [*interface.inputs, *states], [*outputs, *states]
     code = NativeCode(interface.arguments, variables, *sides, live, rehearsal.written)
     return Recording(

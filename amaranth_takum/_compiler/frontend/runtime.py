@@ -16,7 +16,7 @@ from typing import Any
 
 from ..._formats import load_arrays
 from ..ir import Location
-from . import calls
+from . import calls, subscripts
 from .heap import Heap
 from .memory import MISSING, Memory
 from .objects import SEQUENCES, has_runtime, is_ndarray, is_object, is_runtime, is_scalar
@@ -227,16 +227,25 @@ class Runtime(ABC):
             return self.call(method, holder, key)
         if (unknown := first_unknown(holder, key)) is not None:
             return unknown
-        _check_index(key)
+        if subscripts.is_dynamic(key):
+            found = subscripts.read(self.heap.deeply_current(holder), self.heap.current(key))
+            # In Python a row is shared with its table, so neither may change while the other is in use.
+            for row in subscripts.changeable(found):
+                self.heap.note_copy(
+                    row, *(x for x in subscripts.changeable(holder) if x is not holder or is_ndarray(x))
+                )
+            return found
         return holder[key]
 
     def set_item(self, holder: Any, key: Any, value: Any) -> None:
         if method := _users_method(holder, "__setitem__"):
             self.call(method, holder, key, value)
         elif not isinstance(holder, Unknown):
-            _check_index(key)
             value = self.heap.deeply_current(value) if is_ndarray(holder) else value
-            self._writable(holder, value)[key] = value
+            if subscripts.is_dynamic(key):
+                subscripts.write(self._writable(holder, key), key, value)
+            else:
+                self._writable(holder, value)[key] = value
 
     def _writable(self, holder: Any, value: object) -> Any:
         self.heap.before_write(holder)
@@ -268,14 +277,6 @@ class Runtime(ABC):
 
 def first_unknown(*values: object) -> Unknown | None:
     return next((value for value in values if isinstance(value, Unknown)), None)
-
-
-def _check_index(key: object) -> None:
-    parts = key if isinstance(key, tuple) else (key,)
-    if has_runtime(
-        *(x for part in parts for x in ((part.start, part.stop) if isinstance(part, slice) else [part]))
-    ):
-        raise Refusal("An index must be known at compile time; choose with `if` or np.where")
 
 
 def _is_users_function(value: object) -> bool:

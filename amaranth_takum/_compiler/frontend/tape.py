@@ -4,14 +4,17 @@ import itertools
 import math
 import sys
 import traceback
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import TypeVar
+
+from amaranth.hdl import Shape
 
 from ..._cores import check_operator_format
 from ..._formats import TakumConst, TakumFormat
 from ..._pipeline import source_name
-from ...model import ExactOperation, Operation, is_plus_infinity, ops, to_rational
-from ..ir import Builder, Constant, Literal, Location, Node, Truth
+from ...model import ExactOperation, Operation, Type, is_plus_infinity, ops, to_rational
+from ..ir import Builder, Constant, Input, Literal, Location, Lookup, Node, Truth
 from ..program import Limits
 from .errors import users_location
 
@@ -31,18 +34,30 @@ class Tape(Builder):
         super().__init__()
         self.fmt, self._limits, self.saturates_infinity = fmt, limits, saturates_infinity
         self.operations = 0
+        self.integer_ports: Mapping[str, Shape] = {}  # of the inputs
+        self._fractions: dict[Input, Node] = {}
         self.interpreted: Location | None = None  # the line that the interpreter is at
         self._truths = [self.make(Truth(value)) for value in (False, True)]
 
-    def constant(self, number: object) -> Node:
+    def literal(self, number: object) -> Literal:
         value = literal(number, self.fmt)
+        return saturated(value) if self.saturates_infinity else value
+
+    def as_fraction(self, integer: Node, point: int) -> Node:
+        """An input of `integer_ports`, divided by `2 ** point` before it is rounded."""
+        if (op := Input(integer.name, Type.NUMBER, point)) not in self._fractions:
+            self._fractions[op] = self.make(op)
+        return self._fractions[op]
+
+    def constant(self, number: object) -> Node:
+        value = self.literal(number)
         self.variable, self.location = "", None
-        return self.make(Constant(saturated(value) if self.saturates_infinity else value))
+        return self.make(Constant(value))
 
     def truth(self, value: bool) -> Node:
         return self._truths[value]
 
-    def apply(self, operation: Operation | ExactOperation, *operands: Node) -> Node:
+    def apply(self, operation: Operation | ExactOperation | Lookup, *operands: Node) -> Node:
         self.operations += 1
         if self.operations > self._limits.operations:
             raise ValueError(f"A {self._limits.refusal('operations')}")

@@ -4,11 +4,13 @@ import functools
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
+from amaranth.hdl import Shape
+
 from ..._formats import Complex, TakumFormat
 from ..._pipeline import named_afresh
 from ..._support.checks import explained
 from ...model import Type, is_plus_infinity
-from ..ir import Graph, Input, Literal, Node, State, reached
+from ..ir import Graph, Input, Literal, Lookup, Node, Op, State, reached
 from ..ports import Bundle
 from ..program import Limits
 from .arguments import Arguments
@@ -73,6 +75,9 @@ class Trace:
         # A running minimum starts at +inf. A register cannot hold that, and NaR would lie below every input.
         saturates = interface.has_infinite_default or any(map(is_plus_infinity, initial.values()))
         self.tape = Tape(interface.limits, interface.fmt, saturates)
+        self.tape.integer_ports = {
+            name: port for x in interface.inputs for name, port in x.ports.items() if isinstance(port, Shape)
+        }
 
         values = {
             name: self._source(Input(name, Type.CONDITION if port is bool else Type.NUMBER), port is bool)
@@ -188,7 +193,11 @@ class Trace:
         places = {node: place for place, node in enumerate(nodes)}
         # A constant goes by its text, since NaN does not equal itself.
         steps = (
-            (node.op.name, *map(places.get, node.operands)) if node.operands else repr(node.op)
+            (_identity(node.op), *map(places.get, node.operands)) if node.operands else repr(node.op)
             for node in nodes
         )
         return *steps, *((name, places[node]) for name, node in results.items())
+
+
+def _identity(op: Op) -> Hashable:
+    return op if isinstance(op, Lookup) else op.name

@@ -1,9 +1,11 @@
 """Nodes, and the operations that have attributes. All other operations are in the model's table."""
 
+import functools
 import linecache
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..._formats import TakumConst
 from ...model import ExactOperation, Operation, Type
@@ -14,10 +16,11 @@ Literal = TakumConst | Fraction | float
 
 @dataclass(frozen=True)
 class Input:
-    """One real number or condition of the item."""
+    """One real number or condition of the item. An integer is first divided by `2 ** point`."""
 
     port: str
     result_type: Type
+    point: int = 0
 
     name = "input"
     operand_types = ()
@@ -69,7 +72,53 @@ class Scale:
     result_type = Type.NUMBER
 
 
-Op = Operation | ExactOperation | Input | State | Constant | Truth | Scale
+class Axis(NamedTuple):
+    """Of a table. Without a `point`, its index must be a whole number.
+
+    With one, the index is multiplied by `2 ** point` and rounded down. Takums are densest near 1, so this
+    tells more entries apart.
+    """
+
+    length: int
+    point: int | None = None
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """An entry of a table of constants, which has an operand for each of its one or two axes.
+
+    A negative index counts from the end. One that is out of range, or NaR, gives NaR.
+    """
+
+    entries: tuple[Literal, ...]  # row by row
+    axes: tuple[Axis, ...]
+
+    name = "lookup"
+    result_type = Type.NUMBER
+
+    @property
+    def operand_types(self) -> tuple[Type, ...]:
+        return (Type.NUMBER,) * len(self.axes)
+
+    def place(self, select: Callable[[Any, Any, Any], Any], *indices: Any) -> Any:
+        """In `entries`, or else just beyond them. The indices are real numbers, or arrays of those."""
+        place, is_valid = 0, True
+        for index, (length, point) in zip(indices, self.axes, strict=True):
+            whole = index * (1 << (point or 0)) // 1
+            is_whole = point is not None or whole == index
+            is_valid = is_valid & is_whole & (whole >= -length) & (whole < length)
+            place = place * length + whole % length
+        return select(is_valid, place, len(self.entries))
+
+    @functools.cached_property
+    def _hash(self) -> int:
+        return hash((self.entries, self.axes))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
+Op = Lookup | Operation | ExactOperation | Input | State | Constant | Truth | Scale
 
 
 class Location(NamedTuple):
@@ -107,6 +156,8 @@ class Node:
     @property
     def name(self) -> str:
         """For the printer, and for its wires."""
+        if isinstance(self.op, Input) and self.op.point:
+            return f"{self.op.port}_over_{1 << self.op.point}"
         if isinstance(self.op, Input | State):
             return self.op.port
         return f"{self.variable}_{self.op.name}{self.index}".lstrip("_")

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from .graph import Graph
-from .nodes import Constant, Input, Literal, Node, Scale, State, Truth
+from .nodes import Constant, Input, Literal, Lookup, Node, Scale, State, Truth
 
 
 def printed(graph: Graph) -> str:
@@ -20,12 +20,14 @@ def printed(graph: Graph) -> str:
 
 def _attributes(node: Node) -> list[str]:
     match node.op:
-        case Input(port):
-            return [port]
+        case Input(port, _, point):
+            return [port, f"point={point}"] if point else [port]
         case State(port, initial):
             return [port, f"initial={_value(initial)}"]
         case Constant(value) | Truth(value) | Scale(value):
             return [_value(value)]
+        case Lookup(_, axes):
+            return [f"{length} entries{f', point={point}' * (point is not None)}" for length, point in axes]
     return []
 
 

@@ -55,7 +55,7 @@ def groups_for(
     operating, loads, stores = defaultdict[object, list[Task]](list), _ByShape(list), _ByShape(list)
     for task in tasks:
         if task.op is MachineOp.LOAD:
-            loads[program.inputs[task.name]].append(task)
+            loads[program.loads[task.name].shape].append(task)
         elif task.op is MachineOp.STORE:
             stores[program.outputs[task.name]].append(task)
         else:

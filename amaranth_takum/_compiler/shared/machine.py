@@ -78,7 +78,8 @@ class _Datapath:
         if not instance.type.reads:
             tasks = instance.group.tasks
             index = field(f"{instance.name}_index", {starts[task]: at for at, task in enumerate(tasks)})
-            return {"fields": Cat(self._inputs[task.name] for task in tasks), "index": index}
+            ports = (self._plan.program.loads[task.name].port for task in tasks)
+            return {"fields": Cat(self._inputs[port] for port in ports), "index": index}
         found = (self._operands.get((instance.lane, place), Const(0)) for place in range(len(PORTS)))
         inputs: dict[str, Value] = {
             port: Cat(bits, Const(0, self._width - len(bits)))

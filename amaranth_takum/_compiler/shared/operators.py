@@ -15,7 +15,8 @@ from ..._formats import TakumFormat
 from ..._pipeline import Device, FreeRunning, Target, Wire, cat, const, embed, mux, named, select
 from ...codec import Unpacked, round_in_place
 from ...model import OPERATORS, Operation, Operator, fraction_width, ops
-from ..datapath import Number, choose, is_equal, is_less, joined_width, negate_if, scaled
+from ..datapath import Number, choose, entry_of, is_equal, is_less, joined_width, negate_if, scaled
+from ..ir import Lookup
 from ..ports import Port, bits_of
 from ..program import Program
 from .tasks import MachineOp, Task, TaskOp
@@ -37,7 +38,7 @@ class LightOperator(enum.Enum):
 class Opcode(NamedTuple):
     """The operator that does a task, and the flags that are set for it."""
 
-    operator: Operator | LightOperator
+    operator: Operator | LightOperator | Lookup
     flags: tuple[str, ...] = ()
 
     @property
@@ -62,6 +63,8 @@ _LIGHT_OPCODES: dict[TaskOp, Opcode] = {
 
 
 def opcode_of(task: Task, fmt: TakumFormat) -> Opcode:
+    if isinstance(task.op, Lookup):
+        return Opcode(task.op)
     if not isinstance(task.op, Operation):
         return _LIGHT_OPCODES[task.op]
     operator = task.op.operator
@@ -119,6 +122,9 @@ class OperatorLibrary:
                 operands = (a, b, c)[: len(operator.operands)]
                 options = {_TWIN: flag(_TWIN)} if _TWIN in fixed else {}
                 return self._exact(core_of(operator)(site, *operands, *map(flag, operator.flags), **options))
+            if isinstance(operator, Lookup):
+                word = entry_of(operator, self.fmt, *(a, b)[: len(operator.axes)])
+                return self._exact(Number.of_word(self.fmt, "entry", word).unpacked)
             if operator is LightOperator.CHOOSER:
                 return self._exact(_chooser(self.fmt, a, b, c.sign, flag))
             return self._exact(
@@ -132,7 +138,7 @@ class OperatorLibrary:
             name,
             self._staged(function, widths),
             flags,
-            rounds=operator not in (LightOperator.CHOOSER, LightOperator.NEGATOR),
+            rounds=isinstance(operator, Operator) or operator is LightOperator.SCALER,
         )
 
     def _loader(self, port: Port, count: int) -> OperatorType:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..._formats import TakumConst, TakumFormat
 from ...model import ExactOperation, Operation, ops
-from ..ir import Constant, Input, Literal, Node, Scale, State, Truth
+from ..ir import Constant, Input, Literal, Lookup, Node, Scale, State, Truth
 from ..program import Program
 
 
@@ -25,7 +25,7 @@ class MachineOp(enum.Enum):
     SCALE = "scale"  # by its second operand, which is a constant power of two
 
 
-TaskOp = Operation | ExactOperation | MachineOp
+TaskOp = Operation | ExactOperation | Lookup | MachineOp
 
 
 @dataclass(eq=False, repr=False)
@@ -40,7 +40,9 @@ class Task:
 
     @property
     def operator_name(self) -> str | None:
-        """As the command line has it, if the task takes an operator of the table."""
+        """As the command line has it, if the task takes an operator of the table or a lookup."""
+        if isinstance(self.op, Lookup):
+            return self.op.name
         return self.op.operator.name if isinstance(self.op, Operation) else None
 
 
@@ -107,7 +109,7 @@ class _Translation:
                 return ops.MUL if ops.MUL in self._reusable else MachineOp.SCALE, node.operands[0], factor
             case ops.NEG if self._reusable & {ops.ADD, ops.SUB}:
                 return ops.SUB, 0, node.operands[0]
-        assert isinstance(node.op, Operation | ExactOperation)
+        assert isinstance(node.op, Operation | ExactOperation | Lookup)
         return node.op, *node.operands
 
     def _follow_delay_line(self, state: Node) -> None:

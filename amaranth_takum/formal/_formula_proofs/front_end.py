@@ -50,11 +50,11 @@ def check_front_end(recording: Recording, fmt: TakumFormat) -> None:
 def _results(
     recording: Recording, items: list[Item], convert: Callable[[Any], object], array: Callable[[Any], object]
 ) -> Iterator[tuple[Item, Mapping[str, Any]]]:
-    """An error of arithmetic, such as a root of a negative number, leaves an item without a meaning."""
+    """An error of arithmetic, or an index out of range, leaves an item without a meaning."""
     for item in items:
         try:
             found = recording.code({name: convert(x) for name, x in item.items()}, array)
-        except (ArithmeticError, ValueError):
+        except (ArithmeticError, IndexError, ValueError):
             continue
         except Exception:
             raise _Difference from None  # The code is not written for this kind of number.

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..._compiler.ir import Constant, Graph, Input, Node, Scale, State, Truth
+from ..._compiler.ir import Constant, Graph, Input, Lookup, Node, Scale, State, Truth
 from ..._compiler.shared import MachineOp, TaskOp
 from ..._formats import LinearTakum, TakumFormat
 from ...model import Operation, ops
@@ -68,8 +68,8 @@ class Meanings:
 
     def of_node(self, node: Node, *operands: Meaning) -> Meaning:
         match node.op:
-            case Input(port) | State(port):
-                return self.port(port)
+            case Input() | State():
+                return self.port(node.name)
             case Constant(value) | Truth(value):
                 return self.constant(value)
             case Scale(factor):
@@ -82,6 +82,8 @@ class Meanings:
     def apply(self, op: TaskOp, *operands: Meaning) -> Meaning:
         if isinstance(op, Operation):
             return self._rounded(op, *operands)
+        if isinstance(op, Lookup):
+            return self.atom(op.name, op.axes, tuple(self.constant(x).word for x in op.entries), operands)
         x, y = operands[0], operands[-1]
         match op:
             case MachineOp.COPY | MachineOp.STORE:

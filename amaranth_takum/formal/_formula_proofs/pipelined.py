@@ -99,7 +99,9 @@ class _Wiring:
             case Input(port) if node.is_condition:
                 yield step.giving(found, self._inputs[port])
             case Input(port):
-                yield from step.loading(bits_of(self._program.inputs[port]), self._inputs[port], found)
+                yield from step.loading(
+                    bits_of(self._program.loads[node.name].shape), self._inputs[port], found
+                )
             case op:
                 is_non_negative = all(map(meanings.is_non_negative, meant))
                 yield from step.operating(

@@ -9,9 +9,9 @@ import random
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..._compiler.ir import Constant, Graph, Input, Node, State, Truth
+from ..._compiler.ir import Constant, Graph, Input, Lookup, Node, State, Truth
 from ..._formats import TakumFormat
-from ...model import SCALARS, Operation, fused_floats, ops
+from ...model import SCALARS, Numbers, Operation, fused_floats, ops
 
 _ARITHMETIC: Mapping[str, Callable[..., float]] = {
     "add": operator.add,
@@ -47,7 +47,9 @@ class _Reference:
         values: dict[Node, Any] = {}
         for node in self._graph.nodes:
             op, operands = node.op, [values[each] for each in node.operands]
-            if isinstance(op, Input | State):
+            if isinstance(op, Input) and op.point:
+                values[node] = item[op.port] / (1 << op.point)
+            elif isinstance(op, Input | State):
                 values[node] = item[op.port]
             elif isinstance(op, Truth | Constant):
                 values[node] = op.value if isinstance(op, Truth) else self._constant(op.value)
@@ -55,9 +57,17 @@ class _Reference:
                 values[node] = None if operands[0] is None else operands[1 if operands[0] else 2]
             elif op in (ops.AND, ops.OR) and (op is ops.OR) in operands:
                 values[node] = op is ops.OR
+            elif any(x is None for x in operands):
+                values[node] = None
             else:
-                values[node] = None if any(x is None for x in operands) else self._step(node, operands)
+                values[node] = (
+                    self._entry(op, operands) if isinstance(op, Lookup) else self._step(node, operands)
+                )
         return values
+
+    def _entry(self, op: Lookup, indices: list[Any]) -> Any:
+        place = int(op.place(Numbers().select, *map(float, indices)))
+        return self._constant(op.entries[place]) if place < len(op.entries) else None
 
     def _constant(self, value: Any) -> Any:
         raise NotImplementedError

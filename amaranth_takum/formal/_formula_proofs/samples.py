@@ -5,9 +5,11 @@ import random
 from collections.abc import Iterator
 from typing import Any
 
-from ..._compiler.ir import Constant, Node, reached
+from amaranth.hdl import Shape
+
+from ..._compiler.ir import Constant, Input, Lookup, Node, State, reached
 from ..._compiler.program import Recording
-from ...model import ops
+from ...model import Operation, ops
 from .reference import OnDoubles
 
 Item = dict[str, Any]
@@ -26,7 +28,7 @@ def items_for(recording: Recording) -> list[Item]:
     for simplify in (_in_quarters, _in_quarters, dict, dict):
         for comparison in search.comparisons:
             if search.steps < _MOST_STEPS and len(search.seen[comparison]) < 3:
-                start = simplify(search.rng.choice(items))
+                start = search.with_indices(simplify(search.rng.choice(items)))
                 items += filter(search.is_new, search.around_a_tie(comparison, start))
     return items
 
@@ -35,12 +37,36 @@ def _in_quarters(item: Item) -> Item:
     return {name: x if isinstance(x, bool) else round(4 * x) / 4 for name, x in item.items()}
 
 
+def _indices(recording: Recording) -> dict[str, int]:
+    """The inputs and states that must be integers for Python to index with, and the length of their table."""
+
+    def operands(node: Node) -> tuple[Node, ...]:
+        is_made_whole = isinstance(node.op, Operation) and node.op.operator.family == "whole"
+        return () if is_made_whole or node.is_condition or isinstance(node.op, Lookup) else node.operands
+
+    def sources(index: Node) -> list[Node]:
+        behind = reached([index], lambda node: node.operands)
+        return [*reached([index], operands), *(x for x in behind if isinstance(ports.get(x.name), Shape))]
+
+    graph, ports = recording.graph, {name: port for x in recording.inputs for name, port in x.ports.items()}
+    lookups = ((node, node.op) for node in graph.nodes if isinstance(node.op, Lookup))
+    return {
+        source.op.port: axis.length
+        for node, op in lookups
+        for index, axis in zip(node.operands, op.axes, strict=True)
+        if axis.point is None or (isinstance(index.op, Input) and index.op.point)
+        for source in sources(index)
+        if isinstance(source.op, Input | State) and not source.is_condition
+    }
+
+
 class _Search:
     def __init__(self, recording: Recording) -> None:
         graph = self._graph = recording.graph
         self.rng, self._reference, self.steps = random.Random(0), OnDoubles(graph), 0
         self._is_condition = {name: port is bool for x in recording.inputs for name, port in x.ports.items()}
         self._is_condition |= {name: node.is_condition for name, node in graph.updates.items()}
+        self._indices = _indices(recording)
         self.comparisons = [node for node in graph.nodes if node.op in (ops.LESS, ops.EQUAL)]
         self.seen = {node: set[int]() for node in self.comparisons}  # the signs of the operands' difference
         values = self._reference.values(dict.fromkeys(self._is_condition, False))
@@ -58,7 +84,11 @@ class _Search:
                 lambda: rng.choice(self._constants) * rng.choice((1.0, 1.0, -1.0)) + 0.0,
             ]
         )
-        return {name: rng.random() < 0.5 if is_it else number() for name, is_it in self._is_condition.items()}
+        item = {name: rng.random() < 0.5 if is_it else number() for name, is_it in self._is_condition.items()}
+        return item | {name: rng.randrange(-length, length) for name, length in self._indices.items()}
+
+    def with_indices(self, item: Item) -> Item:
+        return item | {name: round(item[name]) for name in self._indices}
 
     def _gaps(self, item: Item) -> dict[Node, float]:
         self.steps += len(self._graph.nodes)
@@ -76,9 +106,7 @@ class _Search:
     def around_a_tie(self, comparison: Node, item: Item) -> Iterator[Item]:
         """By the secant method, along one of the numbers that the comparison depends on."""
         sources = reached([comparison], lambda node: node.operands)
-        names = [
-            x.name for x in sources if x in self._graph.inputs | self._graph.states and not x.is_condition
-        ]
+        names = [x.op.port for x in sources if isinstance(x.op, Input | State) and not x.is_condition]
         if not names:
             return
         name = self.rng.choice(names)
@@ -89,4 +117,5 @@ class _Search:
                 break
             before, now = now, now - gaps[1] * (now - before) / (gaps[1] - gaps[0])
         if abs(now) < 1e30:
-            yield from (item | {name: now + offset * (abs(now) or 1)} for offset in (0.0, 0.001, -0.001))
+            for offset in (0.0, 0.001, -0.001):
+                yield self.with_indices(item | {name: now + offset * (abs(now) or 1)})

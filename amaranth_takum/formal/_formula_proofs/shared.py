@@ -90,11 +90,8 @@ def _circuits(
     """The task's unit, read on these operands, and what its lane makes of that."""
     instance = plan.slots[task].instance
     if task.op is MachineOp.LOAD:
-        bits = (
-            bit
-            for each in instance.group.tasks
-            for bit in inputs[each.name].low(bits_of(plan.program.inputs[each.name]).width)
-        )
+        loads = (plan.program.loads[each.name] for each in instance.group.tasks)
+        bits = (bit for port, shape in loads for bit in inputs[port].low(bits_of(shape).width))
         wires = {"fields": unsigned(tuple(bits)), "index": cast(instance.group.tasks.index(task))}
     else:
         flags = opcode_of(task, plan.program.fmt).flags if instance.type.writes else ()
@@ -125,7 +122,7 @@ def _kind_of(plan: Plan, task: Task) -> object:
 def _step(plan: Plan, task: Task, inputs: Mapping[str, Term]) -> Iterator[Lemma]:
     program, fmt = plan.program, plan.program.fmt
     ports: dict[TaskOp, Mapping[str, Port]] = {
-        MachineOp.LOAD: program.inputs,
+        MachineOp.LOAD: {name: load.shape for name, load in program.loads.items()},
         MachineOp.STORE: program.outputs,
     }
     port = ports.get(task.op, {}).get(task.name)
@@ -151,7 +148,7 @@ def _step(plan: Plan, task: Task, inputs: Mapping[str, Term]) -> Iterator[Lemma]
         elif port is bool:
             yield step.giving(found, inputs[task.name])
         else:
-            yield from step.loading(bits_of(port or fmt), inputs[task.name], found)
+            yield from step.loading(bits_of(port or fmt), inputs[program.loads[task.name].port], found)
 
 
 def _operand(plan: Plan, task: Task, read: Read, is_condition: bool) -> tuple[Term, Term]:

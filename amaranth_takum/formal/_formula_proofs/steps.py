@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from amaranth.hdl import Shape
 
+from ..._compiler.ir import Lookup
 from ..._compiler.shared import MachineOp, TaskOp
 from ..._cores import Format, convert, markers
 from ..._formats import EXPONENT_WIDTH, LinearTakum, TakumFormat
@@ -30,6 +31,7 @@ from .._operator_proofs import (
     spec,
 )
 from .._symbolic import TRUE, Term, Truth, cast, every, unsigned, where
+from .lookups import word_is_right
 
 
 class Found(NamedTuple):
@@ -100,6 +102,9 @@ class Step:
     def operating(self, op: TaskOp, result: Found, *, non_negative: bool = False) -> Iterator[Lemma]:
         """`non_negative` says that no operand is negative."""
         fmt = self._format
+        if isinstance(op, Lookup):
+            yield from self._looking_up(op, result)
+            return
         declared = ops.MUL if op is MachineOp.SCALE else op
         if not isinstance(declared, Operation):
             yield self.giving(result, _light(op, fmt, *self._values))
@@ -119,6 +124,15 @@ class Step:
         sizes = every(value <= 1 << fmt.width - 1 for value in self._values) if non_negative else TRUE
         known = [pieces.encoder()[1], *self._given]
         yield Lemma(f"{self._title} is right", sizes.implies(pieces.claim), known, [pieces.rounded_bits])
+
+    def _looking_up(self, op: Lookup, result: Found) -> Iterator[Lemma]:
+        if len(reads := marked(self._visits, markers.TableRead)) != 1:
+            raise ProofError(
+                f"The logic of {self._title} has {len(reads)} tables, where its proof expects one"
+            )
+        yield word_is_right(self._title, op, self._format, reads[0], self._values, self._given)
+        word = reads[0].term(reads[0].result.word)
+        yield Lemma(f"{self._title} is unpacked rightly", result.agrees(word, self._format), free=[word])
 
     def giving(self, result: Found, wanted: Term) -> Lemma:
         return Lemma(f"{self._title} is right", result.agrees(wanted, self._format), self._given)

@@ -1,6 +1,6 @@
 """Proofs of the arithmetic units, as they elaborate. docs/prover.md tells how the parts fit together."""
 
-from . import conversion, spec
+from . import conversion, laws, spec
 from .landmarks import Reader, Visit, marked
 from .lemmas import Exhaustion, Hypothesis, Lemma, Question, fact
 from .monitor import Traffic, rough_runs
@@ -38,6 +38,7 @@ __all__ = [
     "fields_of",
     "lack_in_conversion",
     "lack_in_operator",
+    "laws",
     "marked",
     "multiplied",
     "operator_argument",

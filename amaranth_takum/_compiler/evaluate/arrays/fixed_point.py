@@ -13,7 +13,7 @@ from amaranth.hdl import Shape
 from ...._numpy import plain
 from ....fixed import _FixedFormat
 from ....model import ExactOperation, Operation, Type, ops
-from ...ir import Literal, Op, Scale
+from ...ir import Literal, Lookup, Op, Scale
 from .. import Evaluator, Step
 from .system import DOUBLE_BITS, Column, Flags, System, Values, each, exactly
 
@@ -34,6 +34,7 @@ class FixedPoint(System):
         self._beyond = self._highest + 1  # what has no value counts as saturated
         self._no_number = self._lowest or 1 << shape.width >> 1  # as a converter gives for NaR
         self._dtype: Any = np.int64 if shape.width <= _WIDEST_STORED else object
+        self._spoiled_entries = functools.cache(self._spoiled)
         self.scalars = _ScalarIntegers(self)
 
     def _scaled(self, values: Values) -> Column:
@@ -84,7 +85,13 @@ class FixedPoint(System):
     rounding_step = scaling_step = step
 
     def troubles(self, op: Op, operands: Sequence[Column], result: Column) -> Flags:
+        if isinstance(op, Lookup):
+            return self._spoiled_entries(op)[self.places(op, operands)]
         return self._unclamped(op, operands) != result
+
+    def _spoiled(self, op: Lookup) -> Flags:
+        entries = np.array([*op.entries, math.nan], object)
+        return self.spoils(entries, self.round(entries))
 
     def _unclamped(self, op: Op, columns: Sequence[Column]) -> Column:
         if not (function := self._on_any_integers(op)):
@@ -137,7 +144,7 @@ class FixedPoint(System):
 
 def _may_overflow(op: Op) -> bool:
     """In two's complement even a negation can."""
-    return op.result_type is Type.NUMBER and op is not ops.WHERE
+    return op.result_type is Type.NUMBER and op is not ops.WHERE and not isinstance(op, Lookup)
 
 
 class _ScalarIntegers(Evaluator):
@@ -146,6 +153,9 @@ class _ScalarIntegers(Evaluator):
 
     def constant(self, value: Literal) -> int:
         return int(self._system.constant(value)[0])
+
+    def real(self, value: int) -> Fraction:
+        return Fraction(value, 1 << self._system._point)
 
     def step(self, op: Op) -> Step:
         if not _may_overflow(op):

@@ -13,8 +13,8 @@ from ...._formats import LinearTakum, TakumConst
 from ...._numpy import TakumArray
 from ...._support.checks import brief
 from ....model import Numbers, to_rational
-from ...ir import Literal, Op
-from .. import Evaluator
+from ...ir import Literal, Lookup, Op
+from .. import Evaluator, Step
 
 Column = NDArray[Any]  # numbers as their system holds them, one for each item or one for all
 Flags = NDArray[np.bool_]
@@ -61,6 +61,14 @@ class System(Storage, Evaluator):
 
     def value(self, value: Literal | bool) -> Column:
         return np.array([value]) if isinstance(value, bool) else self.constant(value)
+
+    def lookup_step(self, op: Lookup) -> Step:
+        entries = self.round(np.array([*op.entries, math.nan], object))
+        return lambda *indices: entries[self.places(op, indices)]
+
+    def places(self, op: Lookup, indices: Sequence[Column]) -> Column:
+        with np.errstate(all="ignore"):
+            return op.place(np.where, *(exactly(self.exact(x)) for x in indices)).astype(np.intp)
 
     def to_scalars(self, column: Column) -> list[Any]:
         return column.tolist()

@@ -58,10 +58,11 @@ def _converter(model: ConverterModel, columns: Sequence[Column], count: int) -> 
 def _formula(model: FormulaModel, columns: Sequence[Column], count: int) -> Outcome:
     program, fmt = model.program, model.fmt
     runner, blocks = Runner(program.recording.graph, system_of(fmt), model.channels), []
+    given = dict(zip(program.inputs, columns, strict=True))
     for start in range(0, count, BLOCK) or [0]:
         inputs = {
-            name: converted(block_of(column, start), port, fmt)
-            for (name, port), column in zip(program.inputs.items(), columns, strict=True)
+            name: converted(block_of(given[port], start), shape, fmt)
+            for name, (port, shape) in program.loads.items()
         }
         found = runner.run(inputs, min(count - start, BLOCK))
         blocks.append([converted(found[name], fmt, port) for name, port in program.outputs.items()])
