@@ -28,19 +28,20 @@ class Formula(Runs, Pipeline, WithDefaults):
 
     Each operation rounds as its own unit would, in the order written. Only the inputs are decoded and only
     the results are encoded, so a formula is smaller and has less delay than a chain of those units. The
-    method `run` is its model, and so is the function itself when it is called with constants.
+    method `run` is its model.
 
     Parameters
     ----------
     function : callable
-        A function in plain Python or NumPy. It may use arithmetic, comparisons and choices on numbers,
-        vectors, matrices and complex numbers. It returns one such value or a condition, or a dict of them.
+        A function, a bound method or a callable object, in ordinary Python or NumPy. The attributes that a
+        method writes are state. It returns a number, a condition or an array, or a tuple, a dict or a
+        dataclass of those. A method that returns nothing gives the public attributes that it writes.
     fmt : LinearTakum or LogTakum
         The format in which the formula computes, of up to 128 bits.
     ports : dict
         The shapes of those inputs and named results that are not takums of `fmt`, by name. A shape may be any
-        that `Converter` converts to or from `fmt`, `bool`, an `ArrayLayout` of those, or a structure with the
-        fields `real` and `imag`.
+        that `Converter` converts to or from `fmt`, `bool`, an `ArrayLayout` of those, or a `StructLayout` of
+        those. One with just the fields `real` and `imag` is a complex number.
     state : dict
         The function's parameters that are kept from one item to the next, with their values at reset. The
         function returns each next value under the same name. Arithmetic on a loop through the state raises
@@ -61,7 +62,7 @@ class Formula(Runs, Pipeline, WithDefaults):
         number, the field has that value until it is driven. A parameter with any other default keeps that
         default, and has no field.
     o : Out(stream.Signature(...))
-        The single result, or one field for each key of the returned dict that is not state.
+        The single result, or one field for each named result that is not state.
     """
 
     def __init__(

@@ -10,6 +10,7 @@ from amaranth.hdl import Value
 
 from .._compiler.evaluate import DecoderModel, EncoderModel, Model, Row
 from .._compiler.ports import bits_of
+from .._formats import as_layout
 from .._verilog import Port, clocking_of, ports
 from ..codec import Decoder, Encoder
 from ..model import OPERATORS
@@ -139,7 +140,7 @@ def write_testbench(design: Design, component: Any, name: str, is_clocked: bool)
     ]
     inputs, outputs = (_fields(component, side) for side in pins)
     widths = [sum(map(_width, side)) for side in pins]
-    passed = {field.name for field in inputs} & {field.name for field in outputs} & {*_PASSED.values()}
+    passed = {x.name for x in inputs if x.name.startswith("the ")} & {x.name for x in outputs}
 
     items = list(stimuli(rng, {field.name: field.width for field in inputs}, _choices(design, unit)))
     if design.unit in OPERATORS:
@@ -203,11 +204,14 @@ def _width(port: Port) -> int:
 
 def _fields(component: Any, pins: Sequence[Port]) -> list[_Field]:
     fields, start = [], 0
+    has_structured_tag = as_layout(getattr(component, "_arguments", ((), {}))[1].get("tag")) is not None
     for pin in pins:
         has_lanes = pin.name.endswith("_axis_tdata")
         for port, offset in component.lanes(pin.is_input) if has_lanes else [(pin, 0)]:
             name = re.sub("^([io]|bus|cmd_payload|[sm]_axis)_", "", port.name)
             name = "last" if port.name == "s_axis_tlast" and component.sums else _PASSED.get(port.name, name)
+            if name.startswith("tag_") and has_structured_tag:
+                name = f"the {name}"
             sign_copies = component.sign_copies(port) if has_lanes else 0
             fields.append(_Field(name, start + offset, _width(port), sign_copies))
         start += _width(pin)

@@ -9,7 +9,7 @@ a cache.
 import contextlib
 import functools
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import NamedTuple
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from .attributes import Attribute, misfit
 from .memory import SELF, Copier, Memory, Slot, spelled
@@ -27,22 +27,26 @@ Role = Attribute | Unknown | Filled
 Roles = Mapping[Slot, Role]
 
 
-class Run(NamedTuple):
+class Run(Protocol):
     roles: Roles
     memory: Memory
-    outline: Callable[[], Hashable]  # of what it has computed
+
+    def outline(self) -> Hashable: ...
 
 
-class Effects:
+R = TypeVar("R", bound=Run)
+
+
+class Effects(Generic[R]):
     """`run` interprets the function on copies, with some roles. State may not take the `names` that are
     given.
     """
 
-    def __init__(self, run: Callable[[Roles], Run], names: Iterable[str], *, allows_state: bool) -> None:
+    def __init__(self, run: Callable[[Roles], R], names: Iterable[str], *, allows_state: bool) -> None:
         self._run, self._names, self._allows_state = run, set(names), allows_state
         self.roles: dict[Slot, Role] = {}
 
-    def settled(self) -> Run:
+    def settled(self) -> R:
         """A run that stands for every call."""
         while True:
             run = self._run(dict(self.roles))

@@ -137,7 +137,7 @@ class Memory:
         return follow(self.originals[root], steps)
 
     def in_order(self, slots: Iterable[Slot]) -> list[Slot]:
-        """As the attributes were defined. Those that the call has added stay in their order, and come last."""
+        """As the attributes were defined. Those that the call has added come last."""
         places = {slot: place for place, slot in enumerate(self._at_start)}
         return sorted(dict.fromkeys(slots), key=lambda slot: places.get(slot, len(places)))
 

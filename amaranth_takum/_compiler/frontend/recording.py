@@ -14,7 +14,7 @@ from ..ports import LONE_RESULT, Bundle, unnested
 from ..program import MAX_PORTS, Limits, Recording
 from .arguments import Arguments, by_name
 from .attributes import Attribute, largest_count
-from .effects import Effects, Roles, Run
+from .effects import Effects
 from .memory import Copier, spelled
 from .native import NativeCode
 from .tables import warn_of_coarse_indices
@@ -67,14 +67,10 @@ def record(
 
 def _rehearsed(interface: Interface) -> tuple[Interface, Trace]:
     """A trace on copies, in which all that the function keeps has its role."""
-    traces: dict[int, Trace] = {}
+    run = functools.partial(Trace, interface)
 
-    def run(roles: Roles) -> Run:
-        traces[id(roles)] = trace = Trace(interface, roles)
-        return Run(roles, trace.memory, trace.outline)
-
-    def attempt(effects: Effects) -> tuple[Interface, Trace]:
-        trace = traces[id(effects.settled().roles)]
+    def attempt(effects: Effects[Trace]) -> tuple[Interface, Trace]:
+        trace = effects.settled()
         _check_states(len(trace.graph.updates), interface.limits)
         return interface, trace
 

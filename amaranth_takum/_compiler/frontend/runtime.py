@@ -163,7 +163,7 @@ class Runtime(ABC):
             with load_arrays().gathering() if sys.modules.get("numpy") else contextlib.nullcontext():
                 result = copy(*args, **kwargs)
         except NeedsSource as error:
-            error.args = (f"{error}. {function.__qualname__} could do that, but {reason}",)
+            error.args = (f"{error}. For {function.__qualname__}, {reason}",)
             raise
         write_back()
         return result
