@@ -44,7 +44,7 @@ def test_page(page, tmp_path, monkeypatch, capsys, environment):
     names = {"__name__": "manual"}
     for number, block in enumerate(blocks(page, "python")):
         if block.startswith(">>>"):
-            test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+            test = doctest.DocTestParser().get_doctest(block, names, f"{page.name}:{number}", str(page), 0)
             gc.collect()  # Python's doctest takes an earlier block's warnings for those of this one.
             assert (
                 doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed == 0

@@ -25,7 +25,7 @@ LAYERS = [
     ["_compiler.evaluate", "_compiler.pipelined", "_compiler.shared"],
     ["_compiler.frontend"],
     ["_compiler.program", "_compiler.datapath"],
-    ["_compiler.passes", "_compiler.ports"],
+    ["_compiler.passes", "_compiler.nar", "_compiler.ports"],
     ["_compiler.ir"],
     ["_compiler", "_verilog"],
     ["_cores"],

@@ -75,6 +75,12 @@ def add_formula_arguments(parser: argparse.ArgumentParser) -> None:
         "--state", action=AddUp, metavar="NAME=NUMBER,...", help="of a formula: what it keeps, as at reset"
     )
     parser.add_argument(
+        "--invalid",
+        action="store_true",
+        default=None,
+        help="of a formula: add a flag that a NaR was involved",
+    )
+    parser.add_argument(
         "--channels", type=int, metavar="N", help="of a formula: that take turns, each with its state"
     )
 

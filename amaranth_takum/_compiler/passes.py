@@ -1,5 +1,6 @@
 """Passes from graph to graph. None changes a bit of any result in the format."""
 
+import functools
 from fractions import Fraction
 from typing import Any
 
@@ -61,7 +62,7 @@ class NonNegative:
 
     def _follows(self, op: Op, operands: tuple[Node, ...]) -> bool:
         if isinstance(op, Constant):
-            return bool(op.value >= 0)
+            return bool(op.value >= 0) or (isinstance(op.value, TakumConst) and op.value.is_nar)
         if op in (ops.MUL, ops.FMA) and operands[0] is operands[1]:
             operands = operands[2:]
         elif isinstance(op, Operation | ExactOperation):
@@ -100,10 +101,38 @@ class _Folder(_SharingBuilder):
     def __init__(self, fmt: TakumFormat) -> None:
         super().__init__()
         self._format, self._non_negative = fmt, NonNegative()
+        # Each a `where(test, NaR, value)` that stands for products with zero.
+        self._nar_tests: set[Node] = set()
 
     def make(self, op: Op, *operands: Node) -> Node:
         operands = _in_canonical_order(op, operands)
-        return self._folded(op, operands) or self._simplified(op, *operands) or super().make(op, *operands)
+        simpler = (
+            self._folded(op, operands) or self._without_zeros(op, operands) or self._simplified(op, *operands)
+        )
+        return simpler or super().make(op, *operands)
+
+    def _without_zeros(self, op: Op, operands: tuple[Node, ...]) -> Node | None:
+        """A product with zero is only a test for NaR. Such tests move towards the results, and merge."""
+        if op not in (ops.ADD, ops.SUB, ops.MUL, ops.FMA, ops.NEG):
+            return None
+        tests, values = [], list(operands)
+        for place, operand in enumerate(operands):
+            if operand in self._nar_tests:
+                test, _, values[place] = operand.operands
+                tests.append(test)
+        nar = Constant(self._format.nar)
+        if tests:
+            result = self.make(op, *values)
+        elif op in (ops.MUL, ops.FMA) and operands[1].op == Constant(self._format.const(0)):
+            tests, result = [self.make(ops.EQUAL, operands[0], self.make(nar))], operands[-1]
+        else:
+            return None
+        if result in self._nar_tests:
+            tests, result = [*tests, result.operands[0]], result.operands[2]
+        test = functools.reduce(functools.partial(self.make, ops.OR), dict.fromkeys(tests))
+        guarded = super().make(ops.WHERE, test, self.make(nar), result)
+        self._nar_tests.add(guarded)
+        return guarded
 
     def _folded(self, op: Op, operands: tuple[Node, ...]) -> Node | None:
         values: list[Any] = [node.op.value for node in operands if isinstance(node.op, Constant)]

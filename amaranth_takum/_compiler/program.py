@@ -3,7 +3,7 @@
 import functools
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
 from .._cores import Format, check_conversion, converts_correctly
@@ -11,7 +11,8 @@ from .._formats import TakumFormat
 from .._support.checks import explained
 from ..fixed import SQ, UQ
 from ..model import OPERATORS, Operation
-from .ir import Graph, Literal, Lookup
+from .ir import Graph, Literal, Lookup, verified
+from .nar import INVALID, NarTracker
 from .passes import optimise
 from .ports import Bundle, Port, bits_of, convert_exactly, ports_of
 
@@ -56,6 +57,16 @@ class Recording:
     defaults: Mapping[str, Literal | bool]  # of some elements of the inputs
     operations: int  # that the function did, whether or not a result depends on them
     code: NativeCall
+    without_invalid: "Recording | None" = None  # if this one has that flag as its last output
+
+    def with_invalid(self) -> "Recording":
+        if any(bundle.name == INVALID for bundle in self.outputs):
+            raise ValueError(
+                f"The result {INVALID!r} needs another name, since invalid=True adds such a field"
+            )
+        graph = Graph({**self.graph.outputs, INVALID: NarTracker(self.graph).invalid()}, self.graph.updates)
+        outputs = [*self.outputs, Bundle(INVALID, (), {"": bool})]
+        return replace(self, graph=verified(graph), outputs=outputs, without_invalid=self)
 
     def fits(self, limits: Limits) -> bool:
         return self.operations <= limits.operations and len(self.graph.updates) <= limits.states

@@ -12,7 +12,7 @@ from .array_loader import is_array, is_numpy_array, is_vector, load_arrays
 from .complexes import Complex, is_complex
 from .const import TakumConst
 from .elements import Element
-from .guards import Chooser, TakumLike, check_condition
+from .guards import Chooser, TakumLike, check_condition, choose
 
 
 def where(condition: Any, x: Any, y: Any) -> Any:
@@ -32,10 +32,8 @@ def where(condition: Any, x: Any, y: Any) -> Any:
         return load_arrays().vectors.spread(where, condition, x, y)
     if (is_complex(x) or is_complex(y)) and not _are_plain(condition, x, y):
         return Complex(where(condition, x.real, y.real), where(condition, x.imag, y.imag))
-    choosers = [argument for argument in (x, y, condition) if isinstance(argument, Chooser)]
-    if choosers:
-        # A constant leaves the choice to anything else.
-        return min(choosers, key=lambda chooser: isinstance(chooser, TakumConst))._where(condition, x, y)
+    if any(isinstance(argument, Chooser) for argument in (x, y, condition)):
+        return choose(condition, x, y)
     if any(isinstance(argument, Value | ValueCastable) for argument in (condition, x, y)):
         raise TypeError(
             "where() needs a takum among its choices, to know the format; use fmt.const() or fmt()"

@@ -15,6 +15,14 @@ class Complex(Element, Operand):
         """One of the two may be a plain number."""
         like = real if isinstance(real, TakumLike) else imag
         self.real, self.imag = _beside(like, real), _beside(like, imag)
+        # In `exp(1j * phase)` the real part is zero, or NaR if the other is too. It needs no exponential.
+        self._is_imaginary = isinstance(real, int | float) and real == 0
+
+    def _like(self, real: Any, imag: Any) -> "Complex":
+        """This number times a real one."""
+        scaled = Complex(real, imag)
+        scaled._is_imaginary = self._is_imaginary
+        return scaled
 
     @property
     def _is_traced(self) -> bool:  # type: ignore[override]
@@ -34,13 +42,13 @@ class Complex(Element, Operand):
         return self
 
     def __neg__(self) -> "Complex":
-        return Complex(-self.real, -self.imag)
+        return self._like(-self.real, -self.imag)
 
     def __abs__(self) -> Any:
         return _norm(self).sqrt()
 
     def __pow__(self, exponent: object) -> "Complex":
-        return power(self, exponent, lambda: Complex(_beside(self.real, 1), 0), has_root=False)
+        return power(self, exponent, lambda: Complex(_beside(self.real, 1), 0))
 
     def __eq__(self, other: Any) -> Any:
         if not hasattr(other, "imag") or (isinstance(self.real, Element) and is_numpy_array(other)):
@@ -69,9 +77,7 @@ def is_complex(value: object) -> bool:
 
 def operate(operation: Operation, like: TakumLike, *operands: Any) -> Complex:
     """A real operand is never widened, since its zero would cost operations and change no result."""
-    x, *others = (
-        Complex(_beside(like, z.real), z.imag) if is_complex(z) else _beside(like, z) for z in operands
-    )
+    x, *others = (_taken(like, z) for z in operands)
     pattern: tuple[Any, ...] = (operation.symbol, x, *others)
     match pattern:
         case "+", Complex(), Complex() as y:
@@ -85,14 +91,25 @@ def operate(operation: Operation, like: TakumLike, *operands: Any) -> Complex:
         case ("+", Complex() as z, real) | ("+", real, Complex() as z):
             return Complex(z.real + real, z.imag)
         case ("*", Complex() as z, real) | ("*", real, Complex() as z):
-            return Complex(z.real * real, z.imag * real)
+            return z._like(z.real * real, z.imag * real)
         case "-", Complex(), real:
             return Complex(x.real - real, x.imag)
         case "-", real, y:
             return Complex(real - y.real, -y.imag)
         case "/", _, real:
-            return Complex(x.real / real, x.imag / real)
-    raise TypeError(f"{operation.name} is not defined for complex takums; apply it to z.real and z.imag")
+            return x._like(x.real / real, x.imag / real)
+        case None, _ if operation.name == "exp":
+            turn = Complex(x.imag.cos(), x.imag.sin())
+            return turn if x._is_imaginary else turn * x.real.exp()
+    raise TypeError(
+        f"{operation.name} is not defined for complex takums; write it with abs(z) and np.angle(z)"
+    )
+
+
+def _taken(like: TakumLike, z: Any) -> Any:
+    if isinstance(z, Complex) or not is_complex(z):
+        return z if isinstance(z, Complex) else _beside(like, z)
+    return Complex(z.real, _beside(like, z.imag))
 
 
 def _times_conjugate(x: Any, y: Complex) -> Complex:

@@ -24,6 +24,8 @@ class TakumConst(Scalar, ValueCastable):
     format. `hash`, `format`, `round` and the conversions to `int` use the exact value.
     """
 
+    _is_constant = True
+
     def __init__(self, fmt: Owner, word: int) -> None:
         self._format = fmt
         self._model = fmt._model

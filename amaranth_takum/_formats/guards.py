@@ -16,8 +16,16 @@ _ArrayProxy: Any = type(Array([0])[Const(0)])  # Amaranth gives this class no pu
 class Chooser:
     """An argument of `where` that knows how to choose."""
 
+    _is_constant = False
+
     def _where(self, condition: Any, x: Any, y: Any) -> Any:
         raise NotImplementedError
+
+
+def choose(condition: Any, x: Any, y: Any) -> Any:
+    """`where`, with a chooser among its arguments. A constant leaves the choice to anything else."""
+    choosers = (argument for argument in (x, y, condition) if isinstance(argument, Chooser))
+    return min(choosers, key=lambda chooser: chooser._is_constant)._where(condition, x, y)
 
 
 class TakumLike(Chooser, Operand):
@@ -31,11 +39,14 @@ class TakumLike(Chooser, Operand):
 
     # Left undefined, these would fall to a plain `Value` on the other side, which works on the word.
     def __and__(self, other: object) -> NoReturn:
-        raise TypeError("A takum has no &, |, ^, <<, >>, // or %; for its word use as_value() or as_bits()")
+        raise TypeError(
+            "A takum has no &, |, ^, << or >>, a signal no // or %; for its word use as_value() or as_bits()"
+        )
 
     __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = __and__
     __lshift__ = __rlshift__ = __rshift__ = __rrshift__ = __and__
-    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __and__
+    __floordiv__: Any = __and__
+    __rfloordiv__ = __mod__ = __rmod__ = __floordiv__
 
 
 def check_condition(condition: Any) -> bool:

@@ -1,9 +1,10 @@
 """What constants, arrays and the values of a formula share: all that is spelled out in other operations."""
 
+from collections.abc import Callable
 from typing import Any, Self
 
 from ..model import Operation
-from . import complexes, powers
+from . import complexes, composites, powers
 from .array_loader import is_numpy_array, load_arrays
 from .elements import Element
 from .guards import TakumLike
@@ -21,12 +22,44 @@ class Numeric(TakumLike):
         return self._compute(operation, *operands)
 
     def __pow__(self, exponent: object) -> Self:
-        return powers.power(self, exponent, lambda: self._rounded(1))
+        plain = powers.plain_value(exponent)
+        if plain in (0.5, -0.5):
+            return self.sqrt() if plain > 0 else 1 / self.sqrt()
+        if plain is not None and plain % 1 == 0:
+            return powers.power(self, plain, lambda: self._rounded(1))
+        return self._composite(composites.real_power, self, exponent)
 
     def __rpow__(self, base: object) -> Self:
-        if powers.plain_value(base) != 2:
-            raise powers.refusal(base, self)
-        return self.exp2()
+        return (
+            self.exp2()
+            if powers.plain_value(base) == 2
+            else self._composite(composites.real_power, base, self)
+        )
+
+    def __mod__(self, other: object) -> Self:
+        return self._composite(composites.remainder, self, other)
+
+    def __rmod__(self, other: object) -> Self:
+        return self._composite(composites.remainder, other, self)
+
+    def __floordiv__(self, other: object) -> Self:
+        return self._composite(composites.floor_divide, self, other)
+
+    def __rfloordiv__(self, other: object) -> Self:
+        return self._composite(composites.floor_divide, other, self)
+
+    def _composite(self, function: Callable[..., Any], *operands: object) -> Any:
+        if any(map(complexes.is_complex, operands)):
+            raise TypeError(f"{function.__name__} is not defined for complex takums")
+        if isinstance(self, Element) and any(map(is_numpy_array, operands)):
+            return NotImplemented  # The array comes back with each of its elements.
+        plain = map(powers.plain_value, operands)
+        return function(
+            *(
+                number if number is not None else x if isinstance(x, TakumLike) else self._rounded(x)
+                for x, number in zip(operands, plain, strict=True)
+            )
+        )
 
     @property
     def real(self) -> Self:

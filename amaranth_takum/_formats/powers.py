@@ -1,4 +1,4 @@
-"""`x ** k`, spelled out in operations that each round."""
+"""`x ** k` for a whole number k, spelled out in operations that each round."""
 
 import numbers
 from collections.abc import Callable
@@ -9,13 +9,11 @@ from .._support.checks import brief
 T = TypeVar("T", bound=Any)
 
 
-def power(x: T, exponent: object, one: Callable[[], T], *, has_root: bool = True) -> T:
+def power(x: T, exponent: object, one: Callable[[], T]) -> T:
     """Square and multiply, from the top bit. A negative power is one over that."""
     k = plain_value(exponent)
-    if k == 0.5 and has_root:
-        return x.sqrt()
     if k is None or k % 1 != 0:
-        raise refusal(x, exponent)
+        raise TypeError(f"The power (**) of a complex takum needs a plain integer, not {brief(exponent)}")
     result = x if k else one()
     for bit in f"{abs(int(k)):b}"[1:]:
         result = result * result * x if bit == "1" else result * result
@@ -26,10 +24,3 @@ def plain_value(value: Any) -> Any:
     """The value of a real Python or NumPy number, or None for anything else."""
     number = value.item() if getattr(value, "shape", None) == () and hasattr(value, "dtype") else value
     return number if isinstance(number, numbers.Real) else None
-
-
-def refusal(base: object, exponent: object) -> TypeError:
-    return TypeError(
-        f"The power (**) of {brief(base)} to {brief(exponent)} is not defined for takums; "
-        f"the exponent must be a plain integer, or 0.5 for a real number, or the base a plain 2"
-    )

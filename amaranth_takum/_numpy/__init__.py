@@ -1,6 +1,6 @@
 """Arrays of takums, bit for bit as constants. docs/derivations.md says when doubles may do the work."""
 
-from . import doubles, plain, vectors
+from . import doubles, matrices, plain, selection, sequences, vectors
 from .array import TakumArray, array, array_from_bits, matrix_product
 from .gathering import gathering
 from .intake import MAX_WIDTH, as_numpy
@@ -14,8 +14,11 @@ __all__ = [
     "as_numpy",
     "doubles",
     "gathering",
+    "matrices",
     "matrix_product",
     "plain",
+    "selection",
+    "sequences",
     "vectors",
     "word_type",
 ]

@@ -5,7 +5,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .functions import COMPOSITES, JOINING, MOVING, UFUNCS, call_composite, name_of, named
+from . import vectors
+from .functions import JOINING, MOVING, UFUNCS, named
+from .registry import COMPOSITES, call_composite, name_of
 from .words import Words
 
 
@@ -46,17 +48,31 @@ def _takums(like: _Array, value: Any) -> Any:
     return like._wrap(np.asarray(like._operand(value)))
 
 
+def _as_vectors(like: _Array, value: Any) -> Any:
+    """Each array in it as a vector of constants."""
+    if isinstance(value, list | tuple):
+        return type(value)(_as_vectors(like, each) for each in value)
+    is_array = isinstance(value, type(like) | np.ndarray)
+    return vectors.as_vector(_takums(like, value).astype(object)) if is_array else value
+
+
+def _finished(like: _Array, result: Any) -> Any:
+    """Constants go back into a takum array, and one element stands alone."""
+    if isinstance(result, np.ndarray):
+        result = _takums(like, result)
+    return (
+        like._wrap(result._words[()]) if isinstance(result, type(like)) and not result._words.ndim else result
+    )
+
+
 def call_function(
     self: _Array, function: Any, types: object, args: Sequence[Any], options: Mapping[str, Any]
 ) -> Any:
     name = name_of(function)
-    if function in COMPOSITES:
-        result = call_composite(function, tuple(args), options, lambda value: _takums(self, value))
-        return (
-            self._wrap(result._words[()])
-            if isinstance(result, type(self)) and not result._words.ndim
-            else result
-        )
+    if function is np.block or (function in COMPOSITES and COMPOSITES[function].by_element):
+        return _finished(self, vectors.call_function(function, _as_vectors(self, args), options))
+    if function in COMPOSITES and function not in _METHODS and function is not np.sort:
+        return _finished(self, call_composite(function, tuple(args), options, lambda x: _takums(self, x)))
     if function is np.iscomplexobj:
         return False
     if not args:

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from .._formats import Complex, Element, is_array, where
 from ..model import Operation, check_unmasked
 from . import functions
-from .functions import COMPOSITES, JOINING, MOVING, name_of, named
+from .functions import JOINING, MOVING, named
+from .registry import COMPOSITES, Axes, call_composite, name_of
 
 _UFUNCS: dict[np.ufunc, Callable[..., Any]] = {
     np.logical_and: operator.and_,
@@ -38,6 +39,7 @@ _REARRANGING = (
     MOVING | JOINING | named("append insert block atleast_1d atleast_2d ones_like full_like empty_like")
 )
 _REARRANGING |= named("shape ndim size")
+_ORDERING = named("sort argmin argmax")  # NumPy can do these itself on constants.
 
 
 class Vector(np.ndarray):
@@ -53,9 +55,29 @@ class Vector(np.ndarray):
     ) -> Any:
         return call_function(function, arguments, options)
 
+    def sort(self, axis: Any = -1) -> None:  # type: ignore[override]
+        self[...] = np.sort(self, axis)
+
 
 # NumPy's own members would pass over the two above.
-for _name in ("all", "any", "clip", "dot", "max", "mean", "min", "sum"):
+for _name in [
+    "all",
+    "any",
+    "argmax",
+    "argmin",
+    "clip",
+    "cumsum",
+    "dot",
+    "max",
+    "mean",
+    "min",
+    "prod",
+    "round",
+    "std",
+    "sum",
+    "trace",
+    "var",
+]:
     setattr(Vector, _name, functools.partialmethod(getattr(np, _name)))
 for _name in ("real", "imag"):
     setattr(Vector, _name, property(lambda self, part=_name: spread(operator.attrgetter(part), self)))  # type: ignore[misc]
@@ -116,8 +138,8 @@ def call_function(function: Any, arguments: Sequence[Any], options: Mapping[str,
         return spread(where, *arguments)
     if function is np.iscomplexobj:
         return any(isinstance(each, Complex | complex) for each in _within(arguments))
-    if function in COMPOSITES:
-        return _finished(functions.call_composite(function, tuple(arguments), options, _as_operand))
+    if function in COMPOSITES and (function not in _ORDERING or is_traced(arguments)):
+        return _finished(call_composite(function, tuple(arguments), options, _as_operand))
     if function in _REDUCTIONS and len(arguments) <= 2 and options.keys() <= {"axis", "keepdims"}:
         return _reduced(_REDUCTIONS[function], *arguments, **options)
     if function not in _REARRANGING:
@@ -130,8 +152,10 @@ def _as_operand(value: object) -> Any:
     return value if isinstance(value, Complex) and is_array(value.real) else as_vector(value)
 
 
-def _reduced(ufunc: np.ufunc, array: object, axis: functions.Axes = None, keepdims: bool = False) -> Any:
+def _reduced(ufunc: np.ufunc, array: object, axis: Axes = None, keepdims: bool = False) -> Any:
     elements = _objects(array)
+    if ufunc is np.add and any(hasattr(x, "_as_number") for x in elements.flat):  # It counts conditions.
+        elements = _objects(spread(lambda x: x._as_number() if hasattr(x, "_as_number") else x + 0, elements))
     axes = list(range(elements.ndim)) if axis is None else np.atleast_1d(axis).tolist()
     moved = np.moveaxis(elements, axes, range(len(axes)))
     outer = moved.shape[len(axes) :]

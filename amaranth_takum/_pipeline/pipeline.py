@@ -59,7 +59,7 @@ class Pipeline(wiring.Component):
         self._fields = dict(operands.members) if isinstance(operands, data.StructLayout) else {"i": operands}
         self._result_width = Shape.cast(result).width
         if self._is_tagged:
-            operands, result = tagged_layouts(self._fields, result, timing.tag)
+            operands, result = self._tagged_layouts(result, timing.tag)
             self._fields = dict(operands.members)
         self._circuits: dict[Target, Circuit] = {}
         self._stages, self._mhz = self._choose_stages(timing.stages, timing.mhz), timing.mhz
@@ -69,6 +69,9 @@ class Pipeline(wiring.Component):
             if (target != UNCLOCKED) == bool(self._stages)
         }
         super().__init__({"i": In(stream.Signature(operands)), "o": Out(stream.Signature(result))})
+
+    def _tagged_layouts(self, result: Any, tag: Any) -> tuple[StrictLayout, StrictLayout]:
+        return tagged_layouts(self._fields, result, tag)
 
     @property
     def stages(self) -> int:

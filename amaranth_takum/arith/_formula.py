@@ -8,6 +8,7 @@ from amaranth.hdl import Module, Shape, ShapeCastable, Value
 
 from .._compiler.evaluate import FormulaModel, Model
 from .._compiler.frontend import record
+from .._compiler.nar import INVALID
 from .._compiler.pipelined import lower
 from .._compiler.ports import LONE_RESULT, Bundle
 from .._compiler.program import MAX_CHANNELS, MAX_STATE_COPIES, PIPELINED, Program, Recording, limits_for
@@ -52,6 +53,9 @@ class Formula(Runs, Pipeline, WithDefaults):
         `stages`.
     channels : int
         The number of independent copies of the state. Item k belongs to channel `k % channels`.
+    invalid : bool
+        Whether `o.payload` gets the field `invalid`, which is set if a value that the item's results or the
+        next state depend on is NaR. A single result is then the field `result`.
     stages, mhz, device, tag
         The pipelining options, which `Adder` describes.
 
@@ -74,6 +78,7 @@ class Formula(Runs, Pipeline, WithDefaults):
         state: Mapping[str, object] | None = None,
         interval: int | None = None,
         channels: int = 1,
+        invalid: bool = False,
         stages: int | None = None,
         mhz: float | None = None,
         device: str = DEFAULT_DEVICE,
@@ -87,9 +92,14 @@ class Formula(Runs, Pipeline, WithDefaults):
                 raise ValueError(
                     f"Give interval or stages, not both: interval={interval} and stages={brief(stages)}"
                 )
-        is_recorded = isinstance(function, Recording)
-        recording = function if is_recorded else record(function, fmt, ports, state, limits_for(interval))
-        self._program = program = Program.of(cast(Recording, recording), fmt)
+        if not isinstance(invalid, bool):
+            raise TypeError(f"invalid must be True or False, not {brief(invalid)}")
+        if isinstance(function, Recording):
+            recording = function
+        else:
+            recording = record(function, fmt, ports, state, limits_for(interval))
+            recording = recording.with_invalid() if invalid else recording
+        self._program = program = Program.of(recording, fmt)
         if len(program.recording.graph.updates) * self._channels > MAX_STATE_COPIES:
             raise ValueError(
                 f"A formula may have at most {MAX_STATE_COPIES} states in all its channels, "
@@ -100,12 +110,21 @@ class Formula(Runs, Pipeline, WithDefaults):
             {bundle.name: _layout(bundle, (ports or {}).get(bundle.name), fmt) for bundle in side}
             for side in (program.recording.inputs, program.recording.outputs)
         )
-        result = outputs[LONE_RESULT] if LONE_RESULT in outputs else StrictLayout(outputs)
+        self._flags = {INVALID: outputs.pop(INVALID)} if invalid else {}
+        result = self._result = outputs[LONE_RESULT] if LONE_RESULT in outputs else StrictLayout(outputs)
+        if invalid:
+            result = StrictLayout(
+                {name or "result": shape for name, shape in (outputs | self._flags).items()}
+            )
         timing = Timing(stages, mhz if interval is None else None, device, tag)
         self._plan: Plan | None = None
         super().__init__(StrictLayout(inputs), result, partial(lower, program, self._channels), timing)
         if interval is not None:
             self._plan = self._share(interval, mhz)
+
+    def _tagged_layouts(self, result: object, tag: Tag) -> tuple[StrictLayout, StrictLayout]:
+        operands, _ = super()._tagged_layouts(result, tag)
+        return operands, StrictLayout({"result": self._result, **self._flags, "tag": tag})
 
     def _share(self, interval: int, mhz: float | None) -> Plan | None:
         """The least hardware for an interval.

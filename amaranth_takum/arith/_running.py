@@ -30,7 +30,8 @@ class Runs:
     def run(self, /, **inputs: object) -> Any:
         """Run the unit's model, which gives the same bits as the hardware does after a reset.
 
-        This needs the `numpy` extra.
+        This needs the `numpy` extra. A formula gives a `RuntimeWarning` if a value that its results or its
+        next state depend on turns into NaR, which `np.errstate(invalid=...)` can silence or make an error.
 
         Parameters
         ----------

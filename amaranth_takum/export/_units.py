@@ -109,7 +109,7 @@ UNITS = {
         for name, operator in OPERATORS.items()
     },
     "converter": Unit(arith.Converter, _STREAMED),
-    "formula": Unit(_formula, (*_FORMULA, "interval", "channels", *_STREAMED)),
+    "formula": Unit(_formula, (*_FORMULA, "interval", "channels", "invalid", *_STREAMED)),
     "dot-product": Unit(_dot_product, ("result", "eager", "mhz", "device", "tag_width", *_AXI)),
     "peripheral": Unit(_for_a_cpu(Peripheral), ("operations",)),
     "cfu": Unit(_for_a_cpu(Cfu), ("operations",)),

@@ -40,6 +40,7 @@ class Comparison(Mapping[Format, Score]):
         return len(self._scores)
 
     def __repr__(self) -> str:
+        has_nar = any(score.nar for score in self.values())
         rows = [
             [
                 name_of(fmt),
@@ -47,11 +48,14 @@ class Comparison(Mapping[Format, Score]):
                 f"{x.snr_db:.1f}",
                 f"{x.max_error:.3g}",
                 f"{x.saturated} of {self._count}",
+                *[f"{x.nar} of {self._count}"] * has_nar,
             ]
             for fmt, score in self.items()
             for name, x in (*score.results.items(), *[("(all)", score)] * (len(score.results) > 1))
         ]
-        return table_text(["format", "result", "SNR (dB)", "largest error", "saturated"], rows).rstrip()
+        return table_text(
+            ["format", "result", "SNR (dB)", "largest error", "saturated", *["NaR"] * has_nar], rows
+        ).rstrip()
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Plot the error over time and against the width. This needs the `plot` extra.

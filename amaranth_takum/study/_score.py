@@ -18,16 +18,12 @@ class Score:
     A result that is not finite in double precision is left out. Any other result that is not a number in this
     format counts as an infinite error.
 
-    Attributes
-    ----------
-    snr_db : float
-        The signal-to-noise ratio in decibels: the power of the results divided by the power of their errors.
-    max_error : float
-        The largest absolute error.
-    saturated : int
+        Attributes ---------- snr_db : float The signal-to-noise ratio in decibels: the power of the results
+        divided by the power of their errors. max_error : float The largest absolute error. saturated : int
         The number of items in which a value that the results depend on saturated, or was not a number.
-    results : dict
-        A separate `Score` for each result, by name.
+        results : dict A separate `Score` for each result, by name. nar : int The number of items in which a
+        value that the results or the next state depend on was NaR or NaN. An arm of a branch that is not
+        taken does not count.
     """
 
     snr_db: float
@@ -35,6 +31,7 @@ class Score:
     saturated: int
     results: Mapping[str, "Score"] = field(default_factory=dict, repr=False)
     _worst: Doubles = field(default_factory=lambda: np.zeros(0), repr=False, compare=False)  # in each span
+    nar: int = 0
 
 
 class Tally:
@@ -43,7 +40,7 @@ class Tally:
     def __init__(self, count: int) -> None:
         self._count, self._signal, self._noise = count, 0.0, 0.0
         self._worst = np.zeros(min(count, MOST_SPANS))
-        self.saturated = 0
+        self.saturated = self.nar = 0
 
     def add(self, start: int, wanted: Doubles, found: Doubles) -> None:
         """One element of a result, from the item `start` on."""
@@ -61,7 +58,7 @@ class Tally:
     def score(self, results: Mapping[str, Score]) -> Score:
         with np.errstate(divide="ignore"):
             snr = 20 * (np.log10(self._signal) - np.log10(self._noise)) if self._noise else math.inf
-        return Score(float(snr), float(self._worst.max()), self.saturated, results, self._worst)
+        return Score(float(snr), float(self._worst.max()), self.saturated, results, self._worst, self.nar)
 
 
 def _length(sizes: Doubles) -> float:

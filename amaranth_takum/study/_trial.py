@@ -26,6 +26,7 @@ from .._compiler.evaluate.arrays import (
 )
 from .._compiler.frontend import by_name, record
 from .._compiler.ir import Builder, Constant, Graph, Input, Lookup, Node, Op, Scale, reached, verified
+from .._compiler.nar import NarTracker
 from .._compiler.ports import Bundle, Port, name_of, ports_of
 from .._compiler.program import MAX_CHANNELS, SHARED, loads_of
 from .._cores import Format
@@ -105,6 +106,14 @@ class Trial:
             }
             for bundle in bundles
         }
+        builder = Builder.after(graph)
+        flags = {  # No port has a space in its name.
+            f"{x.name} is NaR": NarTracker(
+                Graph({y: graph.outputs[y] for y in x.ports}, graph.updates), builder
+            ).invalid()
+            for x in bundles
+        }
+        graph = Graph({**graph.outputs, **flags}, graph.updates)
         troubled = {name: np.zeros(BLOCK, bool) for name in behind}
 
         def alarm(place: Node | str, flags: Flags) -> None:
@@ -114,7 +123,9 @@ class Trial:
         whole, tallies = Tally(self.count), {name: Tally(self.count) for name in behind}
         for start, count, found in self._run(graph, fmt, alarm):
             whole.saturated += int(np.any(list(troubled.values()), axis=0)[:count].sum())
-            for bundle in bundles:
+            whole.nar += int(np.any([found[name] for name in flags], axis=0).sum())
+            for bundle, flag in zip(bundles, flags, strict=True):
+                tallies[bundle.name].nar += int(found[flag].sum())
                 tallies[bundle.name].saturated += int(troubled[bundle.name][:count].sum())
                 troubled[bundle.name][:] = False
                 for name in bundle.ports:
@@ -130,6 +141,7 @@ class Trial:
         )
         inputs, outputs = (ports_of(side, fmt) for side in (self._recording.inputs, self._recording.outputs))
         loads = loads_of(graph, inputs)
+        outputs = {name: outputs.get(name, bool) for name in graph.outputs}
         constants = {node: node.op.value for node in graph.nodes if isinstance(node.op, Constant)}
         spoiled = [
             node

@@ -16,6 +16,7 @@ from amaranth_takum import TakumFormat, formal, ieee
 from amaranth_takum._cli import main, prove_generated
 from amaranth_takum.export import bare
 from amaranth_takum.export._stimuli import stimuli
+from amaranth_takum.formal import _generated
 from amaranth_takum.model import OPERATIONS
 from amaranth_takum.toolchain import DEVICES
 from tests.arith.streams import results
@@ -116,7 +117,7 @@ def check_proof(unit, capsys):
 @pytest.fixture
 def check(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(prove_generated, "Prover", lambda **options: prover)
+    monkeypatch.setattr(_generated, "Prover", lambda **options: prover)
 
     def check(words):
         unit = generate(words, capsys)

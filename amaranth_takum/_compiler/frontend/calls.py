@@ -11,7 +11,7 @@ from typing import Any
 from ..._formats import Complex, composites, load_arrays, maximum, minimum, where
 from ...model import OPERATIONS
 from . import subscripts
-from .objects import has_runtime, is_ndarray, is_runtime, reachable
+from .objects import has_runtime, is_ndarray, is_runtime, is_scalar, reachable
 from .traced import Condition, as_number, select, truth_of
 from .unknown import Refusal, Unknown
 
@@ -69,7 +69,7 @@ def _joined(join: Callable[[Any, Any], Any], neutral: bool) -> Callable[..., Any
 
 
 def _round(x: Any, ndigits: int | None = None) -> Any:
-    return composites.round(as_number(x), ndigits or 0)
+    return composites.rounded(as_number(x), ndigits or 0)
 
 
 def _complex(real: Any = 0, imag: Any = 0) -> Any:
@@ -83,6 +83,25 @@ def _isinstance(value: object, kinds: Any) -> bool:
     return isinstance(value, kinds) or isinstance(example, kinds)
 
 
+def _hypot(x: Any, y: Any) -> Any:
+    return composites.hypot(x, y) if has_runtime(x, y) else math.hypot(x, y)
+
+
+def _sorted(values: Iterable[object], *, reverse: bool = False, key: object = None) -> Any:
+    elements = list(values)
+    if not has_runtime(elements):
+        return sorted(elements, key=key, reverse=reverse)  # type: ignore[call-overload]
+    if key or not all(map(is_scalar, elements)):
+        raise Refusal("`sorted` takes run-time values only as numbers, and with no key")
+    return load_arrays().selection.in_order(elements)[:: -1 if reverse else 1]
+
+
+def _sosfilt(sos: Any, x: Any, axis: int = -1, zi: Any = None) -> Any:
+    return load_arrays().sequences.sosfilt(
+        _as_vector(sos), _as_vector(x), axis, zi if zi is None else _as_vector(zi)
+    )
+
+
 def _pow(base: Any, exponent: Any) -> Any:
     return as_number(base) ** as_number(exponent)
 
@@ -92,6 +111,8 @@ _MATH: dict[str, Callable[..., Any]] = {
     "pow": _pow,
     "fabs": abs,
     "prod": math.prod,
+    "fsum": sum,
+    "hypot": lambda first, *rest: functools.reduce(_hypot, rest, abs(first)),
     "isnan": lambda x: x.is_nar,
     "isfinite": lambda x: ~x.is_nar,
     "isinf": lambda x: x.is_nar,  # An infinite input arrives as NaR.
@@ -105,6 +126,8 @@ _BUILTINS: dict[object, Callable[..., Any]] = {
     int: lambda x: as_number(x) if isinstance(x, Condition) else x.trunc(),
     bool: truth_of,
     round: _round,
+    divmod: lambda x, y: (x // y, x % y),
+    sorted: _sorted,
     complex: _complex,
     isinstance: _isinstance,
     operator.not_: lambda x: truth_of(x) ^ True,
@@ -118,6 +141,8 @@ def replacement(function: Any) -> Callable[..., Any] | None:
     module = getattr(function, "__module__", None) or ""
     if module == "math":
         return _of_math(function.__name__)
+    if module.startswith("scipy.signal") and function.__name__ == "sosfilt":
+        return _sosfilt
     if module.startswith("numpy") or type(function).__module__ == "numpy":
         return functools.partial(_of_numpy, function)
     return next((ours for theirs, ours in _BUILTINS.items() if theirs is function), None)
@@ -146,7 +171,7 @@ def _of_numpy(function: Any, *arguments: Any, **options: Any) -> Any:
             [_as_vector(x) if isinstance(x, list | tuple) else x for x in arguments[0]],
             *arguments[1:],
         )
-    else:
+    elif function not in (numpy.select, numpy.block):
         arguments = tuple(
             _as_vector(x) if isinstance(x, list | tuple) and has_runtime(x) else x for x in arguments
         )

@@ -149,8 +149,10 @@ class Expressions(Runtime):
     def _all(self, nodes: Sequence[ast.expr], scope: Scope) -> list[Any]:
         values: list[Any] = []
         for node in nodes:
-            is_starred = isinstance(node, ast.Starred)
-            values += self.evaluate(node.value, scope) if is_starred else [self.evaluate(node, scope)]  # type: ignore[attr-defined]
+            if isinstance(node, ast.Starred):
+                values.extend(self.evaluate(node.value, scope))
+            else:
+                values.append(self.evaluate(node, scope))
         return values
 
     def _Constant(self, node: ast.Constant, scope: Scope) -> object:

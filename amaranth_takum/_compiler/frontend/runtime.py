@@ -18,6 +18,7 @@ from ..._formats import load_arrays
 from ..ir import Location
 from . import calls, subscripts
 from .heap import Heap
+from .masks import Selection, is_mask, masked
 from .memory import MISSING, Memory
 from .objects import SEQUENCES, has_runtime, is_ndarray, is_object, is_runtime, is_scalar
 from .source import Definition, definition_of, is_users
@@ -227,6 +228,8 @@ class Runtime(ABC):
             return self.call(method, holder, key)
         if (unknown := first_unknown(holder, key)) is not None:
             return unknown
+        if is_ndarray(holder) and is_mask(key):
+            return Selection(holder, key)
         if subscripts.is_dynamic(key):
             found = subscripts.read(self.heap.deeply_current(holder), self.heap.current(key))
             # In Python a row is shared with its table, so neither may change while the other is in use.
@@ -240,6 +243,8 @@ class Runtime(ABC):
     def set_item(self, holder: Any, key: Any, value: Any) -> None:
         if method := _users_method(holder, "__setitem__"):
             self.call(method, holder, key, value)
+        elif is_ndarray(holder) and is_mask(key):
+            self.set_item(holder, ..., masked(holder, key, value))
         elif not isinstance(holder, Unknown):
             value = self.heap.deeply_current(value) if is_ndarray(holder) else value
             if subscripts.is_dynamic(key):

@@ -16,7 +16,7 @@ from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
-from ..._formats import TakumFormat, TakumLike, maximum, minimum, sign, where
+from ..._formats import TakumFormat, TakumLike, composites, maximum, minimum, sign, where
 from ..._pipeline import named
 from ..._support.checks import brief
 from ...model import OPERATIONS, Operation, is_plus_infinity, to_rational
@@ -31,7 +31,7 @@ _EXPONENT_BITS = 400  # From here on, `to_rational` no longer reads a number exa
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>0[xX][0-9a-fA-F]+\.?[0-9a-fA-F]*[pP][+-]?\d{1,9}|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)"
     r"|(?P<name>[A-Za-z_]\w*)"
-    r"|(?P<symbol>[<>=!]=|\*\*|\S)|(?P<end>\Z))",
+    r"|(?P<symbol>[<>=!]=|\*\*|//|\S)|(?P<end>\Z))",
     re.ASCII,
 )
 _NUMBER, _COMPARISON = "a number", "a comparison"
@@ -60,7 +60,7 @@ _LEVELS = [
     {"&": _Builtin(operator.and_, (_COMPARISON, _COMPARISON), _COMPARISON, rounds=False)},
     {symbol: _Builtin(relation, gives=_COMPARISON) for symbol, relation in _RELATIONS.items()},
     {"+": _SYMBOLS["+"], "-": _SYMBOLS["-"]},
-    {"*": _SYMBOLS["*"], "/": _SYMBOLS["/"]},
+    {"*": _SYMBOLS["*"], "/": _SYMBOLS["/"], "//": _Builtin(operator.floordiv), "%": _Builtin(operator.mod)},
 ]
 _SIGNS = {
     "+": _Builtin(operator.pos, (_NUMBER,), rounds=False),
@@ -76,6 +76,11 @@ _FUNCTIONS = {
     "square": _Builtin(lambda x: x * x, (_NUMBER,)),
     "reciprocal": _Builtin(lambda x: 1 / x, (_NUMBER,)),
     **_NAMED,
+    **{
+        name: _Builtin(function, (_NUMBER,) * len(inspect.signature(function).parameters))
+        for name, function in composites.BY_NUMPY_NAME.items()
+    },
+    "round": _NAMED["rint"],
     "min": _MIN,
     "max": _MAX,
     "where": _WHERE,
@@ -246,9 +251,12 @@ class _Parser:
             return kind
         start, exponent_kind = len(self._steps), self._signed(depth + 1)
         exponent = _plain(self._steps[start:])
-        if exponent is None or (exponent % 1 and exponent != 0.5):
-            if _plain(self._steps[first:start]) != 2:
-                self._fail(token, "an exponent must be a plain integer, or 0.5, unless the base is 2")
+        if exponent is None:
+            if (base := _plain(self._steps[first:start])) is None:
+                return self._apply(token, _Builtin(operator.pow), kind, exponent_kind)
+            del self._steps[first:start]
+            return self._apply(token, _Builtin(lambda y: y.__rpow__(base), (_NUMBER,)), exponent_kind)
+        if _plain(self._steps[first:start]) == 2 and exponent % 1 and exponent != 0.5:
             del self._steps[first:start]
             return self._apply(token, _NAMED["exp2"], exponent_kind)
         if abs(exponent) >= 2**_EXPONENT_BITS:

@@ -57,6 +57,8 @@ class _Recorder(Element, Chooser):
         if (isinstance(x, Condition) and _can_be_condition(y)) or (
             isinstance(y, Condition) and _can_be_condition(x)
         ):
+            if isinstance(condition, Condition) and isinstance(x, Condition) and isinstance(y, Condition):
+                return (condition & x) | (~condition & y)  # In this form only the chosen one counts for NaR.
             return Condition(tape, tape.choose(choice, condition_of(tape, x), condition_of(tape, y)))
         if _is_plain(x) and _is_plain(y):
             return _chosen(tape, choice, x, y)

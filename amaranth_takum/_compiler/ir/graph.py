@@ -16,6 +16,13 @@ class Builder:
         self.variable, self._count = "", 0
         self.location: Location | None = None
 
+    @classmethod
+    def after(cls, graph: "Graph") -> "Builder":
+        """For further nodes on top of a graph."""
+        builder = cls()
+        builder._count = max(node.index for node in graph.nodes)
+        return builder
+
     def make(self, op: Op, *operands: Node) -> Node:
         self._count += 1
         return Node(op, operands, self._count, self.variable, self.location)

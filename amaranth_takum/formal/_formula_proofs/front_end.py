@@ -28,6 +28,7 @@ class _Difference(Exception):
 @step("Testing the front end")
 def check_front_end(recording: Recording, fmt: TakumFormat) -> None:
     """The code must agree with the IR on NumPy's doubles, on Python's, or on takum constants."""
+    recording = recording.without_invalid or recording
     items = items_for(recording)
     attempts = [functools.partial(_on_doubles, recording, items, lambda x: x)]
     if numpy := sys.modules.get("numpy"):

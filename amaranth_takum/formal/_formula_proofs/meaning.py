@@ -40,6 +40,9 @@ class Meanings:
         self._format, self._nar = fmt, 1 << fmt.width - 1
         self._atoms: dict[Hashable, int] = {}
         self._non_negative: set[int] = set()  # the atoms that are never negative
+        self._conjuncts: dict[Meaning, frozenset[Meaning]] = {}
+        # For a value that is NaR unless some conditions all hold: those, and what it is if they do.
+        self._guards: dict[int | None, tuple[frozenset[Meaning], Meaning]] = {}
 
     def atom(self, *key: Hashable, is_non_negative: bool = False) -> Meaning:
         atom = self._atoms.setdefault(key, len(self._atoms))
@@ -101,6 +104,8 @@ class Meanings:
                 return size if self.is_non_negative(size) else self.atom(op, size, is_non_negative=True)
             case ops.IS_NAR:
                 return self.apply(ops.EQUAL, x, self.constant(True))
+            case ops.EQUAL if self.constant(True) in operands:
+                return self._not(self._all(self._is_real(y if x == self.constant(True) else x)))
             case ops.EQUAL:
                 return self.atom(op, frozenset(operands))
             case ops.LESS:
@@ -116,11 +121,10 @@ class Meanings:
         raise ProofError(f"The formula has the operation {op.name}, which has no proof")
 
     def _negated(self, x: Meaning) -> Meaning:
-        return (
-            Meaning(None, -x.word % (2 * self._nar))
-            if x.atom is None
-            else x._replace(is_negated=not x.is_negated)
-        )
+        if x.atom is None:
+            return Meaning(None, -x.word % (2 * self._nar))
+        is_zero_or_nar = x.atom in self._guards and self._guards[x.atom][1] == self.constant(0)
+        return x if is_zero_or_nar else x._replace(is_negated=not x.is_negated)
 
     def _is_negative(self, x: Meaning) -> bool:
         return x.is_negated or x.word > self._nar
@@ -139,10 +143,45 @@ class Meanings:
         )
 
     def _and(self, x: Meaning, y: Meaning) -> Meaning:
-        for known, other in ((x, y), (y, x)):
-            if (truth := self._truth(known)) is not None:
-                return other if truth else known
-        return self.atom("and", frozenset((x, y)))
+        return self._all(self._parts(x) | self._parts(y))
+
+    def _parts(self, condition: Meaning) -> frozenset[Meaning]:
+        """Conditions that all hold just when this one does."""
+        return self._conjuncts.get(condition, frozenset([condition]) - {self.constant(True)})
+
+    def _all(self, parts: frozenset[Meaning]) -> Meaning:
+        if not parts or self.constant(False) in parts:
+            return self.constant(not parts)
+        if len(parts) == 1:
+            return min(parts)
+        self._conjuncts[conjunction := self.atom("and", parts)] = parts
+        return conjunction
+
+    def _guarded(self, conditions: frozenset[Meaning], x: Meaning) -> Meaning:
+        """`x` if the conditions all hold, and otherwise NaR."""
+        inner, x = self._unguarded(x)
+        if self.constant(False) in conditions or x == self.constant(True):
+            return self.constant(True)
+        if not conditions | inner:
+            return x
+        key = conditions | inner, self._unsigned(x)
+        guarded = self.atom("guarded", *key, is_non_negative=self.is_non_negative(key[1]))
+        self._guards[guarded.atom] = key
+        return guarded if key[1] == x else self._negated(guarded)
+
+    def _unguarded(self, x: Meaning) -> tuple[frozenset[Meaning], Meaning]:
+        if x.atom not in self._guards or x.is_inverted:
+            return frozenset(), x
+        conditions, inner = self._guards[x.atom]
+        return conditions, self._negated(inner) if x.is_negated else inner
+
+    def _is_real(self, x: Meaning) -> frozenset[Meaning]:
+        """Conditions that all hold just when it is not NaR."""
+        conditions, x = self._unguarded(x)
+        is_nar = (
+            self.constant(x.word == self._nar) if x.atom is None else self.atom("is_nar", self._unsigned(x))
+        )
+        return conditions | self._parts(self._not(is_nar))
 
     def _xor(self, x: Meaning, y: Meaning) -> Meaning:
         for known, other in ((x, y), (y, x)):
@@ -156,6 +195,9 @@ class Meanings:
             condition, x, y = self._not(condition), y, x
         if x == y or self._truth(condition) is not None:
             return x if x == y or self._truth(condition) else y
+        for holds, value, other in ((condition, x, y), (self._not(condition), y, x)):
+            if other == self.constant(True):
+                return self._guarded(self._parts(holds), value)
         is_non_negative = self.is_non_negative(x) and self.is_non_negative(y)
         for name, pair in (("min", (x, y)), ("max", (y, x))):
             if condition == self.apply(ops.LESS, *pair):
@@ -163,6 +205,15 @@ class Meanings:
         return self.atom("where", condition, x, y, is_non_negative=is_non_negative)
 
     def _rounded(self, operation: Operation, *operands: Meaning) -> Meaning:
+        """NaR in an operand makes the result NaR, so an operand's conditions become those of the result."""
+        guards, values = zip(*map(self._unguarded, operands), strict=True)
+        conditions = frozenset[Meaning]().union(*guards)
+        if operation in (ops.MUL, ops.FMA) and (zero := self.constant(0)) in values[:2]:
+            are_real = self._is_real(values[0]) | self._is_real(values[1])
+            return self._guarded(conditions | are_real, values[2] if operation is ops.FMA else zero)
+        return self._guarded(conditions, self._on_reals(operation, *values))
+
+    def _on_reals(self, operation: Operation, *operands: Meaning) -> Meaning:
         if all(each.atom is None for each in operands) and not lack_in_operator(
             operation.operator, self._format
         ):

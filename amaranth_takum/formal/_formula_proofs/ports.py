@@ -1,6 +1,7 @@
 """The elements of a formula's payloads, as their layouts have them."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from amaranth.hdl import Shape, ShapeLike
 
@@ -23,14 +24,21 @@ def inputs_of(unit: Formula, payload: Term) -> tuple[dict[str, Term], Term]:
 
 
 def outputs_of(unit: Formula, payload: Term) -> tuple[dict[str, Term], Term]:
-    shape, tag = unit.o.payload.shape(), payload[:0]
-    if unit._is_tagged:
-        (payload, tag), shape = fields_of(payload, shape).values(), shape["result"].shape
-    if any(bundle.name == LONE_RESULT for bundle in unit._program.recording.outputs):
-        fields = {LONE_RESULT: (payload, shape)}
-    else:
-        fields = {name: (bits, shape[name].shape) for name, bits in fields_of(payload, shape).items()}
+    shape = unit.o.payload.shape()
+    is_lone = any(bundle.name == LONE_RESULT for bundle in unit._program.recording.outputs)
+    if is_lone and not (unit._is_tagged or unit._flags):
+        return _elements({LONE_RESULT: (payload, shape)}, unit._program.outputs), payload[:0]
+    fields = _with_shapes(payload, shape)
+    tag = fields.pop("tag")[0] if unit._is_tagged else payload[:0]
+    if is_lone:
+        fields[LONE_RESULT] = fields.pop("result")
+    elif unit._is_tagged:
+        fields |= _with_shapes(*fields.pop("result"))
     return _elements(fields, unit._program.outputs), tag
+
+
+def _with_shapes(bits: Term, layout: Any) -> dict[str, tuple[Term, ShapeLike]]:
+    return {name: (field, layout[name].shape) for name, field in fields_of(bits, layout).items()}
 
 
 def _elements(fields: Mapping[str, tuple[Term, ShapeLike]], ports: Mapping[str, Port]) -> dict[str, Term]:

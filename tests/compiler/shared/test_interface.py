@@ -81,7 +81,7 @@ def test_the_limits():
         build(transposed_filter(4098), interval=9000)
     with pytest.raises(ValueError, match="at most 65536 states in all its channels, not 17 in each of 4096"):
         build(transposed_filter(18), interval=40, channels=4096)
-    with pytest.raises(ValueError, match=r"at most 20000 operations$"):
+    with pytest.raises(ValueError, match=r"at most 20000 operations\n"):
         Formula(lambda x: sum(x * k for k in range(10_001)), FMT, interval=50_000)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...._numpy import MAX_WIDTH, TakumArray
 from .. import ConverterModel, DotProductModel, FormulaModel, Model, OperatorModel
+from .nar_warning import NarWatch
 from .runner import BLOCK, Runner, block_of
 from .system import Column
 from .systems import converted, storage_of, system_of
@@ -57,7 +58,8 @@ def _converter(model: ConverterModel, columns: Sequence[Column], count: int) -> 
 @run_columns.register
 def _formula(model: FormulaModel, columns: Sequence[Column], count: int) -> Outcome:
     program, fmt = model.program, model.fmt
-    runner, blocks = Runner(program.recording.graph, system_of(fmt), model.channels), []
+    watch = NarWatch(program.recording)
+    runner, blocks = Runner(watch.graph, system_of(fmt), model.channels), []
     given = dict(zip(program.inputs, columns, strict=True))
     for start in range(0, count, BLOCK) or [0]:
         inputs = {
@@ -65,7 +67,9 @@ def _formula(model: FormulaModel, columns: Sequence[Column], count: int) -> Outc
             for name, (port, shape) in program.loads.items()
         }
         found = runner.run(inputs, min(count - start, BLOCK))
+        watch.see(found, start)
         blocks.append([converted(found[name], fmt, port) for name, port in program.outputs.items()])
+    watch.tell()
     return list(map(np.concatenate, zip(*blocks, strict=True))), None
 
 
