@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The composite functions: the operators that each takes, and its error against mpmath."""
 
 import inspect

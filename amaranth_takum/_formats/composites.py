@@ -36,6 +36,10 @@ def _composite(math_name: str | None = None, *, alias: str | None = None) -> Cal
     return register
 
 
+def _is_takum(value: object) -> bool:
+    return isinstance(value, TakumLike)
+
+
 def _digits(constant: Callable[[], object]) -> str:
     """Enough for the widest format that computes."""
     with mpmath.workdps(50):
@@ -133,11 +137,11 @@ def cbrt(x: Any) -> Any:
 
 def real_power(x: Any, y: Any) -> Any:
     """`exp2(y * log2(abs(x)))`, with the special cases and the signs that NumPy has"""
-    if not isinstance(x, TakumLike):
+    if not _is_takum(x):
         if 0 < x < math.inf:
             return (y * math.log2(x)).exp2()
         x = y._rounded(x)
-    if not isinstance(y, TakumLike):  # It is no whole number, so a negative `x` has no such power.
+    if not _is_takum(y):  # It is no whole number, so a negative `x` has no such power.
         return where(x.is_zero, 0 if y > 0 else math.nan, (y * x.log2()).exp2())
     size, is_whole, half = (y * abs(x).log2()).exp2(), y.rint() == y, y / 2
     of_negative = where(is_whole, where(half.rint() == half, size, -size), math.nan)

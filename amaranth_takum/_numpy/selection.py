@@ -23,7 +23,7 @@ def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max:
 @composite(np.select)
 def _select(condlist: Sequence[Any], choicelist: Sequence[Any], default: Any = 0) -> Any:
     pairs = reversed(list(zip(condlist, choicelist, strict=True)))
-    return functools.reduce(lambda otherwise, pair: where(*pair, otherwise), pairs, default)
+    return functools.reduce(lambda otherwise, pair: where(pair[0], pair[1], otherwise), pairs, default)
 
 
 @composite(np.nan_to_num, arrays="x")

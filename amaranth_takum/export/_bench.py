@@ -204,7 +204,7 @@ def _width(port: Port) -> int:
 
 def _fields(component: Any, pins: Sequence[Port]) -> list[_Field]:
     fields, start = [], 0
-    has_structured_tag = as_layout(getattr(component, "_arguments", ((), {}))[1].get("tag")) is not None
+    has_structured_tag = hasattr(component, "_arguments") and as_layout(component._arguments[1].get("tag"))
     for pin in pins:
         has_lanes = pin.name.endswith("_axis_tdata")
         for port, offset in component.lanes(pin.is_input) if has_lanes else [(pin, 0)]:
