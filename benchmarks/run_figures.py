@@ -1,5 +1,7 @@
 """How fast `run` is, beside the same function on arrays and in a loop over constants."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from amaranth_takum import LinearTakum, LogTakum, TakumArray, TakumFormat
@@ -12,6 +14,13 @@ from .markdown import table
 
 _ITEMS, _LOOPED_ITEMS, _CONSTANT_ITEMS = 300_000, 30_000, 300
 _FORMATS = (LinearTakum(8), LinearTakum(16), LinearTakum(32), LogTakum(16))
+_FAITHFUL: dict[str, Callable[..., object]] = {
+    "exp": lambda x: np.exp(x),
+    "log": lambda x: np.log(abs(x)),
+    "sin": lambda x: np.sin(x),
+    "tanh": lambda x: np.tanh(x),
+    "arctan2": lambda y, x: np.arctan2(y, x),
+}
 
 
 def _inputs(unit: Formula, count: int) -> dict[str, TakumArray]:
@@ -47,6 +56,13 @@ def blocks() -> dict[str, str]:
         "run on arrays": table(
             ["Time over that on arrays", *titles],
             [[name, *(f"{_over_arrays(x, fmt):.2f}" for fmt in _FORMATS)] for name, x in plain.items()],
+        ),
+        "run on functions": table(
+            ["Time over that on arrays", "linear24", "linear32"],
+            [
+                [name, *(f"{_over_arrays((function, {}), LinearTakum(n)):.0f}" for n in (24, 32))]
+                for name, function in _FAITHFUL.items()
+            ],
         ),
         "run with state": table(
             ["Times as fast as constants", *titles],

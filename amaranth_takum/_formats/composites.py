@@ -46,6 +46,7 @@ def _digits(constant: Callable[[], object]) -> str:
         return str(constant())
 
 
+_TINY = 2.0**-100  # Below this a function that starts as x is x, and halving x might saturate.
 _LOG10_OF_2 = _digits(lambda: mpmath.log10(2))
 _DEGREE, _RADIAN = _digits(lambda: mpmath.pi / 180), _digits(lambda: 180 / mpmath.pi)
 
@@ -94,18 +95,26 @@ def arccos(x: Any) -> Any:
     return _other_side(x).arctan2(x)
 
 
+def _half_exponential(x: Any) -> Any:
+    """Of the size of `x`. A large one is a square, since it would saturate before its half does."""
+    is_large = abs(x) > 100
+    power = where(is_large, abs(x) / 2, abs(x)).exp()
+    return power / 2 * where(is_large, power, 1)
+
+
 @_composite("cosh")
 def cosh(x: Any) -> Any:
-    """`h + 0.25 / h`, where `h = e / 2 * e` and `e = exp(abs(x) / 2)`"""
-    root = (abs(x) / 2).exp()  # The whole exponential would saturate before its half does.
-    half = root / 2 * root
+    """`h + 0.25 / h`, where `h = exp(abs(x)) / 2`"""
+    half = _half_exponential(x)
     return half + 0.25 / half
 
 
 @_composite("sinh")
 def sinh(x: Any) -> Any:
-    """`tanh(x) * cosh(x)`"""
-    return x.tanh() * cosh(x)
+    """`h - 0.25 / h` with the sign of `x`; below 1, `2 * t / (1 - t * t)`, where `t = tanh(x / 2)`"""
+    half, t = _half_exponential(x), (x / 2).tanh()
+    small = where(abs(x) < _TINY, x, 2 * t / (1 - t * t))
+    return where(abs(x) < 1, small, copysign(half - 0.25 / half, x))
 
 
 @_composite("log10")
@@ -116,16 +125,16 @@ def log10(x: Any) -> Any:
 
 @_composite("log1p")
 def log1p(x: Any) -> Any:
-    """`log(u) * (x / (u - 1))`, where `u = 1 + x`; or `x` if `u` is 1"""
-    u = 1 + x  # The quotient undoes the error of this sum.
-    return where(u == 1, x, u.log() * (x / (u - 1)))
+    """`log(u) + (x - (u - 1)) / u`, where `u = 1 + x`"""
+    u = 1 + x
+    return u.log() + (x - (u - 1)) / u  # The second term makes up for the rounding of u.
 
 
 @_composite("expm1")
 def expm1(x: Any) -> Any:
     """`2 * t / (1 - t)`, where `t = tanh(x / 2)`; or `exp(x) - 1` if `abs(x)` is 0.5 or more"""
     t = (x / 2).tanh()
-    return where(abs(x) < 0.5, 2 * t / (1 - t), x.exp() - 1)
+    return where(abs(x) < 0.5, where(abs(x) < _TINY, x, 2 * t / (1 - t)), x.exp() - 1)
 
 
 @_composite("cbrt")

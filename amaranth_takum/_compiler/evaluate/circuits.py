@@ -2,6 +2,8 @@
 
 import functools
 import itertools
+import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -13,7 +15,10 @@ from ..._support.graphs import post_order
 
 MACHINE_BITS = 64
 _BINARY = {"&", "|", "^", "+", "-", "*", "<<", "u>>"}
+_BITWISE = {"&", "|", "^", "~", "m"}
 _TESTS = {"==", "!=", "u<", "u<=", "u>", "u>="}
+# Than their cell, so they need no mask.
+_NEVER_WIDER = {*_BITWISE, "b", "r|", "r&", "u>>", *_TESTS}
 
 
 class Integers(NamedTuple):
@@ -39,6 +44,9 @@ class CircuitFunction:
         self._netlist = netlist_of_copy(Fragment.get(m, None), pins)
         self._result = self._netlist.signals[result]
         self._tables: dict[str, list[int]] = {}
+        self._lines: list[str] = []
+        self._outputs: dict[tuple[int, int], tuple[str, int]] = {}  # where each bit of each cell lies
+        self._names: dict[str, str] = {}
         self._widths: dict[str, int] = {name: len(signal) for name, signal in self._inputs.items()}
         self._pins = {
             net: (name, place)
@@ -54,7 +62,7 @@ class CircuitFunction:
 
     @functools.cached_property
     def _source(self) -> tuple[str, dict[str, list[int]]]:
-        cells, lines, seen = self._netlist.cells, [f"def logic({', '.join(self._inputs)}):"], {0}
+        cells, seen = self._netlist.cells, {0}
 
         def drivers(nets: Sequence[Any]) -> list[int]:
             return sorted({net.cell for net in nets if net.is_cell})
@@ -62,23 +70,52 @@ class CircuitFunction:
         for index in post_order(
             drivers(self._result), lambda index: drivers(cells[index].input_nets()), seen
         ):
-            width = self._widths[f"c{index}"] = len(cells[index].output_nets(index))
-            lines.append(f"    c{index} = ({self._expression(cells[index], width)}) & {(1 << width) - 1}")
-        return "\n".join([*lines, f"    return {self._value(self._result)}"]), self._tables
+            self._add_cell(index)
+        self._lines.append(f"return {self._value(self._result)}")
+        return "\n    ".join(
+            [f"def logic({', '.join(self._inputs)}):", *_with_deletions(self._lines)]
+        ), self._tables
 
-    def _expression(self, cell: Any, width: int) -> str:
-        kind = kind_of(cell)
+    def _add_cell(self, index: int) -> None:
+        """A cell whose bits are independent is cut into machine words, which arrays handle far faster."""
+        cell = self._netlist.cells[index]
+        operator, width = getattr(cell, "operator", ""), len(cell.output_nets(index))
+        step = MACHINE_BITS if operator in _BITWISE or kind_of(cell) == "AsyncReadPort" else max(width, 1)
+        for start in range(0, width, step):
+            name, bits = f"c{index}_{start}", range(start, min(start + step, width))
+            self._widths[name] = len(bits)
+            self._outputs |= {(index, bit): (name, bit - start) for bit in bits}
+            expression, mask = self._expression(cell, bits), (1 << len(bits)) - 1
+            self._lines.append(
+                f"{name} = {expression}" if operator in _NEVER_WIDER else f"{name} = ({expression}) & {mask}"
+            )
+
+    def _once(self, expression: str) -> str:
+        """A name for its value, which is computed only the first time."""
+        if not (expression.isidentifier() or expression.isdigit() or expression in self._names):
+            self._names[expression] = f"v{len(self._names)}"
+            self._lines.append(f"{self._names[expression]} = {expression}")
+        return self._names.get(expression, expression)
+
+    def _expression(self, cell: Any, bits: range) -> str:
+        kind, width = kind_of(cell), len(bits)
         if kind == "AsyncReadPort":
-            rows = list(self._netlist.cells[cell.memory].init)
-            self._tables[name := f"t{cell.memory}"] = rows + [0] * ((1 << len(cell.addr)) - len(rows))
+            rows = [row >> bits.start & (1 << width) - 1 for row in self._netlist.cells[cell.memory].init]
+            self._tables[name := f"t{cell.memory}_{bits.start}"] = rows + [0] * (
+                (1 << len(cell.addr)) - len(rows)
+            )
             return _held(f"{name}[{self._value(cell.addr)}]", width)
         if kind == "Part" and cell.stride == 1 and not cell.value_signed:
             value, offset = (self._value(nets, len(cell.value)) for nets in (cell.value, cell.offset))
             return _held(f"{value} >> {offset} & {(1 << width) - 1}", width)
         if kind != "Operator":
             raise RuntimeError(f"The model cannot run a cell of the kind {kind}")
-        widest = max(map(len, cell.inputs))
-        a, *others = (self._value(nets, widest) for nets in cell.inputs)
+        inputs = list(cell.inputs)
+        if cell.operator in _BITWISE:
+            first = cell.operator == "m"  # Its first input selects.
+            inputs[first:] = [nets[bits.start : bits.stop] for nets in inputs[first:]]
+        widest = max(map(len, inputs))
+        a, *others = (self._value(nets, widest) for nets in inputs)
         symbol, ones = cell.operator, (1 << widest) - 1
         if symbol == "m":
             return f"{others[1]} ^ ({others[0]} ^ {others[1]}) * {a}"
@@ -97,12 +134,14 @@ class CircuitFunction:
         is_wide = max(width, len(nets)) > MACHINE_BITS
         terms = [str(sum(net.const << at for at, net in enumerate(nets) if net.is_const))]
         for at, name, start, length, copies in self._runs(nets):
-            piece = name if length == self._widths[name] else f"({name} >> {start} & {(1 << length) - 1})"
+            piece = self._once(f"{name} >> {start}") if start else name
+            if start + length < self._widths[name]:
+                piece = self._once(f"{piece} & {(1 << length) - 1}")
             if is_wide != (self._widths[name] > MACHINE_BITS):
-                piece = f"{'wide' if is_wide else 'narrow'}({piece})"
+                piece = self._once(f"{'wide' if is_wide else 'narrow'}({piece})")
             weight = (1 << copies) - 1 << at
             terms.append(piece if weight == 1 else f"{piece} * {weight}")
-        return f"({' | '.join(terms[1:] if terms[1:] and terms[0] == '0' else terms)})"
+        return self._once(" | ".join(terms[1:] if terms[1:] and terms[0] == "0" else terms))
 
     def _runs(self, nets: Sequence[Any]) -> Iterator[tuple[int, str, int, int, int]]:
         """Slices: where each lies, its value's name, its first bit, its length, and how often it stands."""
@@ -110,7 +149,7 @@ class CircuitFunction:
         for net, group in itertools.groupby(enumerate(nets), lambda pair: pair[1]):
             (at, _), *copies = group
             if not net.is_const:
-                name, place = self._pins.get(net) or (f"c{net.cell}", net.bit)
+                name, place = self._pins.get(net) or self._outputs[net.cell, net.bit]
                 bits.append((at, name, place, 1 + len(copies)))
         # A slice is a row of single bits whose places in the value and in the result keep in step.
         for _, run in itertools.groupby(
@@ -118,6 +157,16 @@ class CircuitFunction:
         ):
             (_, (at, name, start, times)), *rest = run
             yield at, name, start, 1 + len(rest), times
+
+
+def _with_deletions(lines: Sequence[str]) -> Iterator[str]:
+    """Each variable goes after its last use, so that the next array can have its memory."""
+    last_uses = {name: place for place, line in enumerate(lines) for name in re.findall(r"\b[cv]\d\w*", line)}
+    dead = defaultdict[int, list[str]](list)
+    for name, place in last_uses.items():
+        dead[place].append(name)
+    for place, line in enumerate(lines):
+        yield f"{line}; del {', '.join(dead[place])}" if dead[place] and place < len(lines) - 1 else line
 
 
 def _held(expression: str, width: int) -> str:

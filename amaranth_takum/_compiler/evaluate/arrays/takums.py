@@ -16,6 +16,7 @@ from .doubles import ScalarDoubles
 from .system import Column, Flags, System, Values, each
 
 _WIDEST_IN_DOUBLES = 48
+_CACHED_ITEMS = 8192  # A circuit has hundreds of wires, whose columns should stay in the processor's cache.
 _ARRAYS = Integers(
     narrow=lambda x: np.asarray(x).astype(np.uint64),
     wide=lambda x: np.asarray(x).astype(object),
@@ -28,7 +29,16 @@ _AS_DOUBLES = Numbers(rank=lambda x: x if x == x else -math.inf)
 def on_columns(circuit: CircuitFunction, width: int) -> Callable[..., Column]:
     """For a circuit whose result has this width."""
     function = circuit.function(_ARRAYS)
-    return lambda *columns: np.atleast_1d(function(*map(_ARRAYS.narrow, columns))).astype(word_type(width))
+
+    def in_parts(*columns: Column) -> Column:
+        words = np.broadcast_arrays(*map(_ARRAYS.narrow, columns))
+        result = np.empty(len(words[0]), word_type(width))
+        for start in range(0, len(result), _CACHED_ITEMS):
+            part = slice(start, start + _CACHED_ITEMS)
+            result[part] = function(*(column[part] for column in words))
+        return result
+
+    return in_parts
 
 
 class WideTakums(System):
