@@ -9,7 +9,7 @@ import pytest
 from amaranth.hdl import signed, unsigned
 from amaranth.lib import data
 
-from amaranth_takum import LinearTakum, LogTakum, ieee
+from amaranth_takum import LinearTakum, LogTakum, ieee, toolchain
 from amaranth_takum.arith import Formula
 from amaranth_takum.fixed import SQ
 from amaranth_takum.formal._formula_proofs.front_end import check_front_end
@@ -29,6 +29,13 @@ def entries(count, fmt=L16):
     return [float(fmt.const(rng.gauss(0, 5))) for _ in range(count)]
 
 
+def built(function, fmt, **options):
+    """With nothing to share, a formula would be a pipeline whatever its interval."""
+    unit = Formula(function, fmt, **options)
+    assert bool(unit._plan) == ("interval" in options)
+    return unit
+
+
 def by_python(table, k):
     is_valid = math.isfinite(k) and k == int(k) and -len(table) <= k < len(table)
     return table[int(k)] if is_valid else math.nan
@@ -42,11 +49,11 @@ def assert_same(found, expected):
 @pytest.mark.parametrize("length", quick([5, 1, 2, 8], 0))
 def test_every_word_as_an_index(length, timing):
     table, words = entries(length, L8), list(map(L8.from_bits, range(256)))
-    unit = Formula(lambda k: table[k], L8, **timing)
+    unit = built(lambda k: (table[k], table[-k]), L8, **timing)
     expected = [by_python(table, float(k)) for k in words]
-    assert_same(list(map(float, run(unit, [{"k": k} for k in words]))), expected)
-    assert_same(unit.run(k=L8.array(words)).astype(float), expected)
-    assert_same([float(L8.from_bits(x)) for (x,) in unit._model().words([[x] for x in range(256)])], expected)
+    assert_same([float(x["out0"]) for x in run(unit, [{"k": k} for k in words])], expected)
+    assert_same(unit.run(k=L8.array(words))["out0"].astype(float), expected)
+    assert_same([float(L8.from_bits(x)) for x, _ in unit._model().words([[x] for x in range(256)])], expected)
 
 
 @pytest.mark.parametrize(
@@ -61,12 +68,17 @@ def test_an_integer_port_reaches_every_entry(length, port):
 @pytest.mark.parametrize("timing", TIMINGS, ids=str)
 def test_an_integer_port_is_an_index_and_a_number_in_hardware(timing):
     table, ks = entries(1000), [0, 513, 999, 1000, -1, -777, -1000, -1001]
-    unit = Formula(lambda k: (table[int(k)], -k), L16, ports={"k": signed(12)}, **timing)
-    found = run(unit, [{"k": k} for k in ks])
+    unit = built(
+        lambda k, j: (table[int(k)], -k, table[j]), L16, ports={"k": signed(12), "j": signed(12)}, **timing
+    )
+    found = run(unit, [{"k": k, "j": 0} for k in ks])
     assert_same([float(x["out0"]) for x in found], [by_python(table, k) for k in ks])
     assert [x["out1"] for x in found] == [L16.const(-k) for k in ks]
-    assert unit.operators == {"lookup": 1, "converter": 2}
-    assert ["tables", "1", "16000"] in [line.split() for line in unit.report().splitlines()]
+    copies = 1 if unit._plan else 2
+    assert unit.operators["lookup"] == copies
+    assert ["tables", str(copies), str(16000 * copies)] in [
+        line.split() for line in unit.report().splitlines()
+    ]
 
 
 Gains = namedtuple("Gains", "p i")
@@ -141,7 +153,7 @@ class Delay:
 @pytest.mark.parametrize("timing", quick([{"stages": 2}, {"interval": 90}], 0), ids=str)
 def test_a_ring_buffer(timing):
     xs, lags, plain = entries(20), [at * 3 % 5 for at in range(20)], Delay()
-    unit = Formula(Delay().step, L16, **timing)
+    unit = built(Delay().step, L16, **timing)
     expected = list(map(plain.step, xs, lags))
     assert_same(unit.run(x=xs, lag=lags).astype(float), expected)
     items = [{"x": x, "lag": lag} for x, lag in zip(xs, lags, strict=True)]
@@ -249,3 +261,19 @@ def write_to_a_row(k):
 def test_refusals(function, fmt, message):
     with pytest.raises(TypeError, match=f"(?s){message}.*At .*test_lookups.py"):
         Formula(function, fmt, ports={"k": unsigned(14)} if fmt == L16 else {})
+
+
+@pytest.mark.parametrize(("width", "reach"), [(12, 65), (16, 513), (20, 8193), (24, 65536)])
+def test_the_manuals_reach_of_a_takum_index(width, reach):
+    ks = np.arange(65536)
+    assert [*np.flatnonzero(LinearTakum(width).array(ks).astype(float) != ks), 65536][0] == reach
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("ports", [{}, {"k": unsigned(10)}], ids=str)
+def test_a_thousand_entries_take_one_block_ram_and_250_luts(ports):
+    table = entries(1024)
+    unit = Formula(lambda k: table[k], L16, ports=ports, mhz=120)
+    cost = toolchain.measure(unit, seeds=1)
+    assert (unit.interval, cost.brams) == (1, 1)
+    assert cost.luts <= 250 and cost.mhz >= 120

@@ -100,6 +100,7 @@ def test_random_formulas(seed):
 
 def test_an_operand_whose_fields_are_each_others_inverse():
     prover.prove(Formula(lambda x, y: y / (x * 0), L6))
+    prover.prove(Formula(lambda x: where(x < 1, 0, 0.5) + 0.25, LinearTakum(8)))
 
 
 @pytest.mark.long

@@ -6,8 +6,7 @@ from amaranth.hdl import signed, unsigned
 
 from amaranth_takum import LinearTakum, export, formal
 from amaranth_takum._compiler.frontend import tables
-from amaranth_takum.arith import Formula
-from tests.compiler.test_lookups import GRID, Delay, entries
+from tests.compiler.test_lookups import GRID, Delay, built, entries
 from tests.faults.lookups import FAULTS, PIPELINED, SHARED
 from tests.faults.planting import Fault
 from tests.support import quick
@@ -18,7 +17,7 @@ both_back_ends = pytest.mark.parametrize("timing", [PIPELINED, SHARED], ids=["pi
 
 
 def grid(**options):
-    return Formula(lambda k, j: GRID[k, j], L8, **options)
+    return built(lambda k, j: (GRID[k, j], GRID[k, -j]), L8, **options)
 
 
 @both_back_ends
@@ -30,12 +29,12 @@ def test_a_table_is_proven(timing):
 @both_back_ends
 @pytest.mark.parametrize(
     ("length", "width", "ports"),
-    [(1, 8, {}), (1024, 16, {"k": unsigned(10)}), (2400, 16, {}), (65536, 32, {})],
+    [(1, 8, {}), (1024, 16, {"k": unsigned(10), "j": unsigned(10)}), (2400, 16, {}), (65536, 32, {})],
     ids=str,
 )
 def test_a_file_with_a_table_is_proven(length, width, ports, timing, tmp_path):
     table = entries(length)
-    unit = Formula(lambda k: table[k], LinearTakum(width), ports=ports, **timing)
+    unit = built(lambda k, j: (table[k], table[j]), LinearTakum(width), ports=ports, **timing)
     export.write(unit, tmp_path / "table.v", name="lookup")
     formal.prove_file(tmp_path / "table.v", unit)
 
@@ -53,7 +52,7 @@ def test_a_file_with_a_table_is_proven(length, width, ports, timing, tmp_path):
     ids=["uniform", "search", "ring"],
 )
 def test_what_is_built_on_lookups_is_proven(function, timing):
-    prover.prove(Formula(function, L8, **timing))
+    prover.prove(built(function, L8, **timing))
 
 
 @pytest.mark.parametrize("name", quick(list(FAULTS), 0, 1))

@@ -9,7 +9,21 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .._symbolic import FALSE, TRUE, Bit, Script, Slices, Term, Truth, every, rewrite, some, vanishes
+from .._symbolic import (
+    FALSE,
+    ONE,
+    TRUE,
+    ZERO,
+    Bit,
+    Script,
+    Slices,
+    Term,
+    Truth,
+    every,
+    rewrite,
+    some,
+    vanishes,
+)
 
 
 class Question(NamedTuple):
@@ -77,6 +91,9 @@ class Lemma:
 
 def _inverse_of(bit: Bit) -> Bit | None:
     source, place = bit
+    if source and source.kind == "mux":  # A choice between constants may invert its condition.
+        choice, *arms = (bits[: place + 1][-1] for bits in source.operands)
+        return choice if arms == [ZERO, ONE] else None
     return source.operands[0][: place + 1][-1] if source and source.kind == "not" else None
 
 

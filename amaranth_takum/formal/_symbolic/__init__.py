@@ -4,6 +4,7 @@ from .algebra import vanishes
 from .bitwise import Bitwise, trimmed
 from .cells import shifted_left
 from .gates import (
+    ONE,
     ZERO,
     Bit,
     Bits,
@@ -28,6 +29,7 @@ from .terms import FALSE, TRUE, Term, Truth, cast, every, row_of, some, unknown,
 
 __all__ = [
     "FALSE",
+    "ONE",
     "TRUE",
     "ZERO",
     "Bit",
