@@ -223,6 +223,13 @@ def write_to_a_row_of_a_global(k):
     return GRID[0, 0]
 
 
+def catch_a_bad_index(k):
+    try:
+        return GRID[0, k]
+    except IndexError:
+        return 0
+
+
 def change_under_a_row(k):
     rows = np.eye(2)
     row = rows[k]
@@ -255,6 +262,7 @@ def write_to_a_row(k):
         (lambda k: np.interp(k, range(40), range(40)), L8, "39 segments.*linear10"),
         (write_to_a_row, L16, "run-time condition or index"),
         (write_to_a_row_of_a_global, L16, "run-time condition or index"),
+        (catch_a_bad_index, L16, "raises no IndexError"),
         (change_under_a_row, L16, "run-time condition or index"),
     ],
 )

@@ -318,6 +318,8 @@ class Interpreter(Expressions):
         kinds = [self.evaluate(each.type, scope) if each.type else BaseException for each in node.handlers]
         guards = any(issubclass(ValueError, each) or issubclass(OverflowError, each) for each in kinds)
         self.guarded += guards
+        was_catching = self.catches_index_errors
+        self.catches_index_errors |= any(issubclass(IndexError, each) for each in kinds)
         try:
             goes_on = self.block(node.body, scope)
         except Exception as error:
@@ -331,6 +333,7 @@ class Interpreter(Expressions):
             handler = None
         finally:
             self.guarded -= guards
+            self.catches_index_errors = was_catching
         if not handler:
             return goes_on and self.block(node.orelse, scope)
         if handler.name:

@@ -52,6 +52,7 @@ class Runtime(ABC):
     def __init__(self, tape: Tape, heap: Heap, memory: Memory) -> None:
         self.tape, self.heap, self.memory = tape, heap, memory
         self.guarded = 0  # how many `try` statements around this point catch errors of arithmetic
+        self.catches_index_errors = False  # whether a `try` statement around this point does
         self._own_generators: list[object] = []
         self._is_seeded = False
 
@@ -230,7 +231,7 @@ class Runtime(ABC):
             return unknown
         if is_ndarray(holder) and is_mask(key):
             return Selection(holder, key)
-        if subscripts.is_dynamic(key):
+        if self._is_dynamic(key):
             found = subscripts.read(self.heap.deeply_current(holder), self.heap.current(key))
             # In Python a row is shared with its table, so neither may change while the other is in use.
             for row in subscripts.changeable(found):
@@ -247,10 +248,16 @@ class Runtime(ABC):
             self.set_item(holder, ..., masked(holder, key, value))
         elif not isinstance(holder, Unknown):
             value = self.heap.deeply_current(value) if is_ndarray(holder) else value
-            if subscripts.is_dynamic(key):
+            if self._is_dynamic(key):
                 subscripts.write(self._writable(holder, key), key, value)
             else:
                 self._writable(holder, value)[key] = value
+
+    def _is_dynamic(self, key: object) -> bool:
+        is_dynamic = subscripts.is_dynamic(key)
+        if is_dynamic and self.catches_index_errors:
+            raise Refusal("Hardware raises no IndexError, so test a run-time index with `if`")
+        return is_dynamic
 
     def _writable(self, holder: Any, value: object) -> Any:
         self.heap.before_write(holder)
