@@ -112,6 +112,7 @@ PROGRAMS = {
     "a named tuple": lambda k, j, x: SCHEDULE[k].i * x,
     "a complex table": lambda k, j, x: (1j, 2 + 3j, 4)[k].imag,
     "truth values": lambda k, j, x: x if (True, False, True)[k] else j,
+    "an infinite limit": lambda k, j, x: int(j < (0, 2, math.inf)[k]) + 2 * (j < -(1, -math.inf, 0)[k]),
     "a condition": lambda k, j, x: (5, 7)[int(k > j)],
     "a constant index": lambda k, j, x: GRID[0, int(x * 0) + 1],
     "take": lambda k, j, x: np.take(GRID, j),
@@ -285,3 +286,19 @@ def test_a_thousand_entries_take_one_block_ram_and_250_luts(ports):
     cost = toolchain.measure(unit, seeds=1)
     assert (unit.interval, cost.brams) == (1, 1)
     assert cost.luts <= 250 and cost.mhz >= 120
+
+
+def test_only_a_bad_index_that_counts_is_reported():
+    def guarded(k):
+        return GRID[0, k] if k < 5 else np.interp(k, np.arange(6, 12), np.arange(6))
+
+    unit = Formula(guarded, L16, invalid=True)
+    with pytest.warns(RuntimeWarning, match=r"(?s)lookup.*GRID\[0, k\]"):
+        assert unit.run(k=[4, 5, 7.5, 99, 0.5, -6])["invalid"].tolist() == [0, 0, 0, 0, 1, 1]
+
+
+def test_a_wavetable_with_a_remainder():
+    table, x = entries(12), np.arange(-30, 30, 0.25)
+    unit = Formula(lambda x: table[int(x) % 12], L16)
+    assert_same(unit.run(x=x).astype(float), [table[int(each) % 12] for each in x])
+    check_front_end(unit._program.recording, L16)

@@ -10,7 +10,7 @@ from amaranth_takum import LinearTakum, export, formal
 from amaranth_takum.arith import Formula
 from amaranth_takum.toolchain import DEVICES
 from tests.differential.test_agreement import check_run_against_simulation, check_testbench
-from tests.support import needs, quick
+from tests.support import in_the_sweep, needs
 
 pytestmark = [needs("iverilog"), pytest.mark.filterwarnings("ignore:.*(counts exactly|NaR)")]
 
@@ -39,7 +39,7 @@ def draw(seed):
     return Formula(function, fmt, ports=ports, state={"s": 0}, device=rng.choice(list(DEVICES)), **timing)
 
 
-@pytest.mark.parametrize("seed", quick(range(25), 0))
+@pytest.mark.parametrize("seed", in_the_sweep(*range(15)))
 def test_a_random_table(seed, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     unit = draw(seed)

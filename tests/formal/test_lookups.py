@@ -55,7 +55,7 @@ def test_what_is_built_on_lookups_is_proven(function, timing):
     prover.prove(built(function, L8, **timing))
 
 
-@pytest.mark.parametrize("name", quick(list(FAULTS), 0, 1))
+@pytest.mark.parametrize("name", quick(list(FAULTS), 1))
 def test_a_fault_is_caught(name, plant):
     plant(FAULTS[name])
     with pytest.raises(formal.ProofError, match=f"could not be shown that .*{FAULTS[name].step}"):

@@ -1,15 +1,16 @@
 """Reading a table of constants at indices that only the hardware will know."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..._formats import Complex, LinearTakum, TakumFormat, is_complex
-from ...model import Operation
+from ...model import Operation, is_plus_infinity
 from ..ir import Axis, Graph, Input, Lookup, Node
 from .attributes import largest_count
-from .tape import Tape
-from .traced import Traced, is_truth, number
+from .tape import Tape, is_minus_infinity
+from .traced import Traced, is_truth, number, select
 from .unknown import Refusal
 
 MAX_ENTRIES = 65_536
@@ -39,7 +40,12 @@ def look_up(entries: Sequence[Any], indices: Sequence[Index]) -> Any:
         )
     nodes, axes = zip(*(_operand(tape, index) for index in indices), strict=True)
     literals = tuple(tape.literal(int(x) if is_truth(x) else x) for x in entries)
-    return Traced(tape, tape.apply(Lookup(literals, axes), *nodes))
+    found = Traced(tape, tape.apply(Lookup(literals, axes), *nodes))
+    # An infinity rounds to NaR, but has to compare as it does in Python.
+    for infinity, is_it in ((math.inf, is_plus_infinity), (-math.inf, is_minus_infinity)):
+        if any(places := list(map(is_it, entries))):
+            found = select(look_up(places, indices), infinity, found)
+    return found
 
 
 def _operand(tape: Tape, index: Index) -> tuple[Node, Axis]:
