@@ -76,11 +76,15 @@ def _complex(real: Any = 0, imag: Any = 0) -> Any:
     return real if isinstance(real, Complex) and not is_runtime(imag) and not imag else Complex(real, imag)
 
 
-def _isinstance(value: object, kinds: Any) -> bool:
+def _type(value: object) -> type:
+    """As the code would see it on floats."""
     if not is_runtime(value):
-        return isinstance(value, kinds)
-    example = True if isinstance(value, Condition) else 0.5j if isinstance(value, Complex) else 0.5
-    return isinstance(value, kinds) or isinstance(example, kinds)
+        return type(value)
+    return bool if isinstance(value, Condition) else complex if isinstance(value, Complex) else float
+
+
+def _isclose(a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_tol: Any = 0.0) -> Any:
+    return (a == b) | (abs(a - b) <= maximum(rel_tol * maximum(abs(a), abs(b)), abs_tol))
 
 
 def _hypot(x: Any, y: Any) -> Any:
@@ -112,6 +116,8 @@ _MATH: dict[str, Callable[..., Any]] = {
     "fabs": abs,
     "prod": math.prod,
     "fsum": sum,
+    "isclose": _isclose,
+    "ldexp": lambda x, exponent: x * 2.0**exponent,
     "hypot": lambda first, *rest: functools.reduce(_hypot, rest, abs(first)),
     "isnan": lambda x: x.is_nar,
     "isfinite": lambda x: ~x.is_nar,
@@ -129,7 +135,8 @@ _BUILTINS: dict[object, Callable[..., Any]] = {
     divmod: lambda x, y: (x // y, x % y),
     sorted: _sorted,
     complex: _complex,
-    isinstance: _isinstance,
+    isinstance: lambda value, kinds: isinstance(value, kinds) or issubclass(_type(value), kinds),
+    type: _type,
     operator.not_: lambda x: truth_of(x) ^ True,
 }
 # These take an iterable, which has to be a list before anyone can tell whether it has a run-time value.

@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from .attributes import Attribute, misfit
 from .memory import SELF, Copier, Memory, Slot, spelled
-from .objects import has_runtime
+from .objects import has_runtime, is_ndarray, reachable
 from .unknown import Refusal, Unknown, impure
 
 
@@ -59,7 +59,7 @@ class Effects(Generic[R]):
             if self.roles.keys() == run.roles.keys() and all(
                 self.roles[x] is run.roles[x] for x in run.roles
             ):
-                self._check_aliases(run.memory)
+                self._check_changes_in_place(run.memory)
                 return run
 
     def _unexplained(self, memory: Memory) -> list[Slot]:
@@ -81,7 +81,8 @@ class Effects(Generic[R]):
         """Some of the slots that got the same value for all inputs, unless a second call shows them to be
         caches.
         """
-        filled = {slot: Filled(Copier()(first.memory.value_in(slot))) for slot in changes}
+        copy = Copier()
+        filled = {slot: Filled(copy(first.memory.value_in(slot))) for slot in changes}
         with contextlib.suppress(Exception):  # The error comes again once these slots have other roles.
             second = self._run(self.roles | filled)
             again = self._unexplained(second.memory)
@@ -103,21 +104,30 @@ class Effects(Generic[R]):
         reason = misfit(slot, initial, value)
         return Attribute.of(slot, initial, names).widened(value) if reason is None else reason
 
-    def _check_aliases(self, memory: Memory) -> None:
-        states = [slot for slot, role in self.roles.items() if isinstance(role, Attribute)]
-        if slot := memory.is_changed_through_an_alias(states):
-            raise Refusal(
-                f"{spelled(slot)} is changed in place, and another attribute can be the same object; "
-                f"store a copy in one of them"
-            )
+    def _check_changes_in_place(self, memory: Memory) -> None:
+        """A state is just its values, so it has no aliases and no type of its own."""
+        for slot, role in self.roles.items():
+            if not (isinstance(role, Attribute) and memory.is_changed_in_place(slot)):
+                continue
+            if memory.has_an_alias(slot):
+                raise Refusal(
+                    f"{spelled(slot)} is changed in place, and another attribute can be the same object; "
+                    f"store a copy in one of them"
+                )
+            if any(is_ndarray(x) and x.dtype.kind in "iu" for x in reachable([role.initial])):
+                raise Refusal(
+                    f"{spelled(slot)} is an array of integers that changes in place; make it one of floats"
+                )
 
 
 def overrides(roles: Roles, state: Callable[[Attribute], object]) -> dict[Slot, Callable[[], object]]:
     """For a `Memory`. `state` gives the present value of an attribute."""
 
+    copy = Copier()  # one for all, which keeps their aliases
+
     def value(role: Role) -> object:
         if isinstance(role, Filled):
-            return Copier()(role.value)
+            return copy(role.value)
         return state(role) if isinstance(role, Attribute) else role
 
     return {slot: functools.partial(value, role) for slot, role in roles.items()}

@@ -240,7 +240,7 @@ class Expressions(Runtime):
 
     def _FormattedValue(self, node: ast.FormattedValue, scope: Scope) -> object:
         if has_runtime(value := self.evaluate(node.value, scope)):
-            return Unknown(Refusal("A text with a run-time value in it can only be printed"), self.location)
+            return self.text_with_a_value()
         value = _CONVERSIONS[node.conversion](value) if node.conversion in _CONVERSIONS else value
         return format(value, self.evaluate(node.format_spec, scope) if node.format_spec else "")
 

@@ -30,6 +30,7 @@ from .unknown import Refusal, Unknown
 _RESULT = "return"  # as a variable, which no code can name
 _MOST_UNSURE_PASSES = 200  # of a `while` loop that a run-time condition may already have ended
 _WHILE = "A `while` loop cannot end on a run-time condition; write `for _ in range(n)` with `break`"
+_ITERATOR = "A run-time condition cannot decide how far an iterator goes; make it a list first"
 
 
 @dataclass
@@ -250,6 +251,13 @@ class Interpreter(Expressions):
 
         return self._loop(node, passes(), scope)
 
+    def _Name(self, node: ast.Name, scope: Scope) -> object:
+        """A snapshot cannot hold how far an iterator has come."""
+        value = super()._Name(node, scope)
+        if isinstance(value, Iterator) and (self.path or any(x.exits for x in self._targets[1:])):
+            raise Refusal(_ITERATOR)
+        return value
+
     def _While(self, node: ast.While, scope: Scope) -> bool:
         def passes() -> Iterator[None]:
             unsure = 0
@@ -272,7 +280,11 @@ class Interpreter(Expressions):
     def _loop(self, node: ast.For | ast.While, passes: Iterator[None], scope: Scope) -> bool:
         def run() -> bool:
             body = functools.partial(self.block, node.body, scope)
-            return all(self._until(ast.Continue, body) for _ in passes) and self.block(node.orelse, scope)
+            goes_on = all(self._until(ast.Continue, body) for _ in passes)
+            names = (x.id for x in ast.walk(getattr(node, "iter", node)) if isinstance(x, ast.Name))
+            if self._targets[-1].exits and any(isinstance(scope.variables.get(x), Iterator) for x in names):
+                raise Refusal(_ITERATOR)
+            return goes_on and self.block(node.orelse, scope)
 
         return self._until(ast.Break, run)
 

@@ -70,8 +70,11 @@ class Copier:
             return functools.partial(self(value.func), *self(value.args), **self(dict(value.keywords)))
         if isinstance(value, Iterator):  # It cannot be copied, and reading it would change it.
             return Unknown(impure("in an iterator"))
+        if is_ndarray(value) and (view := self._view(value)) is not None:
+            self.copies[id(value)] = value, view
+            return view
         if is_ndarray(value):
-            self.copies[id(value)] = value, (made := value.copy())
+            self.copies[id(value)] = value, (made := value.copy("K"))
             for index, element in enumerate(children(value)):
                 made.flat[index] = self(element)
             return made
@@ -86,6 +89,16 @@ class Copier:
             made, list(map(self, held)) if isinstance(held, list) else {k: self(x) for k, x in held.items()}
         )
         return made
+
+    def _view(self, array: Any) -> Any:
+        """A view stays a view, of the copy of its owner."""
+        from .arrays import Arrays  # NumPy is optional.
+
+        owner = (arrays := Arrays()).owner(array)
+        is_plain = type(array) is type(owner) and array.dtype == owner.dtype and owner.flags.forc
+        if owner is array or not is_plain or hasattr(array, "mask"):
+            return None
+        return arrays.view(array, self(owner).ravel("K")).view(type(array))
 
 
 class Memory:
@@ -171,18 +184,15 @@ class Memory:
             found |= self._slots((*slot, key), member, seen)
         return found
 
-    def is_changed_through_an_alias(self, states: list[Slot]) -> Slot | None:
-        """A state is a value, so it must not change in place if another slot may be the same object."""
-        heap, roots = self._heap, [cell[0] for cell in self._cells.values()]
-        written = frozenset().union(*map(heap.origins, heap.written.values()))
-        for slot in states:
-            if any(id(heap.owner(x)) in written for x in reachable([self.given[slot]])):
-                original = self.original(slot)
-                if _is_aliased(heap, self.value_in(slot), roots) or _is_aliased(
-                    heap, original, self.originals.values()
-                ):
-                    return slot
-        return None
+    def is_changed_in_place(self, slot: Slot) -> bool:
+        """Of a slot that has an override."""
+        written = frozenset().union(*map(self._heap.origins, self._heap.written.values()))
+        return any(id(self._heap.owner(x)) in written for x in reachable([self.given[slot]]))
+
+    def has_an_alias(self, slot: Slot) -> bool:
+        """Whether another slot may be the same object, before the call or after it."""
+        before = _is_aliased(self._heap, self.original(slot), self.originals.values())
+        return before or _is_aliased(self._heap, self.value_in(slot), [x[0] for x in self._cells.values()])
 
 
 def _is_aliased(heap: Heap, value: object, roots: Any) -> bool:

@@ -119,6 +119,10 @@ class Runtime(ABC):
         if not is_container and (unknown := first_unknown(*args, *kwargs.values())) is not None:
             return unknown
 
+        if (isinstance(owner, str) or any(function is x for x in (str, repr, format))) and has_runtime(
+            args, kwargs
+        ):
+            return self.text_with_a_value()
         if has_runtime(args, kwargs) or "key" in kwargs:
             if self.guarded and getattr(function, "__module__", "") == "math":
                 raise Refusal(f"Hardware raises no exception, so test the operand of math.{name} with `if`")
@@ -131,6 +135,9 @@ class Runtime(ABC):
         if type(result) is getattr(sys.modules.get("numpy"), "ndarray", None) and has_runtime(result):
             return result.view(load_arrays().vectors.Vector)
         return result
+
+    def text_with_a_value(self) -> Unknown:
+        return Unknown(Refusal("A text with a run-time value in it can only be printed"), self.location)
 
     def _followed(self, value: Any) -> Any:
         return functools.partial(self.call, value) if callable(value) else value
@@ -281,7 +288,7 @@ class Runtime(ABC):
         if plain != name and not is_scalar(left) and not isinstance(left, tuple | str):
             operands = self._writable(left, right), right
         if isinstance(left, str) and plain == "mod" and has_runtime(right):
-            return Unknown(Refusal("A text with a run-time value in it can only be printed"), self.location)
+            return self.text_with_a_value()
         return getattr(operator, f"__{name}__")(
             *(self.heap.deeply_current(x) if is_ndarray(left) else x for x in operands)
         )

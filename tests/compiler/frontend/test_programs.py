@@ -243,6 +243,49 @@ def grows(x):
     return len(found)
 
 
+def skips(x):
+    values = iter([1.0, 2.0])
+    if x > 0:
+        next(values)
+    return next(values)
+
+
+def stops(x):
+    values = iter([x, 1.0, 2.0])
+    for value in values:
+        if value > 0:
+            break
+    return next(values, 0)
+
+
+class Viewed:
+    def __init__(self, start):
+        self.whole = start
+        self.first = start[:1] if start.dtype == float else None
+
+    def __call__(self, x):
+        self.whole += 1
+        return x * (self.whole if self.first is None else self.first)[0]
+
+
+@pytest.mark.parametrize(
+    ("start", "message"), [(np.zeros(2), "the same object"), (np.zeros(2, int), "of integers")]
+)
+def test_a_state_is_just_its_values(start, message):
+    with pytest.raises(TypeError, match=rf"self\.whole.*{message}"):
+        Formula(Viewed(start), FMT)
+
+
+def test_a_value_looks_like_a_float():
+    def function(x):
+        print("{:.2f} %s".format(x) % str(x))  # noqa: UP032
+        return (
+            2 * x if type(x) is float and isinstance(x > 0, bool) and math.isclose(x, 1, abs_tol=0.5) else x
+        )
+
+    assert Formula(function, FMT).run(x=[1.25, 3]).tolist() == [2.5, 3]
+
+
 class Starts:
     def __init__(self, start):
         self.last = start
@@ -271,6 +314,9 @@ class Fills:
         (raises, "cannot `raise`"),
         (catches, "test the operand of math.sqrt"),
         (maybe_an_alias, "copy it"),
+        (skips, "make it a list"),
+        (stops, "make it a list"),
+        (lambda x: len(str(x)), "can only be printed"),
         (grows, "length depends on a branch"),
         (Starts(None), r"self\.last.*give it a number in __init__"),
         (Fills(), r"self\.line.*fill a deque"),
