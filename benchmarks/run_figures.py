@@ -1,6 +1,7 @@
 """How fast `run` is, beside the same function on arrays and in a loop over constants."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from .markdown import table
 
 _ITEMS, _LOOPED_ITEMS, _CONSTANT_ITEMS = 300_000, 30_000, 300
 _FORMATS = (LinearTakum(8), LinearTakum(16), LinearTakum(32), LogTakum(16))
-_FAITHFUL: dict[str, Callable[..., object]] = {
+_FAITHFUL: dict[str, Callable[..., Any]] = {
     "exp": lambda x: np.exp(x),
     "log": lambda x: np.log(abs(x)),
     "sin": lambda x: np.sin(x),

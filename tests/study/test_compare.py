@@ -141,7 +141,7 @@ def test_what_overflows_or_is_no_number_is_counted():
     counts = [[each.saturated for each in (*score.results.values(), score)] for score in found.values()]
     assert counts == [[1, 2, 0, 3], [0, 2, 0, 2], [2, 2, 0, 3]]
     assert (found[ieee.binary16].snr_db, found[ieee.binary16].max_error) == (-math.inf, math.inf)
-    assert re.search(r"(?m)^binary16 +big +-inf +inf +1 of 4$", str(found))
+    assert re.search(r"(?m)^binary16 +big +-inf +inf +1 of 4 +0 of 4$", str(found))
     assert re.search(r"(?m)^sq12.4 +\(all\) ", str(found))
 
 

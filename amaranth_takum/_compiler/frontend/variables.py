@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from types import CellType, FunctionType, MethodType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 from .memory import MISSING, Root
 from .objects import is_object
@@ -59,7 +59,7 @@ def with_variables(function: FunctionType, values: dict[Root, object], **builtin
     count, listed = len(function.__code__.co_freevars), list(values.items())
     cells = tuple(CellType() if x is MISSING else CellType(x) for _, x in listed[:count])
     names = function.__globals__ | {root.name: x for root, x in listed[count:] if x is not MISSING}
-    names["__builtins__"] = function.__builtins__ | builtins
+    names["__builtins__"] = cast(Any, function).__builtins__ | builtins
     copy = FunctionType(function.__code__, names, function.__name__, function.__defaults__, cells)
     copy.__kwdefaults__ = function.__kwdefaults__
     return copy
