@@ -3,19 +3,20 @@
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from amaranth_takum import TakumFormat
 from amaranth_takum.export import Design
-from amaranth_takum.soc import OPERATIONS, REGISTERS, Peripheral
+from amaranth_takum.soc import FORMULA_CONTROL, OPERATIONS, REGISTERS, Peripheral
 
 from .flow import fpga_methods
 from .markdown import table
 from .runner import Runner, circuit_of
 
 
-def register_blocks(names: Iterable[str] = OPERATIONS) -> dict[str, str]:
+def _register_table(listed: Iterable[Any]) -> str:
     registers = []
-    for register in REGISTERS:
+    for register in listed:
         parts = [register.meaning]
         for field in register.fields:
             bits = (
@@ -25,7 +26,10 @@ def register_blocks(names: Iterable[str] = OPERATIONS) -> dict[str, str]:
             )
             parts.append(f"`{field.name}` ({bits}): {field.meaning}")
         registers.append([f"{register.offset:#04x}", f"`{register.name}`", register.access, ". ".join(parts)])
+    return table(["Offset", "Name", "Access", "Meaning"], registers)
 
+
+def register_blocks(names: Iterable[str] = OPERATIONS) -> dict[str, str]:
     formats = [TakumFormat.parse(f"{kind}{width}") for kind in ("linear", "log") for width in (16, 32, 64)]
 
     def cycles(name: str, fmt: TakumFormat) -> object:
@@ -45,7 +49,8 @@ def register_blocks(names: Iterable[str] = OPERATIONS) -> dict[str, str]:
         for name in names
     ]
     return {
-        "registers": table(["Offset", "Name", "Access", "Meaning"], registers),
+        "registers": _register_table(REGISTERS),
+        "formula registers": _register_table(FORMULA_CONTROL),
         "operations": table(["Code", "Name", "Result", *map(str, formats)], operations),
     }
 

@@ -1,5 +1,6 @@
 /* Four computations in linear32, on the custom instructions and on the peripheral, and in libgcc's binary32.
  * Each line of output is a name and some words in hexadecimal. For a computation, the first is its cycles. */
+#include "bare_metal.h"
 #include "takum_cfu.h"
 #include "takum_peripheral.h"
 
@@ -10,41 +11,6 @@
 #define POINTS 16
 #define COEFFICIENTS(k) {k(1.0), k(1.0), k(0.5), k(1 / 6.0), k(1 / 24.0), k(1 / 120.0), k(1 / 720.0), k(1 / 5040.0)}
 #define FLOAT(x) (float)(x)
-
-typedef union { float number; uint32_t bits; } word_t;
-
-static void put(char character) {
-    volatile uint32_t *uart = (volatile uint32_t *)UART; /* the data, and whether its queue is full */
-    while (uart[1]) {}
-    uart[0] = character;
-}
-
-static void show(const char *name, const word_t *words, int count) {
-    while (*name) put(*name++);
-    for (; count--; words++) {
-        put(' ');
-        for (int shift = 28; shift >= 0; shift -= 4) put("0123456789abcdef"[words->bits >> shift & 15]);
-    }
-    put('\n');
-}
-
-static uint32_t now(void) {
-    uint32_t cycles;
-    __asm__ volatile(".insn i 0x73, 2, %0, x0, 0xb00 - 0x1000" : "=r"(cycles) : : "memory"); /* mcycle */
-    return cycles;
-}
-
-/* libgcc has no root. This finds a bit at a time, for a positive normal number, and rounds to nearest. */
-static float float_sqrt(float x) {
-    word_t word = {x};
-    uint32_t exponent = (word.bits >> 23) + 125, rest = (word.bits & 0x7fffff) | 0x800000, root = 0;
-    rest <<= 1 + (exponent & 1);
-    for (uint32_t bit = 1u << 24; bit; bit >>= 1, rest <<= 1) {
-        if (2 * root + bit <= rest) rest -= 2 * root + bit, root += bit;
-    }
-    word.bits = (exponent >> 1 << 23) + ((root + 1) >> 1);
-    return word.number;
-}
 
 /* The same source for each kind of arithmetic. `total` is left to a quire, where there is one. */
 #define KERNELS(kind, type, field, constant, MULTIPLY, FMA, SQRT, TERM, LAST) \
@@ -128,5 +94,3 @@ void main(void) {
     put(4);
     for (;;) {}
 }
-
-__asm__(".section .entry, \"ax\"\n.globl _start\n_start: la sp, stack\n j main\n.text");

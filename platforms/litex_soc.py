@@ -52,9 +52,9 @@ endmodule
 
 
 class TakumSoC(SoCCore):
-    """Takes `cfu.v` and `peripheral.v` from a folder."""
+    """Takes `cfu.v` and `peripheral.v` from a folder. The peripheral has `size` bytes of addresses."""
 
-    def __init__(self, platform: Any, folder: Path, uart: str) -> None:
+    def __init__(self, platform: Any, folder: Path, uart: str, size: int = 64) -> None:
         super().__init__(
             platform,
             clk_freq=MHZ * 1e6,
@@ -71,13 +71,13 @@ class TakumSoC(SoCCore):
             "peripheral",
             i_clk=ClockSignal(),
             i_rst=ResetSignal(),
-            i_bus_adr=bus.adr[:4],
+            i_bus_adr=bus.adr[: (size // 4 - 1).bit_length()],
             o_bus_dat_r=bus.dat_r,
             o_bus_ack=bus.ack,
             **{f"i_bus_{name}": getattr(bus, name) for name in ("dat_w", "sel", "cyc", "stb", "we")},
         )
         platform.add_source(str(folder / "peripheral.v"))
-        self.bus.add_slave("takum", bus, SoCRegion(origin=PERIPHERAL_BASE, size=64, cached=False))
+        self.bus.add_slave("takum", bus, SoCRegion(origin=PERIPHERAL_BASE, size=size, cached=False))
 
     def load(self, program: Path, folder: Path, objects: Sequence[Path] = ()) -> None:
         """Compile a C program, with an unmodified GCC, into the ROM. It starts at `main`."""
@@ -135,7 +135,7 @@ def _gather(platform: Any, folder: Path) -> list[str]:
     return [path.name for path in paths]
 
 
-def simulate(program: Path, folder: Path, objects: Sequence[Path] = ()) -> str:
+def simulate(program: Path, folder: Path, objects: Sequence[Path] = (), size: int = 64) -> str:
     """Run a program, linked with any `objects`, in Verilator, and return what it sends to the UART."""
     widths = {"valid": 1, "ready": 1, "data": 8}
     serial = [
@@ -145,7 +145,7 @@ def simulate(program: Path, folder: Path, objects: Sequence[Path] = ()) -> str:
     ]
     with _working_in(folder):
         platform = SimPlatform("SIM", [("sys_clk", 0, Pins(1)), ("serial", 0, *serial)])
-        soc = TakumSoC(platform, folder, uart="sim")
+        soc = TakumSoC(platform, folder, uart="sim", size=size)
         soc.crg = CRG(platform.request("sys_clk"))
         soc.load(program, folder, objects)
         platform.get_verilog(soc.get_fragment(), name="soc").write("soc.v")

@@ -1,6 +1,7 @@
 """A RISC-V core, Sentinel, with the Wishbone peripheral, and a program for it."""
 
 import struct
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from amaranth.hdl import Module, Mux, Signal
@@ -11,7 +12,8 @@ from bronzebeard.asm import assemble
 from sentinel_cpu.top import Top as Sentinel
 
 from amaranth_takum import TakumConst, TakumFormat
-from amaranth_takum.soc import Peripheral
+from amaranth_takum.soc import FormulaPeripheral, Peripheral
+from amaranth_takum.toolchain import find_tool, run_checked
 
 MEMORY_BYTES = 4096
 TAKUM_BASE = 0x4000_0000  # Sentinel has no cache. A core with one needs an address that it does not cache.
@@ -23,7 +25,7 @@ class System(wiring.Component):
 
     o: Any
 
-    def __init__(self, peripheral: Peripheral, program: bytes) -> None:
+    def __init__(self, peripheral: Peripheral | FormulaPeripheral, program: bytes) -> None:
         self._peripheral, self._program = peripheral, program
         super().__init__({"o": Out(stream.Signature(32))})
 
@@ -54,6 +56,18 @@ class System(wiring.Component):
         m.d.comb += bus.ack.eq(memory_ack | takum.bus.ack | self.o.valid & self.o.ready)
         m.d.comb += bus.dat_r.eq(Mux(memory_ack, read.data, takum.bus.dat_r))
         return m
+
+
+def compiled(program: Path, folder: Path) -> bytes:
+    """The memory image of a C program that starts at `run`. Its headers may lie in the folder."""
+    (folder / "link.ld").write_text("SECTIONS { .text 0 : { *(.entry) *(.text*) *(.*data*) } }")
+    (folder / "start.s").write_text(
+        f'.section .entry, "ax"\n.globl _start\n_start: li sp, {MEMORY_BYTES}\nj run\n'
+    )
+    flags = "-march=rv32i -mabi=ilp32 -O2 -ffreestanding -nostdlib -Wall -Wextra -Werror -Tlink.ld -I."
+    run_checked([find_tool("riscv64-unknown-elf-gcc"), *flags.split(), "start.s", str(program)], folder)
+    run_checked([find_tool("riscv64-unknown-elf-objcopy"), "-O", "binary", "a.out", "a.bin"], folder)
+    return (folder / "a.bin").read_bytes()
 
 
 class Demonstration(NamedTuple):

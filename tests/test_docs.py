@@ -78,6 +78,7 @@ def test_the_readmes_figures_are_those_of_the_benchmarks():
 
 def example(name, *arguments):
     marks = [pytest.mark.long, needs("verilator", "riscv64-unknown-elf-gcc")] * (name == "litex_soc.py")
+    marks += [pytest.mark.long, needs("riscv64-unknown-elf-gcc")] * (name == "equaliser.py")
     return pytest.param([ROOT / "examples" / name, *arguments], marks=marks, id=" ".join([name, *arguments]))
 
 

@@ -23,7 +23,7 @@ LAYERS = [
     ["_compiler.report"],
     ["_compiler.evaluate.arrays"],
     ["_compiler.evaluate", "_compiler.pipelined", "_compiler.shared"],
-    ["_compiler.frontend"],
+    ["_compiler.frontend", "_compiler.parameters"],
     ["_compiler.program", "_compiler.datapath"],
     ["_compiler.passes", "_compiler.nar", "_compiler.ports"],
     ["_compiler.ir"],
@@ -39,6 +39,8 @@ LAYERS = [
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 # Users meet only instances of these classes, so the names are private though they are on a face.
 PRIVATE_ON_A_FACE = {"_IEEEFormat", "_FixedFormat"}
+# The manual gives figures for two of the examples, as they are.
+MEASURE_EXAMPLES = {"benchmarks/parameter_figures.py"}
 # `fmt.array` imports the arrays when it is called. Only these two files may import upward.
 LAZY_IMPORTERS = {"amaranth_takum/_formats/array_loader.py", "amaranth_takum/_formats/array_type.pyi"}
 
@@ -65,6 +67,8 @@ def layer_of(parts):
 def faults(path, text):
     top, home = path.parts[0], layer_of(path.with_suffix("").parts[1:])
     for (root, *inside), name in imports(path, text):
+        if root == "examples" and path.as_posix() in MEASURE_EXAMPLES:
+            continue
         if root in ("examples", "tests") or (root in ("benchmarks", "platforms") and top == PACKAGE):
             yield f"{path} imports {root}"
         if root == "amaranth" and (top, home) == (PACKAGE, "model"):

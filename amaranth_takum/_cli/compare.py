@@ -44,10 +44,15 @@ def compare(arguments: argparse.Namespace) -> int:
         raise ValueError("Name the formats to compare, such as linear16 float16 sq2.14, or give --snr")
     if snr is not None and not math.isfinite(snr):
         raise ValueError(f"--snr takes a number of decibels, such as 80, not {snr}")
-    function, ports, state = formula_from_text(
-        arguments.formula or "", arguments.ports or "", arguments.state or "", None, SHARED
+    function, ports, state, tuned = formula_from_text(
+        arguments.formula or "",
+        arguments.ports or "",
+        arguments.state or "",
+        arguments.parameters or "",
+        None,
+        SHARED,
     )
-    names = [name for name in inspect.signature(function).parameters if name not in state]
+    names = [name for name in inspect.signature(function).parameters if name not in state | tuned]
     if not names:
         raise ValueError("The formula has no input for the data to go to")
 
@@ -64,7 +69,7 @@ def compare(arguments: argparse.Namespace) -> int:
         )
         numbers = {name: column if ports.get(name) is bool else column + 0 for name, column in inputs.items()}
         trial = study.Trial(
-            function, numbers, ports, state, 1 if arguments.channels is None else arguments.channels
+            function, numbers, ports, state, 1 if arguments.channels is None else arguments.channels, tuned
         )
         best = {} if snr is None else study.narrowest(trial, snr)
         found = study.Comparison(trial, [*filter(None, best.values()), *formats])

@@ -9,7 +9,7 @@ from amaranth.lib import wiring
 from ..arith import Formula
 from ..codec import ARCHITECTURES
 from ..export import UNITS, Design, bare
-from ..soc import OPERATIONS
+from ..soc import OPERATIONS, FormulaPeripheral
 from ..toolchain import DEVICES
 from .parser import AddUp, AddUpFormulas
 
@@ -50,15 +50,29 @@ def add_design_arguments(parser: argparse.ArgumentParser, *, device: str) -> Non
     parser.add_argument(
         "--sign-extend", action="store_const", const=True, help="pad signed results in tdata with their sign"
     )
+    parser.add_argument(
+        "--wishbone", action="store_const", const=True, help="of a formula: behind registers, for a CPU"
+    )
+    add_streams(parser)
     add_operations(parser)
     add_formula_arguments(parser)
+    add_interval(parser)
+    parser.add_argument("--report", action="store_true", help="of a formula: show its operators and storage")
+
+
+def add_interval(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--interval",
         type=int,
         metavar="CYCLES",
         help="of a formula: that an item may take, to share operators",
     )
-    parser.add_argument("--report", action="store_true", help="of a formula: show its operators and storage")
+
+
+def add_streams(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--streams", action="store_const", const=True, help="of a formula on Wishbone: items stay on streams"
+    )
 
 
 def add_formula_arguments(parser: argparse.ArgumentParser) -> None:
@@ -73,6 +87,12 @@ def add_formula_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--state", action=AddUp, metavar="NAME=NUMBER,...", help="of a formula: what it keeps, as at reset"
+    )
+    parser.add_argument(
+        "--parameters",
+        action=AddUp,
+        metavar="NAME=NUMBER,...",
+        help="of a formula: what is set at run time, as at reset",
     )
     parser.add_argument(
         "--invalid",
@@ -116,7 +136,7 @@ def design_of(arguments: argparse.Namespace, **instead: Any) -> Design:
 
 
 def report_of(component: wiring.Component) -> str:
-    formula = bare(component)
+    formula = component._unit if isinstance(component, FormulaPeripheral) else bare(component)
     assert isinstance(formula, Formula)
     return formula.report()
 

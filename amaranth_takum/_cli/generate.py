@@ -9,8 +9,16 @@ from typing import Any
 from .._pipeline import DEFAULT_DEVICE
 from .._support.files import write_together
 from .._support.progress import shown
-from ..export import Design, check_names, export, testbench_for
-from .design import add_design_arguments, add_operations, design_of, report_of
+from ..export import UNITS, Design, check_names, export, testbench_for
+from .design import (
+    add_design_arguments,
+    add_formula_arguments,
+    add_interval,
+    add_operations,
+    add_streams,
+    design_of,
+    report_of,
+)
 from .parser import deliver
 
 
@@ -21,18 +29,24 @@ def add_commands(add: Callable[..., argparse.ArgumentParser]) -> None:
     parser.add_argument("--testbench", metavar="FILE", help="also write a self-checking Verilog testbench")
     parser.set_defaults(command=generate)
 
-    parser = add("header", help="write the C header of a peripheral or a cfu")
-    parser.add_argument("format", metavar="FORMAT", help="such as linear32")
+    parser = add("header", help="write the C header of a peripheral, a cfu or a formula on Wishbone")
+    parser.add_argument("formats", metavar="[formula] FORMAT", nargs="+", help="such as linear32")
     parser.add_argument("-o", "--output", metavar="FILE", help="(default: printed)")
-    parser.add_argument("--name", help="the start of every identifier (default: takum, or takum_cfu)")
+    parser.add_argument("--name", help="the start of every identifier (default: takum, takum_cfu or formula)")
     parser.add_argument("--cfu", action="store_true", help="for the custom instructions")
     add_operations(parser)
+    add_formula_arguments(parser)
+    add_interval(parser)
+    add_streams(parser)
     parser.set_defaults(command=header)
 
 
 def header(arguments: argparse.Namespace) -> None:
-    kind, options = "cfu" if arguments.cfu else "peripheral", {"operations": arguments.operations}
-    unit: Any = Design.parse(kind, [arguments.format], options).component()
+    kind, formats = "cfu" if arguments.cfu else "peripheral", arguments.formats
+    options = {name: getattr(arguments, name, None) for name in ("operations", *UNITS["formula"].options)}
+    if formats[0].lower() == "formula" and formats[1:] and not arguments.cfu:
+        kind, formats, options = "formula", formats[1:], options | {"wishbone": True}
+    unit: Any = Design.parse(kind, formats, options).component()
     deliver(unit.c_header() if arguments.name is None else unit.c_header(arguments.name), arguments.output)
 
 

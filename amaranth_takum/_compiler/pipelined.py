@@ -21,10 +21,16 @@ class Lowered(Marker[Number | Wire]):
     node: Node
 
 
+def steady_name(parameter: str) -> str:
+    """The circuit's input for an element of the parameters. No field can have this name."""
+    return f"_{parameter}"
+
+
 def lower(program: Program, channels: int, target: Target, /, **inputs: Wire) -> Wire:
     """The bits of every output, side by side."""
+    elements = {name: inputs.pop(steady_name(name)) for name in program.parameters_read}
     bits = iter(cat(inputs.values()))
-    elements = {name: cat(islice(bits, bits_of(port).width)) for name, port in program.inputs.items()}
+    elements |= {name: cat(islice(bits, bits_of(port).width)) for name, port in program.fields.items()}
     return _Lowering(program, channels, target, elements).outputs()
 
 

@@ -3,7 +3,7 @@
 import functools
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, cast
 
 from .._cores import Format, check_conversion, converts_correctly
@@ -18,6 +18,7 @@ from .ports import Bundle, Port, bits_of, convert_exactly, ports_of
 
 MAX_PORTS = 256  # of inputs and of results, each
 MAX_CHANNELS = 4096
+MAX_PARAMETERS = 65_536  # real values
 MAX_STATE_COPIES = 65_536  # states times channels
 _MAX_PAYLOAD_WIDTH = 60_000  # With the widest tag, this is still a signal that Amaranth allows.
 
@@ -57,7 +58,13 @@ class Recording:
     defaults: Mapping[str, Literal | bool]  # of some elements of the inputs
     operations: int  # that the function did, whether or not a result depends on them
     code: NativeCall
+    parameters: Mapping[str, Bundle] = field(default_factory=dict)  # the last of the inputs, by their keys
     without_invalid: "Recording | None" = None  # if this one has that flag as its last output
+
+    @property
+    def fields(self) -> Sequence[Bundle]:
+        """The inputs that come with each item."""
+        return self.inputs[: len(self.inputs) - len(self.parameters)]
 
     def with_invalid(self) -> "Recording":
         if any(bundle.name == INVALID for bundle in self.outputs):
@@ -103,12 +110,37 @@ class Program:
     @classmethod
     def of(cls, recording: Recording, fmt: TakumFormat) -> "Program":
         _check_ports(recording, fmt)
-        sides = [ports_of(side, fmt) for side in (recording.inputs, recording.outputs)]
+        sides = [ports_of(side, fmt) for side in (recording.fields, recording.outputs)]
         if max(sum(bits_of(port).width for port in side.values()) for side in sides) > _MAX_PAYLOAD_WIDTH:
             raise ValueError(
                 f"A formula's inputs, and its results, may have at most {_MAX_PAYLOAD_WIDTH} bits"
             )
-        return cls(recording, fmt, optimise(recording.graph, fmt), *sides)
+        return cls(recording, fmt, optimise(recording.graph, fmt), ports_of(recording.inputs, fmt), sides[1])
+
+    @functools.cached_property
+    def fields(self) -> dict[str, Port]:
+        """The elements of an item."""
+        return ports_of(self.recording.fields, self.fmt)
+
+    @functools.cached_property
+    def addresses(self) -> dict[str, int]:
+        """Of each element of the parameters."""
+        return {name: at for at, name in enumerate(ports_of(self.recording.parameters.values(), self.fmt))}
+
+    @functools.cached_property
+    def parameters_read(self) -> list[str]:
+        """The elements that a result depends on."""
+        return list({each.port: None for each in self.graph.inputs.values() if each.port in self.addresses})
+
+    @functools.cached_property
+    def parameter_width(self) -> int:
+        return max((bits_of(self.inputs[name]).width for name in self.addresses), default=0)
+
+    @functools.cached_property
+    def reset_words(self) -> list[int]:
+        """The parameters at reset, by address."""
+        defaults = self.defaults
+        return [defaults[name] % (1 << bits_of(self.inputs[name]).width) for name in self.addresses]
 
     @property
     def defaults(self) -> dict[str, int]:

@@ -44,6 +44,8 @@ def report(
         lookups = [op for x in operators if isinstance(op := x.tasks[0].op, Lookup) for _ in range(x.size)]
     if lookups:
         storage = {**storage, "tables": [len(each.entries) * program.fmt.width for each in lookups]}
+    if program.addresses:
+        storage = {**storage, "parameters": _parameter_storage(program, plan)}
     rows = [
         [name, str(units), str(tasks), f"{busy / units / interval:.0%}"] for name, units, tasks, busy in work
     ]
@@ -76,6 +78,14 @@ def _shared_storage(plan: Plan) -> Mapping[str, Sequence[int]]:
         "constants": [port.width * len(port.constants[1:]) for port in ports if port.constants[1:]],
         "waiting results": [bits_of(shape).width * plan.capacity for shape in plan.program.outputs.values()],
     }
+
+
+def _parameter_storage(program: Program, plan: Plan | None) -> Sequence[int]:
+    """The shadow copy, and the active ones."""
+    if not plan:
+        return [sum(bits_of(program.inputs[name]).width for name in program.parameters_read)] * 2
+    loaders = {slot.instance for task, slot in plan.slots.items() if task.address is not None}
+    return [len(program.addresses) * program.parameter_width] * (1 + len(loaders))
 
 
 def _pipelined_storage(program: Program, channels: int) -> Mapping[str, Sequence[int]]:

@@ -225,6 +225,8 @@ class _Emitter:
 
     def _copy(self, cell: Cell, stage: int) -> Value:
         copies, born = self._copies[cell], self._stage(cell)
+        if cell.kind is Kind.INPUT and cell.name in self._control.steady:
+            return copies[0]
         for crossed in range(born + len(copies) - 1, stage):
             register = Signal(cell.shape, name=self._name(cell, crossed + 1), reset_less=True)
             self._loads[crossed].append((register, copies[-1]))

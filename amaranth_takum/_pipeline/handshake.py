@@ -23,6 +23,7 @@ class Control:
     skids: dict[int, Value] = field(default_factory=dict)  # whether an item waits in front of this row
     running: Value | None = None  # whether a loop goes round
     departures: dict[int, Value] = field(default_factory=dict)  # whether an item leaves a stage with state
+    steady: Collection[str] = ()  # the inputs that never change under an item, and so need no registers
     channels: int = 1  # how many copies each state has
     has_block_ram: bool = False  # for those copies
 

@@ -6,7 +6,7 @@ import functools
 import math
 import numbers
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from amaranth.hdl import Module, Shape, ShapeCastable, Value
@@ -52,6 +52,8 @@ class Pipeline(wiring.Component):
     _title = ""  # for messages, in place of the class's name
     _parts = 1  # how many operators the function has
     _channels = 1  # how many copies its state has, which the items take in turn
+    _steady: Mapping[str, int] = {}  # the widths of further operands, which do not travel with the items
+    _members: Mapping[str, wiring.Member] = {}  # beside the two streams
 
     def __init__(self, operands: Any, result: Any, function: Callable[..., Wire], timing: Timing) -> None:
         self._function, self._is_tagged = function, timing.tag is not None
@@ -68,7 +70,8 @@ class Pipeline(wiring.Component):
             for target, circuit in self._circuits.items()
             if (target != UNCLOCKED) == bool(self._stages)
         }
-        super().__init__({"i": In(stream.Signature(operands)), "o": Out(stream.Signature(result))})
+        streams = {"i": In(stream.Signature(operands)), "o": Out(stream.Signature(result))}
+        super().__init__({**streams, **self._members})
 
     def _tagged_layouts(self, result: Any, tag: Any) -> tuple[StrictLayout, StrictLayout]:
         return tagged_layouts(self._fields, result, tag)
@@ -118,7 +121,7 @@ class Pipeline(wiring.Component):
             return cat(self._function(target, **wires).resize(self._result_width), tag)
 
         if target not in self._circuits:
-            self._circuits[target] = trace(whole, self._fields)
+            self._circuits[target] = trace(whole, {**self._fields, **self._steady})
         return self._circuits[target]
 
     def _scheduled(self, stages: int, mhz: float | None = None) -> Schedule:
@@ -164,21 +167,23 @@ class Pipeline(wiring.Component):
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, schedule = Module(), self._schedule
-        payload, inputs, at = Value.cast(self.i.payload), {}, 0
-        for name, cell in schedule.circuit.inputs.items():
-            inputs[name] = payload[at : at + cell.shape.width]
-            at += cell.shape.width
+        self._build_pipeline(m := Module(), Link(self.i.valid, self.i.ready), {})
+        return m
+
+    def _build_pipeline(self, m: Module, source: Link, steady: Mapping[str, Value]) -> None:
+        schedule, payload, inputs, at = self._schedule, Value.cast(self.i.payload), dict(steady), 0
+        for name in self._fields:
+            inputs[name] = payload[at : (at := at + schedule.circuit.inputs[name].shape.width)]
         loop = schedule.circuit.loop
         loops = {} if loop is None else {schedule.stage_of[loop]: loop.times}
-        source, sink = Link(self.i.valid, self.i.ready), Link(self.o.valid, self.o.ready)
+        sink = Link(self.o.valid, self.o.ready)
         control = handshake(
             m, source, sink, schedule.rows, schedule.skids, loops, schedule.spans, self._channels
         )
         control.has_block_ram = self._channels > DEVICES[self._device].target.rows_in_logic
+        control.steady = steady.keys()
         result = emit(m, schedule.circuit, inputs, schedule.stage_of, control)
         m.d.comb += Value.cast(self.o.payload).eq(result)
-        return m
 
 
 def out_of_reach(unit: str, mhz: float, device: str, best: float) -> ValueError:

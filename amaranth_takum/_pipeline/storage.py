@@ -21,16 +21,17 @@ def register(m: Module, name: str, value: Value) -> Signal:
     return held
 
 
-def stored(m: Module, name: str, depth: int, write: Write, row: Value, *, clocked: bool) -> Value:
-    """The row that is read."""
+def stored(
+    m: Module, name: str, depth: int, write: Write, row: Value, *, clocked: bool, wants_block: bool = False
+) -> Value:
+    """The row that is read. If it `wants_block`, a clocked memory asks for block RAM, however small it is."""
     if depth == 1 and not clocked:
         only = Signal(len(write.data), name=name, reset_less=True)
         with m.If(write.enable):
             m.d.sync += only.eq(write.data)
         return only
-    memory: Any = Memory(
-        shape=len(write.data), depth=max(depth, 2), init=[], attrs=_NEVER_CLASHES if clocked else {}
-    )
+    attrs = _NEVER_CLASHES | ({"ram_style": "block"} if wants_block else {}) if clocked else {}
+    memory: Any = Memory(shape=len(write.data), depth=max(depth, 2), init=[], attrs=attrs)
     port = memory.write_port()
     m.d.comb += [port.en.eq(write.enable), port.addr.eq(write.row), port.data.eq(write.data)]
     return read(m, name, memory, row, clocked)

@@ -23,6 +23,7 @@ class MemoryContents:
     rows: list[int]
     never_clashes: bool  # No row is read in the cycle that writes it.
     is_written: bool
+    wants_block: bool = False
 
 
 @dataclass(eq=False, slots=True)

@@ -194,7 +194,14 @@ class Lowered:
     def _memory(self, part: MemoryCell, name: str) -> Cell:
         """Its read ports drive their signals from now on, but get their operands from `_connect`."""
         never_clashes = bool(part.attrs.get("no_rw_check"))
-        table = MemoryContents(name or "memory", part.width, part.rows, never_clashes, bool(part.write_ports))
+        table = MemoryContents(
+            name or "memory",
+            part.width,
+            part.rows,
+            never_clashes,
+            bool(part.write_ports),
+            part.attrs.get("ram_style") == "block",
+        )
         if not (table.rows and table.width):
             raise Unsupported
         for port in part.read_ports:

@@ -162,7 +162,8 @@ class _Body:
         name = self._netlist.memories[table] = self._netlist.names.claim(table.name)
         if not table.is_written:
             return _rom(name, self._netlist.names.claim(f"{name}_row"), table)
-        hint = "(* no_rw_check *) " if table.never_clashes else ""
+        style = ', ram_style = "block"' * table.wants_block
+        hint = f"(* no_rw_check{style} *) " if table.never_clashes else ""
         return [
             f"{hint}reg [{table.width - 1}:0] {name} [0:{len(table.rows) - 1}];",
             # Yosys reads one long block in quadratic time.

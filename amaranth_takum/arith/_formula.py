@@ -2,22 +2,25 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
-from amaranth.hdl import Module, Shape, ShapeCastable, Value
+from amaranth.hdl import Const, Module, ResetInserter, Shape, ShapeCastable, Value
+from amaranth.lib import stream
+from amaranth.lib.wiring import In
 
 from .._compiler.evaluate import FormulaModel, Model
 from .._compiler.frontend import record
 from .._compiler.nar import INVALID
-from .._compiler.pipelined import lower
-from .._compiler.ports import LONE_RESULT, Bundle
+from .._compiler.parameters import ParameterRam, ParameterRegisters, ParameterStore, write_layout
+from .._compiler.pipelined import lower, steady_name
+from .._compiler.ports import LONE_RESULT, Bundle, bits_of
 from .._compiler.program import MAX_CHANNELS, MAX_STATE_COPIES, PIPELINED, Program, Recording, limits_for
 from .._compiler.report import report
 from .._compiler.shared import Plan, Search, build_machine
 from .._cores import check_operator_format
-from .._formats import StrictLayout, TakumFormat
-from .._pipeline import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz, device_named
-from .._support.checks import brief, check_choice, check_int
+from .._formats import StrictLayout, TakumFormat, load_arrays, payloads
+from .._pipeline import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz, count, device_named
+from .._support.checks import brief, check_choice, check_int, explained
 from ..model import OPERATOR_WIDTHS
 from ._defaults import WithDefaults
 from ._running import Runs
@@ -47,6 +50,10 @@ class Formula(Runs, Pipeline, WithDefaults):
         The function's parameters that are kept from one item to the next, with their values at reset. The
         function returns each next value under the same name. Arithmetic on a loop through the state raises
         the initiation interval.
+    parameters : dict
+        The arguments of the function, or the attributes of its object, that are set at run time through `p`.
+        Each has its value at reset, which also gives its shape. The key of a nested attribute has dots.
+        `ports` may give a parameter another format. The limits are 4,096 values in one, and 65,536 in all.
     interval : int
         The longest initiation interval that is acceptable, in cycles. The formula then shares operators
         between operations, to use the least hardware that is fast enough. This cannot be combined with
@@ -67,7 +74,13 @@ class Formula(Runs, Pipeline, WithDefaults):
         default, and has no field.
     o : Out(stream.Signature(...))
         The single result, or one field for each named result that is not state.
+    p : In(stream.Signature(StructLayout(...)))
+        Present only with `parameters`. Each transfer writes one `word` to one `address`, and `last` ends a
+        group. An item sees every group that ended before the item was taken, and no other write.
     """
+
+    p: payloads.Stream[Any]
+    _resets_state: Value | None = None  # A peripheral sets this, to reset all but the parameters.
 
     def __init__(
         self,
@@ -76,6 +89,7 @@ class Formula(Runs, Pipeline, WithDefaults):
         *,
         ports: Mapping[str, Shape | ShapeCastable | type] | None = None,
         state: Mapping[str, object] | None = None,
+        parameters: Mapping[str, object] | None = None,
         interval: int | None = None,
         channels: int = 1,
         invalid: bool = False,
@@ -97,7 +111,7 @@ class Formula(Runs, Pipeline, WithDefaults):
         if isinstance(function, Recording):
             recording = function
         else:
-            recording = record(function, fmt, ports, state, limits_for(interval))
+            recording = record(function, fmt, ports, state, limits_for(interval), parameters=parameters)
             recording = recording.with_invalid() if invalid else recording
         self._program = program = Program.of(recording, fmt)
         if len(program.recording.graph.updates) * self._channels > MAX_STATE_COPIES:
@@ -108,7 +122,7 @@ class Formula(Runs, Pipeline, WithDefaults):
         self._parts, self._defaults = max(program.roundings, 1), _defaults(program)
         inputs, outputs = (
             {bundle.name: _layout(bundle, (ports or {}).get(bundle.name), fmt) for bundle in side}
-            for side in (program.recording.inputs, program.recording.outputs)
+            for side in (program.recording.fields, program.recording.outputs)
         )
         self._flags = {INVALID: outputs.pop(INVALID)} if invalid else {}
         result = self._result = outputs[LONE_RESULT] if LONE_RESULT in outputs else StrictLayout(outputs)
@@ -118,6 +132,9 @@ class Formula(Runs, Pipeline, WithDefaults):
             )
         timing = Timing(stages, mhz if interval is None else None, device, tag)
         self._plan: Plan | None = None
+        if program.addresses:
+            self._members = {"p": In(stream.Signature(write_layout(program)))}
+            self._steady = {steady_name(x): bits_of(program.inputs[x]).width for x in program.parameters_read}
         super().__init__(StrictLayout(inputs), result, partial(lower, program, self._channels), timing)
         if interval is not None:
             self._plan = self._share(interval, mhz)
@@ -216,6 +233,46 @@ class Formula(Runs, Pipeline, WithDefaults):
             self._program, self._plan, **timing, mhz=self.estimate_mhz(), device=device_named(self._device)
         )
 
+    def writes(self, /, **values: object) -> list[dict[str, int]]:
+        """Return the payloads for `p` that set some parameters, as one group.
+
+        This needs the `numpy` extra.
+
+        Parameters
+        ----------
+        **values
+            The new value of each parameter, under its key. They are values, not words, and are rounded as
+            `run` rounds them.
+
+        Returns
+        -------
+        list of dict
+            One payload for each real element, with the keys `address`, `word` and `last`.
+        """
+        load_arrays()  # which says how to get NumPy
+        from .._compiler.evaluate.arrays import words_of
+
+        program, known, found = self._program, self._program.recording.parameters, list[tuple[str, int]]()
+        for key, value in values.items():
+            if key not in known:
+                listed = ", ".join(known) or "none"
+                raise TypeError(f"writes() got {key!r}, which is no parameter; the parameters are: {listed}")
+            names = known[key].ports
+            with explained(f"The parameter {key!r}"):
+                words = words_of(value, known[key].layout(self.fmt), map(program.inputs.__getitem__, names))
+            found += zip(names, words, strict=True)
+        return [
+            {"address": program.addresses[name], "word": word, "last": int(place == len(found))}
+            for place, (name, word) in enumerate(found, 1)
+        ]
+
+    def _run_inputs(self) -> dict[str, Any]:
+        fields = super()._run_inputs()
+        tag = {"tag": fields.pop("tag")} if self._is_tagged else {}
+        return (
+            fields | {key: x.layout(self.fmt) for key, x in self._program.recording.parameters.items()} | tag
+        )
+
     def _with_tag(self, tag: int | None) -> "Formula":
         """The function is not called again, since its object may have changed."""
         options = self._arguments[1] | {"function": self._program.recording, "fmt": self.fmt, "tag": tag}
@@ -225,12 +282,36 @@ class Formula(Runs, Pipeline, WithDefaults):
         return FormulaModel(self._program, self._channels)
 
     def elaborate(self, platform: object) -> Module:
-        if not self._plan:
-            return super().elaborate(platform)
-        m, source, sink = Module(), Link(self.i.valid, self.i.ready), Link(self.o.valid, self.o.ready)
-        result = build_machine(m, self._plan, Value.cast(self.i.payload), source, sink)
-        m.d.comb += Value.cast(self.o.payload).eq(result)
+        m, source = Module(), Link(self.i.valid, self.i.ready)
+        store = self._share_operators(m, source, self._plan) if self._plan else self._pipe(m, source)
+        if self._resets_state is not None:
+            inner, m = m, Module()
+            m.submodules.datapath = ResetInserter(self._resets_state)(inner)
+        if store:
+            m.submodules.parameters = store.m
         return m
+
+    def _share_operators(self, m: Module, source: Link, plan: Plan) -> ParameterStore | None:
+        store, sink = None, Link(self.o.valid, self.o.ready)
+        if self._program.addresses:
+            store = ParameterRam(self._program, self.p, is_block=plan.has_parameters_in_block)
+            source = store.guarded(m, source)
+        result = build_machine(m, plan, Value.cast(self.i.payload), source, sink, store)
+        m.d.comb += Value.cast(self.o.payload).eq(result)
+        return store
+
+    def _pipe(self, m: Module, source: Link) -> ParameterStore | None:
+        if not self._program.addresses:
+            self._build_pipeline(m, source, {})
+            return None
+        i, o, places = self.i, self.o, self._schedule.rows + len(self._schedule.skids)
+        # With no register, a result is offered before its item is taken, and must not change while it waits.
+        store = ParameterRegisters(self._program, self.p, Const(0) if places else o.valid & ~o.ready)
+        if places:
+            m.d.comb += store.in_use.eq(count(m, "items", places, i.valid & i.ready, o.valid & o.ready)[0])
+        values = {steady_name(name): value for name, value in store.values.items()}
+        self._build_pipeline(m, store.guarded(m, source), values)
+        return store
 
 
 def _layout(bundle: Bundle, port: object, fmt: TakumFormat) -> Shape | ShapeCastable:
@@ -247,6 +328,6 @@ def _defaults(program: Program) -> dict[str, object]:
     }
     return {
         x.name: x.as_constant(constants)
-        for x in program.recording.inputs
+        for x in program.recording.fields
         if x.ports.keys() <= constants.keys()
     }

@@ -27,6 +27,11 @@ class Runs:
     def _model(self) -> Model:
         raise NotImplementedError
 
+    def _run_inputs(self) -> dict[str, Any]:
+        """The shape of each argument of `run`, in the order of the model's inputs. A tag comes last."""
+        operands = self.i.payload.shape()
+        return dict(operands.members) if isinstance(operands, data.StructLayout) else {"i": operands}
+
     def run(self, /, **inputs: object) -> Any:
         """Run the unit's model, which gives the same bits as the hardware does after a reset.
 
@@ -38,7 +43,7 @@ class Runs:
         **inputs
             One argument for each input field. Each is an array whose first axis runs over the items, or a
             single value for all items. They are values, not words, and are rounded to the shapes of their
-            ports.
+            ports. A formula's run-time parameters may be given likewise, and otherwise are as at reset.
 
         Returns
         -------
@@ -49,6 +54,4 @@ class Runs:
         load_arrays()  # which says how to get NumPy
         from .._compiler.evaluate.arrays import run_model
 
-        operands = self.i.payload.shape()
-        fields = operands.members if isinstance(operands, data.StructLayout) else {"i": operands}
-        return run_model(self._model(), fields, self.o.payload.shape(), inputs)
+        return run_model(self._model(), self._run_inputs(), self.o.payload.shape(), inputs)

@@ -17,7 +17,8 @@ from ..arith import DotProduct
 def data_fields(unit: Any, is_input: bool) -> list[Port]:
     """The fields of a payload in order, except the tag."""
     others = ("i_valid", "o_ready", "i_tag") if is_input else ("i_ready", "o_valid", "o_tag")
-    return [port for port in ports(unit) if port.is_input == is_input and port.name not in others]
+    side = (port for port in ports(unit) if port.is_input == is_input and not port.name.startswith("p_"))
+    return [port for port in side if port.name not in others]
 
 
 class AxiStream(wiring.Component):
@@ -25,6 +26,7 @@ class AxiStream(wiring.Component):
 
     s_axis: Any
     m_axis: Any
+    p: Any  # of a formula with parameters, as it is
     _clocking = Clocking("aclk", "aresetn", resets_low=True)
 
     def __init__(
@@ -38,7 +40,8 @@ class AxiStream(wiring.Component):
             members = {"tdata": Out(width or 8), "tvalid": Out(1), "tready": In(1), "tlast": Out(1)}
             return wiring.Signature(members | {"tuser": Out(user_width)})
 
-        super().__init__({"s_axis": In(bus(True)), "m_axis": Out(bus(False))})
+        writes = {name: member for name, member in self.unit.signature.members.items() if name == "p"}
+        super().__init__({"s_axis": In(bus(True)), "m_axis": Out(bus(False)), **writes})
 
     def lanes(self, is_input: bool) -> list[tuple[Port, int]]:
         """Each field of `tdata`, and the bit at which it starts."""
@@ -58,6 +61,9 @@ class AxiStream(wiring.Component):
         is_running = ~ResetSignal()
         m.d.comb += [unit.i.valid.eq(source.tvalid), source.tready.eq(unit.i.ready & is_running)]
         m.d.comb += [sink.tvalid.eq(unit.o.valid & is_running), unit.o.ready.eq(sink.tready)]
+        if hasattr(unit, "p"):
+            m.d.comb += [unit.p.valid.eq(self.p.valid), unit.p.payload.eq(self.p.payload)]
+            m.d.comb += self.p.ready.eq(unit.p.ready & is_running)
         for port, start in self.lanes(is_input=True):
             m.d.comb += Value.cast(port.field).eq(source.tdata[start:])
         for port, start in self.lanes(is_input=False):

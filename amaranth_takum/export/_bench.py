@@ -14,10 +14,10 @@ from .._formats import as_layout
 from .._verilog import Port, clocking_of, ports
 from ..codec import Decoder, Encoder
 from ..model import OPERATORS
-from ..soc import OPERATIONS, SWAP_ADDEND, Cfu, Peripheral
+from ..soc import OPERATIONS, SWAP_ADDEND, Cfu, FormulaPeripheral, Peripheral
 from ._axi_stream import AxiStream
 from ._command import remaking
-from ._stimuli import bus_transfers, near_ties, stimuli
+from ._stimuli import WRITE, bus_transfers, near_ties, stimuli, with_writes
 from ._units import Design
 
 _HANDSHAKE = {
@@ -57,7 +57,7 @@ module {name}_tb;
   // By turns: no pauses, pauses at the input, at the output, and at both.
   wire input_pauses = cycle[7] && noise[0], output_pauses = cycle[8] && (noise[9] || cycle[5:3] == 0);
 
-  {name} unit (
+{write_wires}  {name} unit (
     {connections}
   );
 {wires}
@@ -103,6 +103,14 @@ endmodule
 """
 _PLAIN_WIRES = "  assign accepted = accept, offered = offer;\n"
 _BUS_WIRES = "  assign accepted = offered;  // One acknowledge ends a transfer, and cannot be stalled.\n"
+_WRITE_WIRES = """\
+  // Some of the items are writes to the parameters.
+  wire is_write = item[{i}];
+  wire item_accepted, write_accepted;
+  assign accepted = is_write ? write_accepted : item_accepted;
+
+"""
+_WRITE_ROLES = {"offer": "offer && !is_write", "accepted": "item_accepted"}
 _AXI_WIRES = "  reg was_interrupted = 0;\n"
 _AXI_RESET_CHECKS = """\
     // Both sides are willing during a reset. One more comes while a result waits, and all starts again.
@@ -131,25 +139,31 @@ class _Field(NamedTuple):
 
 
 def write_testbench(design: Design, component: Any, name: str, is_clocked: bool) -> str:
+    if isinstance(component, FormulaPeripheral):
+        raise ValueError("A formula on Wishbone has no generated testbench; write that of the formula alone")
     is_axi = isinstance(component, AxiStream)
     unit = component.unit if is_axi else component
     rng, is_bus = random.Random(0), isinstance(unit, Peripheral)
     pins = [
-        [port for port in ports(component) if port.is_input == side and port.name not in _ROLES]
+        [port for port in ports(component) if port.is_input == side and port.name not in (*_ROLES, "p_ready")]
         for side in (True, False)
     ]
     inputs, outputs = (_fields(component, side) for side in pins)
     widths = [sum(map(_width, side)) for side in pins]
     passed = {x.name for x in inputs if x.name.startswith("the ")} & {x.name for x in outputs}
 
-    items = list(stimuli(rng, {field.name: field.width for field in inputs}, _choices(design, unit)))
+    operands = {field.name: field.width for field in inputs if field.name not in WRITE}
+    items, has_writes = list(stimuli(rng, operands, _choices(design, unit))), hasattr(unit, "p")
     if design.unit in OPERATORS:
         items = list(near_ties(rng, OPERATORS[design.unit], unit.fmt._model, items))
     if design.unit == "dot-product":
         items[-1]["last"] = 1
     if is_bus:
         items = list(bus_transfers(rng, unit.fmt.width, [OPERATIONS[name].code for name in unit.operations]))
-    answers = _answers(unit, [[bits for key, bits in item.items() if key not in passed] for item in items])
+    if has_writes:
+        items = list(with_writes(rng, items, _parameter_widths(unit), len(unit.p.payload.address)))
+    rows = [[bits for key, bits in item.items() if key not in passed] for item in items]
+    answers = _tuned_answers(unit, rows) if has_writes else _answers(unit, rows)
     table, count = [], 0
     for index, (item, found) in enumerate(zip(items, answers, strict=True)):
         # What pads the fields must not matter.
@@ -172,7 +186,10 @@ def write_testbench(design: Design, component: Any, name: str, is_clocked: bool)
         remaking="\n".join(
             f"// {line}" for line in remaking(design, "--name", name, "--testbench", f"{name}_tb.v")
         ),
-        patience=400 + 4 * max(getattr(unit, "latency", 0), getattr(unit, "interval", 0)),
+        patience=400
+        + 4
+        * max(getattr(unit, "latency", 0), getattr(unit, "interval", 0), 2 * len(_parameter_widths(unit))),
+        write_wires=_WRITE_WIRES.format(i=widths[0] - 1) * has_writes,
         i=max(widths[0], 1) - 1,
         o=widths[1] - 1,
         connections=",\n    ".join(_connections(component, pins, is_clocked)),
@@ -198,6 +215,29 @@ def _answers(unit: Any, items: Sequence[Row]) -> Sequence[Sequence[int | None] |
     return [row and list(itertools.compress(row, outputs)) for row in model.words(rows)]
 
 
+def _parameter_widths(unit: Any) -> list[int]:
+    return (
+        [bits_of(unit._program.inputs[x]).width for x in unit._program.addresses]
+        if hasattr(unit, "p")
+        else []
+    )
+
+
+def _tuned_answers(unit: Any, rows: Sequence[Row]) -> list[Sequence[int | None] | None]:
+    """Each row ends with the fields of a write. A write has no result."""
+    widths, staged = _parameter_widths(unit), list(unit._program.reset_words)
+    committed, items = list(staged), []
+    for *operands, address, word, last, is_write in rows:
+        if not is_write:
+            items.append(operands + committed)
+        elif address < len(staged):
+            staged[address] = word % (1 << widths[address])
+        if last:
+            committed = list(staged)
+    answers = iter(_answers(unit, items))
+    return [None if row[-1] else next(answers) for row in rows]
+
+
 def _width(port: Port) -> int:
     return len(Value.cast(port.field))
 
@@ -212,6 +252,7 @@ def _fields(component: Any, pins: Sequence[Port]) -> list[_Field]:
             name = "last" if port.name == "s_axis_tlast" and component.sums else _PASSED.get(port.name, name)
             if name.startswith("tag_") and has_structured_tag:
                 name = f"the {name}"
+            name = port.name.replace("_", ".") if port.name.startswith("p_") else name
             sign_copies = component.sign_copies(port) if has_lanes else 0
             fields.append(_Field(name, start + offset, _width(port), sign_copies))
         start += _width(pin)
@@ -247,4 +288,7 @@ def _connections(component: Any, pins: Sequence[Sequence[Port]], is_clocked: boo
         for port in side:
             joined[port.name] = f"{bus}[{start + _width(port) - 1}:{start}]"
             start += _width(port)
+    if "p_valid" in joined:
+        joined = {port: _WRITE_ROLES.get(wire, wire) for port, wire in joined.items()}
+        joined |= {"p_valid": "offer && is_write", "p_ready": "write_accepted"}
     return [f".{port}({wire})" for port, wire in joined.items()]

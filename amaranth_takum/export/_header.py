@@ -12,6 +12,7 @@ from .._pipeline import DEFAULT_DEVICE, device_named
 from .._verilog import Port, clocking_of, ports
 from ..arith import Formula
 from ..model import OPERATORS, fraction_width
+from ..soc import FORMULA_CONTROL, FormulaPeripheral
 from ._axi_stream import bare, data_fields, signed_padding
 from ._command import remaking
 from ._units import Design
@@ -32,6 +33,11 @@ _MEANINGS = {
     "i_ready": "the unit takes them in this cycle",
     "o_valid": "the outputs hold a result, and keep it until it is taken",
     "o_ready": "the result is taken in this cycle",
+    "p_address": "of a parameter, as listed below; a write to any other changes nothing",
+    "p_word": "its new value, in the low bits",
+    "p_last": "set on the last write of a group, all of which then takes effect at once",
+    "p_valid": "the inputs hold a write",
+    "p_ready": "the unit takes it in this cycle",
     "bus_adr": "Wishbone Classic: the address of a 32-bit word",
     "bus_dat_w": "data to write",
     "bus_dat_r": "data read",
@@ -40,6 +46,7 @@ _MEANINGS = {
     "bus_stb": "this device is addressed",
     "bus_we": "set to write",
     "bus_ack": "the transfer is done",
+    "irq": "a result waits in the registers",
     "clk": "registers load on its rising edge",
     "rst": "synchronous reset, active high",
     "cmd_payload_function_id": "the code of an operation; an unknown one gives NaR",
@@ -68,7 +75,8 @@ _ZEROS = "zeros, even if it is negative; --sign-extend makes them copies of its 
 def header(design: Design, component: Any, name: str, suffix: str, clocked: bool) -> list[str]:
     rows = [row for port in ports(component) for row in _rows(port, component, design)]
     rows += [(f"{'input':15}{port}", _MEANINGS[port]) for port in clocking_of(component)[:2] if clocked]
-    component = bare(component)
+    whole, has_bus = component, isinstance(component, FormulaPeripheral)
+    component = component._unit if has_bus else bare(component)
     column = max(len(label) for label, _ in rows) + 2
     bound = "at most " if design.options.get("eager") else ""
     timing = f" Latency in cycles: {bound}{component.latency}." if hasattr(component, "latency") else ""
@@ -86,8 +94,32 @@ def header(design: Design, component: Any, name: str, suffix: str, clocked: bool
         "",
         *(label.ljust(column) + meaning for label, meaning in rows),
         "",
+        *(_registers(whole) if has_bus else _parameters(component)),
         *remaking(design, "--name", name, "-o", name + suffix),
     ]
+
+
+def _registers(block: FormulaPeripheral) -> list[str]:
+    rows = [(x.offset, x.name) for x in FORMULA_CONTROL]
+    rows += [(block._map.offset(x), f"{x.region} {x.name}: {x.bundle}") for x in block._map.variables]
+    title = f"Registers, by their offsets in bytes. Each real number takes {4 * block._map.slot_words} bytes."
+    return [title, *(f"{'':7}[{offset:#06x}] {text}" for offset, text in rows), ""]
+
+
+def _parameters(unit: Any) -> list[str]:
+    if not isinstance(unit, Formula) or not unit._program.addresses:
+        return []
+    lines, program = (
+        ["Parameters, by address. An array goes row by row, and a real part comes first."],
+        unit._program,
+    )
+    for bundle in program.recording.parameters.values():
+        first, count = program.addresses[name := next(iter(bundle.ports))], len(bundle.ports)
+        span = f"[{first} to {first + count - 1}]" if count > 1 else f"[{first}]"
+        shapes = dict.fromkeys(name_of(bits_of(program.inputs[x])) for x in bundle.ports)
+        kind = "" if program.inputs[name] is bool else f" in {' and '.join(shapes)}"
+        lines.append(f"{'':7}{span:17} {bundle.name}: {bundle}{kind}")
+    return [*lines, ""]
 
 
 def _estimate(design: Design, component: Any) -> list[str]:
@@ -126,7 +158,7 @@ def _formula_ports(unit: Any) -> dict[str, Any]:
     if not isinstance(unit, Formula):
         return {}
     found: dict[str, Any] = {}
-    for is_input, side in ((True, unit._program.inputs), (False, unit._program.outputs)):
+    for is_input, side in ((True, unit._program.fields), (False, unit._program.outputs)):
         shapes = (shape for shape in side.values() if bits_of(shape).width)
         found |= {port.name: shape for port, shape in zip(data_fields(unit, is_input), shapes, strict=False)}
     return found
@@ -135,7 +167,7 @@ def _formula_ports(unit: Any) -> dict[str, Any]:
 def _meaning(port: Port, unit: Any, design: Design) -> str:
     if isinstance(port.field, TakumView):
         return f"a {port.field.shape()} word"
-    if shape := _formula_ports(unit).get(port.name):
+    if shape := _formula_ports(unit._unit if isinstance(unit, FormulaPeripheral) else unit).get(port.name):
         return _CONDITION if shape is bool else f"a number in {name_of(bits_of(shape))}"
     if re.fullmatch("[io]_tag_.*", port.name):
         return _MEANINGS[port.name[:5]]

@@ -10,6 +10,7 @@ from ..soc import WORDS
 
 EDGE_CASES, RANDOM_CASES = 400, 600
 _COMMANDS = 100
+WRITE = ("p.address", "p.word", "p.last", "p.valid")  # the fields of a write, as no formula can name its own
 
 
 def stimuli(
@@ -47,6 +48,19 @@ def near_ties(
                 first: model.convert(longer, undo(longer, midpoint, *(2 * item[x] for x in others)))
             }
         yield item
+
+
+def with_writes(
+    rng: random.Random, items: Iterable[dict[str, int]], widths: Sequence[int], address_width: int
+) -> Iterator[dict[str, int]]:
+    """Put writes to parameters of these widths among the items. Some items come while a group is open."""
+    for index, item in enumerate(items):
+        for _ in range(rng.choice((0, 0, 0, 1, 3)) if index else 0):
+            address = rng.randrange(len(widths) if rng.random() < 0.9 else 1 << address_width)
+            width = widths[address] if address < len(widths) else 0
+            word = random_word(rng, width or 1) | rng.getrandbits(max(widths) - width) << width
+            yield item | dict(zip(WRITE, (address, word, rng.random() < 0.3, 1), strict=True))
+        yield item | dict.fromkeys(WRITE, 0)
 
 
 def bus_transfers(rng: random.Random, width: int, codes: Sequence[int]) -> Iterator[dict[str, int]]:

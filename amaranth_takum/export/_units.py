@@ -3,8 +3,8 @@
 import functools
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, cast
 
 from amaranth.hdl import Shape
 from amaranth.lib import wiring
@@ -18,13 +18,13 @@ from .._formats import TakumFormat
 from .._support.checks import brief, check_int
 from ..codec import Decoder, Encoder
 from ..model import OPERATORS
-from ..soc import Cfu, Peripheral
+from ..soc import Cfu, FormulaPeripheral, Peripheral
 from ._axi_stream import AxiStream
 
 _PIPELINE = ("stages", "mhz", "device", "tag_width")
 _AXI = ("axi_stream", "sign_extend")
 _STREAMED = (*_PIPELINE, *_AXI)
-_FORMULA = ("formula", "ports", "state")
+_FORMULA = ("formula", "ports", "state", "parameters")
 _MAX_TAG_WIDTH = 4096
 _TRUTHS: Mapping[str, str | bool] = {"true": True, "false": False}
 
@@ -64,27 +64,31 @@ def _for_a_cpu(kind: Callable[..., wiring.Component]) -> Callable[..., wiring.Co
 
 
 def _formula(
-    fmt: TakumFormat, formula: str = "", ports: str = "", state: str = "", **timing: Any
+    fmt: TakumFormat, formula: str = "", ports: str = "", state: str = "", parameters: str = "", **timing: Any
 ) -> arith.Formula:
-    function, shapes, initial = formula_from_text(
-        formula, ports, state, fmt, limits_for(timing.get("interval"))
+    function, shapes, initial, tuned = formula_from_text(
+        formula, ports, state, parameters, fmt, limits_for(timing.get("interval"))
     )
-    return arith.Formula(function, fmt, ports=shapes, state=initial, **timing)
+    return arith.Formula(function, fmt, ports=shapes, state=initial, parameters=tuned, **timing)
 
 
 def formula_from_text(
-    formula: str, ports: str, state: str, fmt: TakumFormat | None, limits: Limits
-) -> tuple[Callable[..., object], dict[str, Port], dict[str, str | bool]]:
-    """The function, the ports and the state that the options spell."""
+    formula: str, ports: str, state: str, parameters: str, fmt: TakumFormat | None, limits: Limits
+) -> tuple[Callable[..., object], dict[str, Port], dict[str, str | bool], dict[str, str | bool]]:
+    """The function, the ports, the state and the parameters that the options spell."""
     if not formula.strip():
         raise ValueError('A formula needs its text, such as --formula "y = a*x + b"')
     shapes: dict[str, Port] = {
         name: bool if text == "bool" else parse_format(text)
         for name, text in _pairs("--ports", ports, "x=sq1.15").items()
     }
-    initial = {name: _TRUTHS.get(text, text) for name, text in _pairs("--state", state, "total=0").items()}
-    conditions = [name for name, x in (*shapes.items(), *initial.items()) if x is bool or isinstance(x, bool)]
-    return parse(formula, fmt, [*shapes, *initial], limits, conditions), shapes, initial
+    initial, tuned = (
+        {name: _TRUTHS.get(text, text) for name, text in _pairs(*option).items()}
+        for option in (("--state", state, "total=0"), ("--parameters", parameters, "gain=1"))
+    )
+    named = [*shapes.items(), *initial.items(), *tuned.items()]
+    conditions = [name for name, x in named if x is bool or isinstance(x, bool)]
+    return parse(formula, fmt, [name for name, _ in named], limits, conditions), shapes, initial, tuned
 
 
 def _pairs(option: str, text: str, example: str) -> dict[str, str]:
@@ -109,7 +113,9 @@ UNITS = {
         for name, operator in OPERATORS.items()
     },
     "converter": Unit(arith.Converter, _STREAMED),
-    "formula": Unit(_formula, (*_FORMULA, "interval", "channels", "invalid", *_STREAMED)),
+    "formula": Unit(
+        _formula, (*_FORMULA, "interval", "channels", "invalid", "wishbone", "streams", *_STREAMED)
+    ),
     "dot-product": Unit(_dot_product, ("result", "eager", "mhz", "device", "tag_width", *_AXI)),
     "peripheral": Unit(_for_a_cpu(Peripheral), ("operations",)),
     "cfu": Unit(_for_a_cpu(Cfu), ("operations",)),
@@ -174,6 +180,9 @@ class Design:
 
     @classmethod
     def of(cls, unit: Any) -> "Design":
+        if isinstance(unit, FormulaPeripheral):
+            plain = cls.of(unit._unit)
+            return replace(plain, options={**plain.options, "wishbone": True})
         inner: Any = unit._component if isinstance(unit, arith.Pipelined) else unit
         names = (name for kind, name in _KINDS.items() if isinstance(inner, kind))
         if not (name := inner._operator.name if isinstance(inner, arith.OperatorUnit) else next(names, None)):
@@ -197,6 +206,10 @@ class Design:
             raise ValueError(f"The {name} takes {wanted}, not {' and '.join(formats)}")
         if "sign_extend" in given and "axi_stream" not in given:
             raise ValueError("--sign-extend needs --axi-stream; without it, no result is padded")
+        if "streams" in given and "wishbone" not in given:
+            raise ValueError("--streams needs --wishbone; without it, a formula is on streams anyway")
+        if "wishbone" in given and "axi_stream" in given:
+            raise ValueError("Give --wishbone or --axi-stream, not both")
         if "tag_width" in given:
             check_int("--tag-width", given["tag_width"], 1, _MAX_TAG_WIDTH - ("axi_stream" in given))
         return cls(name, tuple(map(_format_name, formats)), given)
@@ -207,6 +220,9 @@ class Design:
         if options.pop("axi_stream", False):
             sums, extends_signs = self.unit == "dot-product", options.pop("sign_extend", False)
             return AxiStream(functools.partial(build, **options), options.get("tag", 0), sums, extends_signs)
+        if options.pop("wishbone", False):
+            streams = options.pop("streams", False)
+            return FormulaPeripheral(cast(arith.Formula, build(**options)), streams=streams)
         return build(**options)
 
     def shapes(self) -> list[Format]:

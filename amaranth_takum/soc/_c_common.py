@@ -1,33 +1,35 @@
-"""What the two C headers share: the type, its constants, and the form of a function."""
+"""What the C headers share: the type, its constants, and the form of a function."""
 
 import re
 from collections.abc import Sequence
 
 from .._formats import LinearTakum, TakumFormat
 from .._support.version import VERSION
-from ._registers import Opcode
+from ._registers import WIDTHS, BusRegister, Opcode
 
 _FRAME = """\
 /* {note}
  *
- * Written by amaranth-takum {version}. Do not edit. To make this file again:
- *     amaranth-takum header {fmt}{option} --operations {operations} --name {name} -o {name}_{fmt}.h
+ * Written by amaranth-takum {version}. Do not edit.{command}
  */
 #ifndef {guard}
 #define {guard}
 {libtakum}
 #include <stdint.h>
-
+{word}
+{body}
+#endif
+"""
+_COMMAND = """ To make this file again:
+ *     amaranth-takum header {fmt}{option} --operations {operations} --name {name} -o {name}_{fmt}.h"""
+_WORD = """
 /* A word, in the low {fmt.width} bits. */
 typedef uint{bits}_t {name}_t;
 
 #define {NAME}_WIDTH {fmt.width}
 #define {NAME}_NAR (({name}_t)1 << {top})
 #define {NAME}_ONE (({name}_t)1 << {one})
-{constants}
-{body}
-#endif
-"""
+{constants}"""
 # The word of 65 bits, less its sign, is built from the characteristic C and the mantissa M, and then rounded.
 _CONSTANTS = """
 /* The word nearest to a double, such as {NAME}_CONST(1.5). GCC works it out as it compiles. */
@@ -74,23 +76,45 @@ def check_name(name: str) -> None:
 def frame(
     fmt: TakumFormat, operations: Sequence[str], name: str, note: str, body: str, kind: str = ""
 ) -> str:
+    """A formula has no `operations`, and no command that is sure to make it again."""
+    option, listed = kind and f" --{kind}", ",".join(operations)
     return _FRAME.format(
         note=note,
-        fmt=fmt,
-        option=kind and f" --{kind}",
-        operations=",".join(operations),
-        name=name,
-        NAME=name.upper(),
+        command=_COMMAND.format(fmt=fmt, option=option, operations=listed, name=name) if operations else "",
         # Two headers that differ must clash aloud, and not hide each other. libtakum's guard is TAKUM_H.
         guard=f"AMARANTH_{name}_{fmt}_{kind}H".upper(),
         libtakum=_LIBTAKUM_ERROR.format(NAME=name.upper()) if re.fullmatch(_LIBTAKUM_TYPES, name) else "",
+        word=_word(fmt, name) if fmt.width in WIDTHS else "",
+        body=body,
+        version=VERSION,
+    )
+
+
+def _word(fmt: TakumFormat, name: str) -> str:
+    return _WORD.format(
+        fmt=fmt,
+        name=name,
+        NAME=name.upper(),
         bits=max(8, 1 << (fmt.width - 1).bit_length()),
         top=fmt.width - 1,
         one=fmt.width - 2,
         constants=_constants(fmt, name),
-        body=body,
-        version=VERSION,
     )
+
+
+def register_defines(name: str, registers: Sequence[BusRegister]) -> list[str]:
+    """The offset of each register, and the mask of each field."""
+    prefix, defines = name.upper(), []
+    for register in registers:
+        defines.append(
+            f"#define {prefix}_REG_{register.name} {register.offset:#04x}u /* {register.meaning} */"
+        )
+        for field in register.fields:
+            mask = (1 << field.width) - 1 << field.start
+            defines.append(
+                f"#define {prefix}_{register.name}_{field.name} {mask:#x}u /* mask: {field.meaning} */"
+            )
+    return defines
 
 
 def _constants(fmt: TakumFormat, name: str) -> str:
@@ -116,8 +140,11 @@ def function(name: str, key: str, operation: Opcode, body: Sequence[str], first:
     ]
     has_float = "float" in (*operation.operands, operation.result)
     lines = ["union { float number; uint32_t bits; } pun;", *body] if has_float else body
-    listed = ", ".join([first, *parameters] if first else parameters)
-    signature = f"static inline {c_type(name, operation.result)} {name}_{key}({listed})"
-    return (
-        f"\n/* {operation.meaning} */\n{signature} {{\n" + "".join(f"    {line}\n" for line in lines) + "}\n"
-    )
+    head = f"{c_type(name, operation.result)} {name}_{key}"
+    return inline(operation.meaning, head, [first, *parameters] if first else parameters, lines)
+
+
+def inline(note: str, head: str, parameters: Sequence[str], body: Sequence[str]) -> str:
+    """`head` has the result's type and the function's name."""
+    lines = "".join(f"    {line}\n" for line in body)
+    return f"\n/* {note} */\nstatic inline {head}({', '.join(parameters)}) {{\n{lines}}}\n"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .._formats import LogTakum, TakumFormat
-from ._c_common import c_type, check_name, frame, function
+from ._c_common import c_type, check_name, frame, function, register_defines
 from ._registers import OPERATIONS, REGISTERS, Opcode, operations_word
 
 _NOTE = """\
@@ -25,16 +25,7 @@ static inline int {name}_matches(uintptr_t base) {{
 def c_header(fmt: TakumFormat, operations: Sequence[str], name: str) -> str:
     check_name(name)
     prefix = name.upper()
-    defines = []
-    for register in REGISTERS:
-        defines.append(
-            f"#define {prefix}_REG_{register.name} {register.offset:#04x}u /* {register.meaning} */"
-        )
-        for field in register.fields:
-            mask = (1 << field.width) - 1 << field.start
-            defines.append(
-                f"#define {prefix}_{register.name}_{field.name} {mask:#x}u /* mask: {field.meaning} */"
-            )
+    defines = register_defines(name, REGISTERS)
     defines += ["", *(f"#define {prefix}_OP_{key.upper()} {OPERATIONS[key].code}u" for key in operations)]
     starts = {field.name: field.start for register in REGISTERS for field in register.fields}
     body = _BODY.format(

@@ -4,9 +4,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from amaranth.hdl import Cat, Const, Fragment, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.lib.wiring import In
 
 from .._compiler.evaluate import Row
 from .._cores import check_operator_format
@@ -23,19 +23,7 @@ from ._registers import (
     choose_operations,
     operations_word,
 )
-
-_BUS = wiring.Signature(
-    {
-        "adr": Out(ADDRESS_WIDTH),
-        "dat_w": Out(32),
-        "dat_r": In(32),
-        "sel": Out(4),
-        "cyc": Out(1),
-        "stb": Out(1),
-        "we": Out(1),
-        "ack": In(1),
-    }
-)
+from ._wishbone import bus_signature, with_memory_map
 
 
 class Peripheral(wiring.Component):
@@ -67,7 +55,7 @@ class Peripheral(wiring.Component):
         self._engine = Engine(fmt, self._operations)
         # The wait is counted down and not left to the engine, so that its end can be proven.
         self._cycles_left = Signal(range(max(map(self.cycles, self._operations)) + 1), name="cycles_left")
-        super().__init__({"bus": In(_BUS)})
+        super().__init__({"bus": In(bus_signature(ADDRESS_WIDTH))})
 
     @property
     def fmt(self) -> TakumFormat:
@@ -108,18 +96,7 @@ class Peripheral(wiring.Component):
 
         Pass the result to `wishbone.Decoder.add`. This needs amaranth-soc to be installed.
         """
-        from amaranth_soc import memory, wishbone
-
-        interface = wishbone.Interface(addr_width=ADDRESS_WIDTH, data_width=32, granularity=8)
-        for member in _BUS.members:
-            setattr(interface, member, getattr(self.bus, member))
-        memory_map = memory.MemoryMap(addr_width=ADDRESS_WIDTH + 2, data_width=8)
-        for register in REGISTERS:
-            memory_map.add_resource(
-                _Placeholder(), name=(register.name.lower(),), addr=register.offset, size=4
-            )
-        interface.memory_map = memory_map
-        return wiring.flipped(interface)
+        return with_memory_map(self.bus, [((x.name.lower(),), x.offset, 4) for x in REGISTERS])
 
     def _answers(self, transfers: Sequence[Row]) -> Sequence[Sequence[int | None]]:
         widths = [len(register) for register in (self._engine.a, self._engine.b, self._engine.c)]
@@ -180,14 +157,3 @@ def _field_words(values: dict[str, Any]) -> dict[str, Value]:
                 field.start
             )
     return words
-
-
-class _Placeholder(wiring.Component):
-    """A memory map wants a component for each register, though it never builds one."""
-
-    def __init__(self) -> None:
-        super().__init__({})
-        Fragment.get(self, None)  # Or Amaranth may warn that it was never used, when Python exits.
-
-    def elaborate(self, platform: object) -> Module:
-        return Module()

@@ -75,6 +75,7 @@ def compare(
     *,
     ports: Mapping[str, object] | None = None,
     state: Mapping[str, object] | None = None,
+    parameters: Mapping[str, object] | None = None,
     channels: int = 1,
 ) -> Comparison:
     """Run a function in several formats, and measure the error of each against double precision.
@@ -96,6 +97,9 @@ def compare(
         data.
     state : dict
         The state and its values at reset, as for `Formula`.
+    parameters : dict
+        The run-time parameters and their values at reset, as for `Formula`. `inputs` may have other values
+        for them.
     channels : int
         The number of independent copies of the state, as for `Formula`.
 
@@ -109,4 +113,4 @@ def compare(
         example = "[LinearTakum(16), ieee.binary16, SQ(2, 14)]"
         raise TypeError(f"formats must be a list such as {example}, not {brief(formats)}")
     with shown():
-        return Comparison(Trial(function, inputs, ports, state, channels), chosen)
+        return Comparison(Trial(function, inputs, ports, state, channels, parameters), chosen)

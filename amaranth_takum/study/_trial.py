@@ -44,16 +44,24 @@ _Alarm = Callable[[Node | str, Flags], None]
 
 class Trial:
     def __init__(
-        self, function: Callable[..., object], inputs: object, ports: object, state: object, channels: int
+        self,
+        function: Callable[..., object],
+        inputs: object,
+        ports: object,
+        state: object,
+        channels: int,
+        parameters: object = None,
     ) -> None:
         self._channels = check_int("channels", channels, 1, MAX_CHANNELS)
         given = by_name("inputs", inputs)
         takes = inspect.signature(function).parameters if callable(function) else given
-        for name in given.keys() - takes.keys():
+        tuned = by_name("parameters", parameters)
+        for name in given.keys() - takes.keys() - tuned.keys():
             raise TypeError(f"compare() has data for {name!r}, which the function does not take")
-        declared = by_name("ports", ports)
+        declared = by_name("ports", ports) | tuned
         implied = [_bundle_of(name, value) for name, value in given.items() if name not in declared]
-        self._recording = recording = record(function, None, ports, state, SHARED, implied)
+        self._recording = recording = record(function, None, ports, state, SHARED, implied, parameters)
+        given = {recording.parameters[key].name if key in tuned else key: x for key, x in given.items()}
         for bundle in (*recording.inputs, *recording.outputs):
             for port in bundle.parts.values():
                 if not (port in (None, bool) or isinstance(port, Format)):

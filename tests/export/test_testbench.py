@@ -15,6 +15,9 @@ long = pytest.mark.long
 pytestmark = needs("iverilog", "verilator")
 FORMULA = 'formula linear16 --formula "y = s + (x - s) / 0x1.8p1; s = y; last = x * k"'
 FORMULA += " --state s=1 --ports x=sq1.15,y=float16"
+TUNED = (
+    'formula linear8 --formula "y = where(on, g * x, x) + k" --parameters g=0.5,on=true,k=2 --ports k=int9'
+)
 QUICK = [
     "add linear16 --stages 3 --tag-width 4",
     "decoder log13",
@@ -26,8 +29,12 @@ QUICK = [
     'formula linear8 --formula "up = x>1 | up & x>0 & ~clear; y = up" --state up=false --ports clear=bool',
     "cfu linear12 --operations add,mul,fma,div,compare,to_int32,from_binary32,dot_term,dot_last",
     "exp linear12 --stages 2",
+    f"{TUNED} --interval 12 --device ice40-hx --axi-stream",
 ]
 OTHERS = [
+    f"{TUNED} --stages 3 --tag-width 2",
+    f"{TUNED} --interval 3",
+    TUNED,
     "tanh log16 --mhz 120",
     "sin linear16 --mhz 120",
     "log2 linear9",

@@ -145,9 +145,9 @@ FAULTS = {
         design=lambda: SquareRoot(L12),
     ),
     "join: the operands swapped": Fault(
-        pipeline.Pipeline.elaborate,
-        "schedule.circuit.inputs.items()",
-        "reversed(schedule.circuit.inputs.items())",
+        pipeline.Pipeline._build_pipeline,
+        "in self._fields",
+        "in reversed(self._fields)",
         design=lambda: Divider(L12, stages=1),
     ),
     "join: two wires swapped at the output": Fault(

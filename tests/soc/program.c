@@ -22,5 +22,3 @@ void run(void) {
     put((uint32_t)takum_compare(BASE, TAKUM_NAR, y));
     for (;;) {}
 }
-
-__asm__(".section .entry, \"ax\"\n.globl _start\n_start: li sp, 4096\n j run\n.text");

@@ -8,6 +8,7 @@ from amaranth_takum import LinearTakum, LogTakum
 from amaranth_takum._cli import main
 from amaranth_takum.soc import Peripheral
 from examples.soc import System, run
+from platforms.riscv import compiled
 from tests.support import needs
 
 STRICT = ["-Wall", "-Wextra", "-Werror"]
@@ -17,20 +18,13 @@ STRICT = ["-Wall", "-Wextra", "-Werror"]
 @pytest.mark.parametrize("fmt", [LinearTakum(16), LinearTakum(64)], ids=str)
 def test_a_c_program_gets_the_models_results_on_the_simulated_core(fmt, tmp_path):
     assert main(["header", str(fmt), "-o", str(tmp_path / "takum.h")]) == 0
-    (tmp_path / "link.ld").write_text("SECTIONS { .text 0 : { *(.entry) *(.text*) *(.*data*) } }")
-    flags = ["-march=rv32i", "-mabi=ilp32", "-O2", "-ffreestanding", "-nostdlib", "-Tlink.ld", "-I.", *STRICT]
-    subprocess.run(
-        ["riscv64-unknown-elf-gcc", *flags, Path(__file__).with_name("program.c")], cwd=tmp_path, check=True
-    )
-    subprocess.run(
-        ["riscv64-unknown-elf-objcopy", "-O", "binary", "a.out", "a.bin"], cwd=tmp_path, check=True
-    )
+    image = compiled(Path(__file__).with_name("program.c"), tmp_path)
 
     x, y = fmt.const(struct.unpack("f", struct.pack("f", 0.1))[0]), fmt.const(-7)
     (root,) = struct.unpack("I", struct.pack("f", float(x.sqrt())))
     takums = [result.as_bits() for result in (x + y, x - 1, x * y, x / y, x.fma(x, y))]
     expected = [half for word in (1, *takums, root, -70 % 2**32, 2**32 - 1) for half in divmod(word, 2**32)]
-    assert run(System(Peripheral(fmt), (tmp_path / "a.bin").read_bytes()), len(expected)) == expected
+    assert run(System(Peripheral(fmt), image), len(expected)) == expected
 
 
 @needs("g++")

@@ -13,6 +13,7 @@ from ..ports import Bundle
 from .arguments import Arguments
 from .attributes import Attribute
 from .memory import MISSING, SELF, Copier, Root, Slot, follow, replaced
+from .parameters import Parameter
 from .results import named_results
 from .source import is_users
 from .variables import owner_of, variables_of, with_owner, with_variables
@@ -31,6 +32,7 @@ class NativeCode:
     outputs: Sequence[Bundle]  # likewise
     attributes: Mapping[Slot, Attribute]
     written: Mapping[str, Slot]
+    parameters: Sequence[Parameter]
 
     def __call__(self, values: Mapping[str, object], array: Callable[[Any], object]) -> dict[str, object]:
         """From the inputs and the states to the results and the next states, each by element.
@@ -49,6 +51,8 @@ class NativeCode:
                 replaced(owner, slot[1:], attribute.put_together(start | dict(values), pair))
             function = with_owner(function, lambda _: owner)
         given = {bundle.name: bundle.put_together(values, pair, array) for bundle in self.inputs}
+        for each in (each for each in self.parameters if each.slot):
+            replaced(owner, each.slot[1:], each.as_attribute(given.pop(each.bundle.name)))
         with contextlib.redirect_stdout(io.StringIO()):
             returned = self.arguments.bind(given, function)()
 

@@ -17,6 +17,7 @@ from .attributes import Attribute, largest_count
 from .effects import Effects
 from .memory import Copier, spelled
 from .native import NativeCode
+from .parameters import parameters_of
 from .tables import warn_of_coarse_indices
 from .trace import Interface, Trace
 from .traced import is_truth
@@ -35,6 +36,7 @@ def record(
     state: object,
     limits: Limits,
     implied: Sequence[Bundle] = (),
+    parameters: object = None,
 ) -> Recording:
     """The `implied` bundles are those of inputs that `ports` leaves out."""
     given = {each.name: each for each in implied}
@@ -50,10 +52,13 @@ def record(
             states[name] = bundle.with_port(bool) if all(map(is_truth, unnested(value)[1])) else bundle
     _check_states(sum(len(bundle.ports) for bundle in states.values()), limits)
 
-    arguments = Arguments(function, states, given)
-    inputs = [given.get(name, Bundle(name, (), {"": None})) for name in arguments.names if name not in states]
+    tuned = parameters_of(function, by_name("parameters", parameters), given, states)
+    arguments = Arguments(function, states, [*given, *tuned])
+    names = [name for name in arguments.names if name not in states and name not in tuned]
+    inputs = [given.get(name, Bundle(name, (), {"": None})) for name in names]
     _check_ports("input", inputs, states.values())
-    interface = functools.partial(Interface, arguments, fmt, limits, given, inputs, values)
+    _check_parameters([each.bundle for each in tuned.values()], [*inputs, *states.values()])
+    interface = functools.partial(Interface, arguments, fmt, limits, given, inputs, values, tuned)
     try:
         return _recording(*_rehearsed(interface(states)))
     except TypeError:
@@ -90,7 +95,7 @@ def _recording(interface: Interface, rehearsal: Trace) -> Recording:
     is_named = all(bundle.name != LONE_RESULT for bundle in outputs) or rehearsal.returns_dict
     _check_ports("result", outputs, interface.states.values(), are_named=is_named)
     known = [bundle.name for bundle in (*interface.inputs, *outputs) if bundle.name != LONE_RESULT]
-    for name in (name for name in interface.ports if name not in known):
+    for name in (name for name in interface.ports if name not in (*known, *interface.parameters)):
         listed = ", ".join(dict.fromkeys(known)) or "none"
         raise ValueError(f"ports has {brief(name)}, which is no input or named result; those are: {listed}")
 
@@ -111,9 +116,11 @@ def _recording(interface: Interface, rehearsal: Trace) -> Recording:
     if interface.fmt:
         warn_of_coarse_indices(graph, interface.fmt)
     sides = [*interface.inputs, *states], [*outputs, *states]
-    code = NativeCode(interface.arguments, variables, *sides, live, rehearsal.written)
+    tuned = interface.parameters
+    code = NativeCode(interface.arguments, variables, *sides, live, rehearsal.written, list(tuned.values()))
+    bundles, operations = {key: each.bundle for key, each in tuned.items()}, rehearsal.tape.operations
     return Recording(
-        verified(graph), interface.inputs, outputs, interface.defaults, rehearsal.tape.operations, code
+        verified(graph), interface.inputs, outputs, interface.defaults, operations, code, bundles
     )
 
 
@@ -127,6 +134,19 @@ def _check_ports(
 ) -> None:
     if (count := sum(len(bundle.ports) for bundle in bundles)) > MAX_PORTS:
         raise ValueError(f"A formula may have at most {MAX_PORTS} {role}s, not {count}")
+    _check_names(role, bundles, states, are_named=are_named)
+
+
+def _check_parameters(bundles: Collection[Bundle], others: Collection[Bundle]) -> None:
+    for name, count in Counter(bundle.name for bundle in (*bundles, *others)).items():
+        if count > 1:
+            raise ValueError(f"A parameter is called {name!r} in hardware, and that name is taken")
+    _check_names("parameter", bundles, others, are_named=True)
+
+
+def _check_names(
+    role: str, bundles: Collection[Bundle], others: Collection[Bundle], *, are_named: bool
+) -> None:
     for name in (bundle.name for bundle in bundles if are_named):
         if not re.fullmatch(r"[A-Za-z]\w{0,99}(?<!_)", name, flags=re.ASCII):
             raise ValueError(
@@ -135,6 +155,6 @@ def _check_ports(
             )
         if name in _TAKEN:
             raise ValueError(f"The {role} {name!r} needs another name: {_TAKEN[name]} of that name")
-    for name, count in Counter(name for bundle in (*bundles, *states) for name in bundle.ports).items():
+    for name, count in Counter(name for bundle in (*bundles, *others) for name in bundle.ports).items():
         if count > 1:
             raise ValueError(f"The name {name!r} is also that of an element of a vector or a complex number")

@@ -21,6 +21,7 @@ from .heap import Heap
 from .interpreter import Interpreter
 from .memory import MISSING, SELF, Memory, Root, Slot, flattened
 from .objects import reachable
+from .parameters import Parameter, check_unwritten
 from .results import named_results, output_for
 from .tape import Tape, literal, saturated
 from .traced import Condition, Traced, condition_of, number
@@ -41,10 +42,12 @@ class Interface:
         ports: Mapping[str, Bundle],
         inputs: Sequence[Bundle],
         values: Mapping[str, object],
+        parameters: Mapping[str, Parameter],
         states: Mapping[str, Bundle],
     ) -> None:
         self.arguments, self.fmt, self.limits = arguments, fmt, limits
-        self.ports, self.inputs, self.states = ports, inputs, states
+        self.ports, self.states, self.parameters = ports, states, parameters
+        self.inputs = [*inputs, *(each.bundle for each in parameters.values())]
         self.initial, defaults = Literals(), Literals()
         for name, bundle in states.items():
             with explained(f"The state {name!r}"):
@@ -53,6 +56,9 @@ class Interface:
             with explained(f"The default of {bundle.name!r}"):
                 if (default := arguments.default_for(bundle)) is not None:
                     defaults |= self._literals(bundle, default)
+        for key, each in parameters.items():
+            with explained(f"The parameter {key!r}"):
+                defaults |= self._literals(each.bundle, each.initial)
         self.has_infinite_default = any(map(is_plus_infinity, defaults.values()))
         self.defaults = {name: saturated(x) for name, x in defaults.items()}
 
@@ -91,6 +97,9 @@ class Trace:
 
         self._heap = Heap(rehearsal.memory.copier.copies if rehearsal else ())
         changed = overrides(roles, lambda attribute: attribute.put_together(values, Complex))
+        check_unwritten(interface.parameters.values(), roles)
+        for each in (each for each in interface.parameters.values() if each.slot):
+            changed[each.slot] = functools.partial(each.as_attribute, given[each.bundle.name])
         self.memory: Memory = Memory(self._heap, changed, dry=not rehearsal)
         function = with_owner(interface.arguments.function, functools.partial(self.memory.load, SELF))
         if isinstance(function, functools.partial):

@@ -1,5 +1,6 @@
 """The back end that shares operators: allocation, modulo scheduling, register allocation and microcode."""
 
+from .allocation import loader_inputs
 from .machine import build_machine
 from .operators import PORTS, opcode_of, operand_width
 from .plan import Plan
@@ -15,6 +16,7 @@ __all__ = [
     "Task",
     "TaskOp",
     "build_machine",
+    "loader_inputs",
     "opcode_of",
     "operand_width",
 ]

@@ -33,6 +33,12 @@ class OperatorGroup(NamedTuple):
         return math.ceil(len(self.tasks) / self.size)
 
 
+def loader_inputs(tasks: Sequence[Task]) -> dict[Task, int]:
+    """Which of its loader's inputs each task takes. The last is the RAM of parameters, if it reads that."""
+    fields = {task: at for at, task in enumerate(task for task in tasks if task.address is None)}
+    return {task: fields.get(task, len(fields)) for task in tasks}
+
+
 @dataclass(frozen=True, eq=False)
 class OperatorInstance:
     name: str
@@ -75,7 +81,8 @@ def groups_for(
     def loaders(shape: Port, tasks: Sequence[Task]) -> Iterator[OperatorGroup]:
         """Each has its own inputs, or it would need a multiplexer for them all."""
         count = math.ceil(len(tasks) / cycles)
-        return (group(library.loader(shape, len(own := tasks[at::count])), own) for at in range(count))
+        for own in (tasks[at::count] for at in range(count)):
+            yield group(library.loader(shape, max(loader_inputs(own).values()) + 1), own)
 
     return (
         *map(operators, operating.values()),

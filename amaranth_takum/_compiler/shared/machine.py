@@ -7,8 +7,9 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from ..._pipeline import Link, Write, count, register, stored
 from ..datapath import joined_width
+from ..parameters import FETCH_CYCLES, ParameterRam
 from ..ports import bits_of
-from .allocation import OperatorInstance
+from .allocation import OperatorInstance, loader_inputs
 from .operands import Operands, any_of
 from .operators import PORTS, opcode_of
 from .plan import Plan
@@ -16,21 +17,33 @@ from .sequencer import Sequencer
 from .tasks import MachineOp, Task
 
 
-def build_machine(m: Module, plan: Plan, payload: Value, source: Link, sink: Link) -> Value:
+def build_machine(
+    m: Module, plan: Plan, payload: Value, source: Link, sink: Link, parameters: ParameterRam | None
+) -> Value:
     """`payload` has the inputs side by side, and then any tag. So does the result, with the outputs."""
     sequencer, fields, at = Sequencer(m, plan), {}, 0
-    for name, shape in plan.program.inputs.items():
+    for name, shape in plan.program.fields.items():
         fields[name] = Signal(bits_of(shape).width, name=f"input_{name}", reset_less=True)
         with m.If(sequencer.between_frames):
             m.d.sync += fields[name].eq(payload[at : (at := at + len(fields[name]))])
-    outputs = _Datapath(m, plan, sequencer, fields).build()
+    if parameters:
+        m.d.comb += parameters.in_use.eq(sequencer.is_loading)
+    outputs = _Datapath(m, plan, sequencer, fields, parameters).build()
     result = _queue_results(m, plan, sequencer, outputs, payload[at:], source, sink)
     sequencer.finish()
     return result
 
 
 class _Datapath:
-    def __init__(self, m: Module, plan: Plan, sequencer: Sequencer, inputs: Mapping[str, Value]) -> None:
+    def __init__(
+        self,
+        m: Module,
+        plan: Plan,
+        sequencer: Sequencer,
+        inputs: Mapping[str, Value],
+        parameters: ParameterRam | None,
+    ) -> None:
+        self._parameters = parameters
         self._m, self._plan, self._sequencer, self._inputs = m, plan, sequencer, inputs
         self._width = joined_width(plan.program.fmt)
         self._starts = defaultdict[OperatorInstance, dict[Task, int]](dict)
@@ -76,10 +89,7 @@ class _Datapath:
     def _inputs_of(self, instance: OperatorInstance) -> dict[str, Value]:
         starts, field = self._starts[instance], self._sequencer.field
         if not instance.type.reads:
-            tasks = instance.group.tasks
-            index = field(f"{instance.name}_index", {starts[task]: at for at, task in enumerate(tasks)})
-            ports = (self._plan.program.loads[task.name].port for task in tasks)
-            return {"fields": Cat(self._inputs[port] for port in ports), "index": index}
+            return self._loaded_by(instance)
         found = (self._operands.get((instance.lane, place), Const(0)) for place in range(len(PORTS)))
         inputs: dict[str, Value] = {
             port: Cat(bits, Const(0, self._width - len(bits)))
@@ -91,6 +101,22 @@ class _Datapath:
             }
             inputs[flag] = field(f"{instance.name}_{flag}", bits)
         return inputs
+
+    def _loaded_by(self, instance: OperatorInstance) -> dict[str, Value]:
+        starts, field, places = (
+            self._starts[instance],
+            self._sequencer.field,
+            loader_inputs(instance.group.tasks),
+        )
+        index = field(f"{instance.name}_index", {starts[task]: at for task, at in places.items()})
+        loads = self._plan.program.loads
+        words = [self._inputs[loads[task.name].port] for task in places if task.address is None]
+        addresses = {starts[task] - FETCH_CYCLES: task.address for task in places if task.address is not None}
+        if self._parameters and addresses:
+            address = field(f"{instance.name}_address", addresses)
+            width = bits_of(loads[instance.group.tasks[0].name].shape).width
+            words.append(self._parameters.fetch(f"{instance.name}_parameter", address)[:width])
+        return {"fields": Cat(words), "index": index}
 
     def _enters_loop(self, instance: OperatorInstance) -> Value | None:
         if (stage := instance.type.circuit.loop_stage) is None:

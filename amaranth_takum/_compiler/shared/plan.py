@@ -84,6 +84,11 @@ class Plan:
         )
         return (max(self.capacity, *rings, 1) - 1).bit_length()
 
+    @property
+    def has_parameters_in_block(self) -> bool:
+        """Whether the RAMs of parameters are block RAM. Their rows count twice, because of the shadow."""
+        return 2 * len(self.program.addresses) > self.device.target.rows_in_logic
+
     def is_block(self, depth: int) -> bool:
         """Whether a memory of so many rows is read with a clock, as block RAM has to be."""
         return self.read_latency > 1 and depth > self.device.target.rows_in_logic
@@ -100,6 +105,7 @@ class Plan:
         slowest = max(
             device.chain(self.count_width + 1) + delays.hop + delays.level,
             delays.mux * math.log2(min(self.frames, self.interval)) + delays.level,
+            delays.ram * self.has_parameters_in_block,
             *(
                 delays.ram if self.is_block(rows) else device.table(rows) + delays.level
                 for rows in self.depths

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from ..parameters import FETCH_CYCLES
 from .allocation import Allocation, OperatorInstance
 from .dependences import DependenceGraph
 from .tasks import MachineOp, Task
@@ -37,9 +38,8 @@ def modulo_schedule(
     The source's own order keeps values for the shortest time, so it is tried first.
     """
     first = ADDRESSING + dependences.read_latency
-    earliest = dependences.earliest(
-        interval, {task: first * bool(task.operands) for task in dependences.tasks}
-    )
+    least = {x: first * bool(x.operands) if x.address is None else FETCH_CYCLES for x in dependences.tasks}
+    earliest = dependences.earliest(interval, least)
     if earliest is None:
         return None
     iterates = any(instance.type.circuit.occupancy > 1 for instance in allocation.instances)
@@ -104,7 +104,7 @@ class _ReservationTable:
                 earliest = max(earliest, self._readable(source, distance))
         options = []
         for instance in self._allocation.instances_for[task]:
-            # The next item overwrites the inputs.
+            # The next item overwrites the inputs, and a commit the parameters.
             stop = self.interval if task.op is MachineOp.LOAD else earliest + 2 * self.interval
             starts = (
                 start for start in self._free(instance, earliest, stop) if self._has_operands(task, start)

@@ -45,6 +45,11 @@ class Sequencer:
             Signal.like(self.next_number, name=f"number_f{age}", reset_less=True) for age in ages
         ]
 
+    @property
+    def is_loading(self) -> Value:
+        """Whether an item is in its first frame, which has all its loads."""
+        return self._has_item[0]
+
     def field(self, name: str, values: Mapping[int, int], otherwise: int | None = None) -> Value:
         """What has these values in these cycles. In the others it is `otherwise`, or anything."""
         by_phase = {cycle % self._interval: value for cycle, value in values.items()}

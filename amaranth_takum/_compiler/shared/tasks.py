@@ -37,6 +37,7 @@ class Task:
     rank: float  # The tasks whose results it needs from the same item have lower ones.
     operands: list["Read"] = field(default_factory=list)
     delays: dict[str, "Read"] = field(default_factory=dict)  # the states that are its earlier results
+    address: int | None = None  # of the parameter that it loads
 
     @property
     def operator_name(self) -> str | None:
@@ -69,7 +70,17 @@ def _stored(value: Literal | bool, fmt: TakumFormat) -> TakumConst:
 class _Translation:
     def __init__(self, program: Program, channels: int, reuses_operators: bool) -> None:
         self._graph, self._format, self._channels = program.graph, program.fmt, channels
+        loads = program.loads.items()
+        self._addresses = {name: program.addresses[x] for name, (x, _) in loads if x in program.addresses}
         self._reusable = {node.op for node in self._graph.nodes} if reuses_operators else set()
+        # A parameter is loaded just before its first reader, or the items' own inputs would wait behind it.
+        stored = set(self._graph.outputs.values())
+        self._ranks = {
+            operand: node.index - 0.25
+            for node in reversed(self._graph.nodes)
+            for operand in node.operands
+            if isinstance(operand.op, Input) and operand.name in self._addresses and operand not in stored
+        }
         self._reads: dict[Node, Read] = {}
         self._pending: list[tuple[Task, tuple[Node | Literal, ...]]] = []
 
@@ -81,7 +92,8 @@ class _Translation:
         return sorted((task for task, _ in self._pending), key=lambda task: task.rank)
 
     def _add(self, name: str, op: TaskOp, rank: float, *operands: Node | Literal) -> Task:
-        self._pending.append((task := Task(name, op, rank), operands))
+        address = self._addresses.get(name) if op is MachineOp.LOAD else None
+        self._pending.append((task := Task(name, op, rank, address=address), operands))
         return task
 
     def _read(self, node: Node | Literal) -> Read:
@@ -94,7 +106,9 @@ class _Translation:
         elif node not in self._reads:
             op, *operands = self._select(node)
             self._reads[node] = Read(
-                self._add(node.name, op, node.index, *operands), 0, self._format.const(0)
+                self._add(node.name, op, self._ranks.get(node, node.index), *operands),
+                0,
+                self._format.const(0),
             )
         return self._reads[node]
 

@@ -8,7 +8,7 @@ from ..._verilog import is_reserved
 from .._errors import ProofError
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
-_HINT = "(* no_rw_check *)"
+_HINT = re.compile(r'\(\* no_rw_check(, ram_style = "block")? \*\)')
 
 # A tool knows its directives by how a comment starts, and some need no space after that.
 _TOOLS = (
@@ -74,9 +74,9 @@ def _comment_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _code(text: str) -> str:
-    """The text with comments and the one known attribute blanked out, so that offsets stay the same."""
+    """The text with comments and the known attributes blanked out, so that offsets stay the same."""
     code = _COMMENT.sub(lambda comment: " " * len(comment[0]), text)
-    return code.replace(_HINT, " " * len(_HINT))
+    return _HINT.sub(lambda hint: " " * len(hint[0]), code)
 
 
 def _refuse(text: str, file: str, place: int, what: str) -> NoReturn:

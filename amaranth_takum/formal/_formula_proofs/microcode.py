@@ -47,6 +47,8 @@ class Microcode:
             for (lane, place), port in self._plan.ports.items()
             for writer in port.banks
         }
+        loaders = (slot.instance for task, slot in self._plan.slots.items() if task.address is not None)
+        self.parameters = {each.name: Store(netlist, f"{each.name}_parameter_active") for each in loaders}
         stores = (*self._banks.values(), *machine.outputs.values())
         # These may be anything in each cycle, which keeps the questions small.
         self._loose = [
@@ -82,7 +84,9 @@ class Microcode:
                 yield fact(f"{task.name} lies within its item's frames", False)
                 return
             operands = [self._operand(slot.instance.lane, place, slot.start) for place in range(len(PORTS))]
-            _, result = self._circuits(task, operands, inputs)
+            _, result = self._circuits(task, operands, inputs | self._fetched(task))
+            if task.address is not None:
+                yield from self._loads_parameter(task)
             if task.op is MachineOp.STORE:
                 yield from self._output(task, result)
             else:
@@ -91,7 +95,25 @@ class Microcode:
                 yield from self._fetches(task, place, read, readers)
         for (source, bank), reads in readers.items():
             yield from self._stays(source, bank, reads)
+        for store in self.parameters.values():
+            changes = some(store.changes(self._at[cycle]) for cycle in range(self._interval))
+            yield self._lemma("the parameters stay while an item loads them", ~changes)
         yield from self._finishes()
+
+    def _fetched(self, task: Task) -> dict[str, Term]:
+        """What the RAM of its loader gives as the task starts, under the name of each parameter there."""
+        instance, start = self._plan.slots[task]
+        loads = self._plan.program.loads
+        names = [loads[each.name].port for each in instance.group.tasks if each.address is not None]
+        return dict.fromkeys(names, self._at[start][f"{instance.name}_parameter"]) if names else {}
+
+    def _loads_parameter(self, task: Task) -> Iterator[Lemma]:
+        (instance, start), title = self._plan.slots[task], f"{task.name} is loaded from its address"
+        store, port = self.parameters[instance.name], self._plan.program.loads[task.name].port
+        cycle = start - 1 - store.lag
+        yield fact(title, 0 <= cycle < self._interval)
+        is_addressed, word = store.read(self._at[cycle], self._plan.program.addresses[port])
+        yield self._lemma(title, is_addressed & (self._fetched(task)[port] == word))
 
     def _lemma(self, title: str, claim: Truth, *free: Term) -> Lemma:
         return Lemma(title, self._is_taken.implies(claim), free=free)

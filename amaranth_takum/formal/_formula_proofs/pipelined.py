@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..._compiler.datapath import Number
 from ..._compiler.ir import Constant, Input, Node, Scale, State, Truth
-from ..._compiler.pipelined import Lowered
+from ..._compiler.pipelined import Lowered, steady_name
 from ..._compiler.ports import bits_of
 from ..._pipeline import Marker, Wire, circuit_of
 from ..._support.progress import counted
@@ -30,11 +30,12 @@ class _Wiring:
     def __init__(self, unit: Formula, stream: StreamWithState) -> None:
         self._unit, self._stream, self._format, self._program = unit, stream, unit.fmt, unit._program
         self._graph = unit._program.graph
-        self._reader = Reader(
-            circuit_of(unit), fields_of(stream.operands, unit.i.payload.shape()), stream.states
-        )
+        operands = fields_of(stream.operands, unit.i.payload.shape())
+        operands |= {steady_name(name): value for name, value in stream.parameters.items()}
+        self._reader = Reader(circuit_of(unit), operands, stream.states)
         self._visits = {each.marker.node: each for each in marked(self._reader.visits, Lowered)}
         self._inputs, self._tag = inputs_of(unit, stream.operands)
+        self._inputs |= stream.parameters
         self._meanings = Meanings(unit.fmt)
         self._meant: dict[Node, Meaning] = {}
         self._values: dict[Node, Term] = {}

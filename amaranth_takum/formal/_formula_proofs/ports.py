@@ -19,7 +19,7 @@ def inputs_of(unit: Formula, payload: Term) -> tuple[dict[str, Term], Term]:
     fields = fields_of(payload, shape)
     tag = fields.pop("tag") if unit._is_tagged else payload[:0]
     return _elements(
-        {name: (bits, shape[name].shape) for name, bits in fields.items()}, unit._program.inputs
+        {name: (bits, shape[name].shape) for name, bits in fields.items()}, unit._program.fields
     ), tag
 
 

@@ -27,6 +27,9 @@ class _WrongFormula(Counterexample, ProofError):
 
 @step("Looking for a failing input")
 def refute(unit: Formula, failed: Question, search: Search) -> Counterexample | ProofError:
+    reason = f"it could not be shown that {failed.title}"
+    if unit._program.addresses:  # The search would have to write them.
+        return ProofError(f"The {type(unit).__name__} is not proven: {reason}")
     rig, reference, rng = Rig(unit), _Reference(unit), random.Random(0)
     inputs = _Inputs(unit, _suspects(failed, search), rng)
     steady = (
@@ -43,7 +46,6 @@ def refute(unit: Formula, failed: Question, search: Search) -> Counterexample | 
         lambda _: time.monotonic() < deadline,
         itertools.chain(rough_runs(rig, rng, inputs.draw), [blocked], steady),
     )
-    reason = f"it could not be shown that {failed.title}"
     if not (fault := search.watch(rig, (run[:_LONGEST_RUN] for run in runs), reference.is_due)):
         return ProofError(
             f"The {type(unit).__name__} is not proven: {reason}. A search found no input for which it is "

@@ -13,6 +13,7 @@ from .._symbolic import TRUE, Moment, Truth, at_reset, every, matches, some, uns
 from .ports import inputs_of, outputs_of
 from .stores import Store
 
+PENDING = "parameters_pending"
 COUNTERS = (
     "items",
     "has_items",
@@ -80,6 +81,8 @@ class Machine:
             "frames follow each other while there is an item", is_sane.implies(self._advances(now, later))
         )
         is_full = now.is_set("has_items" if plan.capacity == 1 else "is_full_items")
+        if self.unit._program.addresses:
+            is_full |= now.is_set(PENDING)
         accepts, offers = (now.port(port) for port in (self.unit.i.ready, self.unit.o.valid))
         handshake = (accepts == now.is_set("between_frames") & ~is_full) & (offers == now["has_results"])
         yield Lemma(

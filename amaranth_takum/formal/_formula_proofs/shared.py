@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from ..._compiler.ports import Port, bits_of
-from ..._compiler.shared import PORTS, MachineOp, Plan, Read, Task, TaskOp, opcode_of
+from ..._compiler.shared import PORTS, MachineOp, Plan, Read, Task, TaskOp, loader_inputs, opcode_of
 from ..._support.progress import counted
 from ...arith import Formula
 from ...model import ops
@@ -13,6 +13,7 @@ from .._operator_proofs import Lemma, Reader, fact
 from .._symbolic import Term, Truth, cast, unknown, unsigned, variable
 from .meaning import Meaning, Meanings
 from .microcode import Microcode
+from .parameters import RamProof
 from .ports import inputs_of
 from .sequencer import Machine
 from .steps import Found, Operand, Step, field_widths, joined
@@ -29,12 +30,15 @@ _CONDITIONS: dict[TaskOp, tuple[int, ...]] = {
 
 
 def machine_lemmas(unit: Formula, plan: Plan) -> Iterator[Lemma]:
-    machine = Machine(unit, plan)
+    machine, program = Machine(unit, plan), unit._program
     yield from _as_written(unit, plan)
     yield from machine.lemmas()
     microcode = Microcode(machine, functools.partial(_circuits, plan))
     yield from microcode.lemmas()
     inputs, _ = inputs_of(unit, microcode.payload)
+    if program.addresses:
+        yield from RamProof(machine, microcode.parameters).lemmas()
+    inputs |= {name: unknown(bits_of(program.inputs[name]).width) for name in program.parameters_read}
     alike = {_kind_of(plan, task): task for task in plan.slots}
     for task in counted("Taking the operators apart", alike.values()):
         yield from _step(plan, task, inputs)
@@ -90,9 +94,11 @@ def _circuits(
     """The task's unit, read on these operands, and what its lane makes of that."""
     instance = plan.slots[task].instance
     if task.op is MachineOp.LOAD:
-        loads = (plan.program.loads[each.name] for each in instance.group.tasks)
+        places = loader_inputs(instance.group.tasks)
+        sources = {place: each for each, place in places.items()} | {places[task]: task}
+        loads = (plan.program.loads[sources[place].name] for place in sorted(sources))
         bits = (bit for port, shape in loads for bit in inputs[port].low(bits_of(shape).width))
-        wires = {"fields": unsigned(tuple(bits)), "index": cast(instance.group.tasks.index(task))}
+        wires = {"fields": unsigned(tuple(bits)), "index": cast(places[task])}
     else:
         flags = opcode_of(task, plan.program.fmt).flags if instance.type.writes else ()
         wires = dict(zip(PORTS, operands, strict=True)) | {
@@ -109,6 +115,8 @@ def _circuits(
 def _kind_of(plan: Plan, task: Task) -> object:
     """Tasks of one kind have one proof."""
     instance = plan.slots[task].instance
+    if task.address is not None:
+        return instance
     own = (
         task.name
         if task.op in (MachineOp.LOAD, MachineOp.STORE)

@@ -27,9 +27,14 @@ from .._symbolic import (
     cast,
     constant,
     every,
+    some,
     unsigned,
     where,
 )
+from .parameters import active_registers, register_claims
+from .sequencer import PENDING
+
+_EVERY_STAGE = -1
 
 
 class _Kept(NamedTuple):
@@ -62,7 +67,12 @@ class StreamWithState(Stream):
         self._spans = dict(
             sorted((each.read, each.write) for each in self._states)
         )  # the longest of each reader
-        super().__init__(unit, rig, {each.held: each.read for each in self._states})
+        self._formula, actives = unit, active_registers(unit, netlist)
+        reading = {each.held: each.read for each in self._states} | dict.fromkeys(
+            actives.values(), _EVERY_STAGE
+        )
+        super().__init__(unit, rig, reading)
+        self.parameters = {name: unsigned(self.kept[each]) for name, each in actives.items()}
         self.states = {each.cell: self.kept[each.held] for each in self._states}
         self._following = {
             each.held: self._stored(each, self._lone[each.write].cycle) for each in self._states
@@ -83,6 +93,10 @@ class StreamWithState(Stream):
                 )
                 return [x[start : start + len(bits)] for x in whole] == [bits, initial, following]
         return True
+
+    def _seen_in(self, stage: int | None) -> State:
+        """The parameters stay as they are under an item."""
+        return {**super()._seen_in(stage), **super()._seen_in(_EVERY_STAGE)}
 
     def _stored(self, kept: _Kept, cycle: Cycle) -> Bits:
         return cycle.written(kept.ram).data.low(kept.held.width) if kept.ram else cycle.following(kept.held)
@@ -107,6 +121,10 @@ class StreamWithState(Stream):
         return next((unsigned(state[each]) for each in self._control if each.name == name), None)
 
     def _must_wait(self, stage: int, state: State) -> Truth:
+        pending = self._named(PENDING, state) if stage == 0 else None
+        return self._awaits_state(stage, state) | (FALSE if pending is None else pending.bit(0))
+
+    def _awaits_state(self, stage: int, state: State) -> Truth:
         if stage not in self._spans:
             return FALSE
         recent = self._named(f"recent_s{stage}", state)
@@ -116,6 +134,9 @@ class StreamWithState(Stream):
     def _is_consistent(self, state: State) -> Truth:
         """The counters of the handshake agree with the places."""
         facts = []
+        if (items := self._named("items", state)) is not None:
+            count = sum((place.is_full(state) for place in self._places), cast(0))
+            facts += [items == count, unsigned(state[self._netlist.register("has_items")]) == (count != 0)]
         for read, write in self._spans.items():
             count = self._between(read, write, state)
             wanted = {
@@ -143,6 +164,11 @@ class StreamWithState(Stream):
                     f"stage {read} pauses only to spread the channels evenly",
                     wanted == (recent if later is None else later),
                 )
+        if self._formula._program.addresses:
+            step, has_item = change.step, some(place.is_full(change.now) for place in self._places)
+            reset = self._step(change.now, step.inputs._replace(reset=TRUE)).cycle
+            must_stay = FALSE if self._places else step.offers & ~step.inputs.ready
+            yield from register_claims(self._formula, self._netlist, change, reset, has_item, must_stay)
         for each in self._states:
             yield (
                 f"{each.signal.name} is written and read in turn",
@@ -187,7 +213,7 @@ class StreamWithState(Stream):
             unsigned(later[older]) == (unsigned(now[older]) + reads)[:bits],
             Truth(later[is_first][0]) == Truth(now[is_first][0]) & ~(reads & (unsigned(now[older]) == last)),
         ]
-        state = {each: now[each] for each in self._registers}
+        state = {each: now[each] for each in (*self._registers, *self._seen_in(_EVERY_STAGE))}
         cycle = self._step(state, step.inputs).cycle
         address, found = cycle.addressed(ram)
         if ram.register:  # It shows in the next cycle, and so has to take up this one's write.

@@ -31,10 +31,10 @@ class Store:
             & (data == value[: self.width])
         )
 
-    def changes(self, now: Moment, first: int = 0, length: int = 1 << 32) -> Truth:
+    def changes(self, now: Moment, first: Term | int = 0, length: int = 1 << 32) -> Truth:
         """Whether one of some rows may change. A write beyond the last row may change any."""
         enable, address, _ = self.write(now)
-        return enable & (address.within(first, first + length - 1) | (address >= self._depth))
+        return enable & ((address >= first) & (address < first + length) | (address >= self._depth))
 
     def write(self, now: Moment) -> tuple[Truth, Term, Term]:
         if self._ram:

@@ -1,6 +1,6 @@
 """Models on arrays of values, in any system of numbers."""
 
-from .payloads import count_of, run_model, select
+from .payloads import count_of, run_model, select, words_of
 from .runner import BLOCK, Runner, block_of
 from .system import Column, Flags, System, Values, exactly
 from .systems import converted, storage_of, system_of
@@ -20,4 +20,5 @@ __all__ = [
     "select",
     "storage_of",
     "system_of",
+    "words_of",
 ]

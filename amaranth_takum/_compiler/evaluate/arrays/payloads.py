@@ -53,6 +53,20 @@ def run_model(
     return _assembled(zip(leaves(result), (*model.outputs, *tags), found, strict=True))
 
 
+def words_of(value: object, shape: ShapeLike, ports: Iterable[Port]) -> list[int]:
+    """The bits of each element of one value, rounded as `run_model` rounds it."""
+    arrays: dict[tuple[str, ...], Any] = {}
+    words = []
+    for leaf, port in zip(leaves(shape), ports, strict=True):
+        if leaf.path not in arrays:
+            arrays[leaf.path] = select(value, leaf.path, None)
+        if (found := arrays[leaf.path].shape) not in (leaf.dims, ()):
+            raise ValueError(f"It must have the shape {leaf.dims}, not {found}")
+        element = arrays[leaf.path][..., *leaf.place] if found else arrays[leaf.path]
+        words += storage_of(port).to_bits(_rounded(element.reshape(-1), port))
+    return words
+
+
 def count_of(counts: Mapping[str, int]) -> int:
     """Inputs with no axis for the items make one item."""
     if len(set(counts.values())) > 1:
