@@ -1,4 +1,4 @@
-"""Letting `np.array([x, y])` make a vector, while a formula is traced.
+"""Letting `np.array([x, y])` make a vector, while Python runs a formula's function that has no source.
 
 NumPy offers no hook for that. Its own array of objects could add and multiply, but not compare or clip.
 """

@@ -10,6 +10,7 @@ from amaranth.lib import data
 
 from amaranth_takum import LinearTakum, formal
 from amaranth_takum._compiler.frontend import parse
+from amaranth_takum._formats import composites
 from amaranth_takum._numpy.selection import _exchanges
 from amaranth_takum._numpy.vectors import as_vector
 from amaranth_takum.arith import Formula
@@ -183,3 +184,13 @@ def test_an_fft_has_no_trivial_products():
 def test_what_is_not_supported_is_named(function, message):
     with pytest.raises(TypeError, match=rf"(?s){message}.*test_library.py:\d+"):
         Formula(function, FMT, ports={"v": PORTS["v"]})
+
+
+@pytest.mark.parametrize("name", composites.BY_NUMPY_NAME)
+def test_a_composite_needs_no_code_elsewhere(name):
+    ufunc = getattr(np, name)
+    operands = dict(zip("xy"[: ufunc.nin], (0.625, -1.5), strict=False))
+    expected = ufunc(*operands.values())
+    assert_close(ufunc(*map(FMT.const, operands.values())), expected)
+    assert_close(ufunc(*(FMT.array([x]) for x in operands.values())), expected)
+    assert_close(parse(f"{name}({', '.join(operands)})", FMT)(*map(FMT.const, operands.values())), expected)

@@ -206,6 +206,8 @@ class Meanings:
 
     def _rounded(self, operation: Operation, *operands: Meaning) -> Meaning:
         """NaR in an operand makes the result NaR, so an operand's conditions become those of the result."""
+        if self.constant(True) in operands:
+            return self.constant(True)
         guards, values = zip(*map(self._unguarded, operands), strict=True)
         conditions = frozenset[Meaning]().union(*guards)
         if operation in (ops.MUL, ops.FMA) and (zero := self.constant(0)) in values[:2]:
