@@ -67,6 +67,9 @@ def add_interval(parser: argparse.ArgumentParser) -> None:
         metavar="CYCLES",
         help="of a formula: that an item may take, to share operators",
     )
+    parser.add_argument(
+        "--latency", type=int, metavar="CYCLES", help="with --interval: that a result may take"
+    )
 
 
 def add_streams(parser: argparse.ArgumentParser) -> None:

@@ -19,7 +19,7 @@ def add_commands(add: Callable[..., argparse.ArgumentParser]) -> None:
         "--seeds",
         type=int,
         default=DEFAULT_SEEDS,
-        help=f"placements to take the median of (default: {DEFAULT_SEEDS})",
+        help=f"placements to take the median of, or 0 for the area alone (default: {DEFAULT_SEEDS})",
     )
     parser.set_defaults(command=measure)
 
@@ -29,7 +29,7 @@ def measure(arguments: argparse.Namespace) -> None:
     # Every unit can be measured on a device, but only one with stages is shaped by it.
     is_shaped = arguments.mhz is not None or arguments.stages or unit_name(arguments.unit) == "dot-product"
     design = design_of(arguments, device=arguments.device if is_shaped else None)
-    seeds = check_int("--seeds", arguments.seeds, 1, MAX_SEEDS)
+    seeds = check_int("--seeds", arguments.seeds, 0, MAX_SEEDS)
 
     def write() -> str:
         with shown():

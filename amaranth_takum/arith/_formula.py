@@ -1,5 +1,6 @@
 """A whole formula, as one pipeline or on shared operators."""
 
+import contextlib
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, cast
@@ -21,6 +22,7 @@ from .._cores import check_operator_format
 from .._formats import StrictLayout, TakumFormat, load_arrays, payloads
 from .._pipeline import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz, count, device_named
 from .._support.checks import brief, check_choice, check_int, explained
+from .._support.progress import step
 from ..model import OPERATOR_WIDTHS
 from ._defaults import WithDefaults
 from ._running import Runs
@@ -58,6 +60,8 @@ class Formula(Runs, Pipeline, WithDefaults):
         The longest initiation interval that is acceptable, in cycles. The formula then shares operators
         between operations, to use the least hardware that is fast enough. This cannot be combined with
         `stages`.
+    latency : int
+        With `interval`, the most cycles that a result may take. A shorter time may need more operators.
     channels : int
         The number of independent copies of the state. Item k belongs to channel `k % channels`.
     invalid : bool
@@ -91,6 +95,7 @@ class Formula(Runs, Pipeline, WithDefaults):
         state: Mapping[str, object] | None = None,
         parameters: Mapping[str, object] | None = None,
         interval: int | None = None,
+        latency: int | None = None,
         channels: int = 1,
         invalid: bool = False,
         stages: int | None = None,
@@ -106,6 +111,10 @@ class Formula(Runs, Pipeline, WithDefaults):
                 raise ValueError(
                     f"Give interval or stages, not both: interval={interval} and stages={brief(stages)}"
                 )
+        if latency is not None:
+            latency = check_int("latency", latency, 0)
+            if interval is None:
+                raise ValueError(f"latency={latency} needs an interval; a pipeline takes stages or mhz")
         if not isinstance(invalid, bool):
             raise TypeError(f"invalid must be True or False, not {brief(invalid)}")
         if isinstance(function, Recording):
@@ -138,6 +147,8 @@ class Formula(Runs, Pipeline, WithDefaults):
         super().__init__(StrictLayout(inputs), result, partial(lower, program, self._channels), timing)
         if interval is not None:
             self._plan = self._share(interval, mhz)
+            if latency is not None and self.latency > latency:
+                self._hurry(interval, latency, mhz)
 
     def _tagged_layouts(self, result: object, tag: Tag) -> tuple[StrictLayout, StrictLayout]:
         operands, _ = super()._tagged_layouts(result, tag)
@@ -166,6 +177,24 @@ class Formula(Runs, Pipeline, WithDefaults):
         clock = "" if mhz is None else f" at {brief(mhz)} MHz on {device_named(self._device)}"
         advice = "no interval reaches that clock" if best is None else f"the best interval is {best}"
         raise ValueError(f"This Formula cannot take an item every {interval} cycles{clock}; {advice}")
+
+    @step("Shortening the latency")
+    def _hurry(self, interval: int, latency: int, mhz: float | None) -> None:
+        """Take the least hardware that also meets a latency. The pipeline is the last resort."""
+        best, search = self.latency, Search(self._program, self._channels, DEVICES[self._device], mhz)
+        for plan in search.plans(interval):
+            if (best := min(best, plan.latency)) <= latency:
+                self._plan = plan
+                return
+        self._plan = None
+        if self._program.recording.fits(PIPELINED):
+            with contextlib.suppress(ValueError):  # It may not reach the clock.
+                self._stages, self._mhz = self._choose_stages(None, mhz), mhz
+                best = min(best, self.latency) if self.interval <= interval else best
+        if best > latency:
+            raise ValueError(
+                f"This Formula cannot answer within {latency} cycles; the best latency is {best}"
+            )
 
     @property
     def fmt(self) -> TakumFormat:

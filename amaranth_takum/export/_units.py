@@ -114,7 +114,7 @@ UNITS = {
     },
     "converter": Unit(arith.Converter, _STREAMED),
     "formula": Unit(
-        _formula, (*_FORMULA, "interval", "channels", "invalid", "wishbone", "streams", *_STREAMED)
+        _formula, (*_FORMULA, "interval", "latency", "channels", "invalid", "wishbone", "streams", *_STREAMED)
     ),
     "dot-product": Unit(_dot_product, ("result", "eager", "mhz", "device", "tag_width", *_AXI)),
     "peripheral": Unit(_for_a_cpu(Peripheral), ("operations",)),

@@ -28,7 +28,7 @@ class Cost:
     ffs: int
     dsps: int
     brams: int
-    mhz: float | None  # None for AMD's chips, which nothing here places and routes
+    mhz: float | None  # None with no seeds, and for AMD's chips, which nothing here places and routes
 
 
 def measure(component: wiring.Component, device: str = DEFAULT_DEVICE, seeds: int = DEFAULT_SEEDS) -> Cost:
@@ -45,13 +45,14 @@ def measure(component: wiring.Component, device: str = DEFAULT_DEVICE, seeds: in
         `"ice40-up"` and `"ice40-up-dsp"` are an UP5K without and with its DSP blocks, and `"gw1n"` is a
         GW1NR-9C. For the AMD devices `"xc7"` and `"xcup"`, the component is only synthesised.
     seeds : int
-        The number of placements, from 1 to 100. The clock frequency is their median.
+        The number of placements, up to 100. The clock frequency is their median. With 0 the component
+        is only synthesised.
 
     Returns
     -------
     object
         Its attributes `luts`, `ffs`, `dsps` and `brams` count the component's cells. Its attribute `mhz` is
-        the clock frequency with a register on every port, or `None` for an AMD device.
+        the clock frequency with a register on every port, or `None` if nothing was placed.
 
     Raises
     ------
@@ -72,19 +73,22 @@ def measure(component: wiring.Component, device: str = DEFAULT_DEVICE, seeds: in
 def measure_verilog(write: Callable[[], str], top: str, device: str, seeds: int) -> Cost:
     """Measure the module `top`. `write` gives its text, and is called after all else has been checked."""
     _, synthesis, router, _ = DEVICES[check_choice("device", device, DEVICES)]
-    seeds = check_int("seeds", seeds, 1, MAX_SEEDS)
+    seeds = check_int("seeds", seeds, 0, MAX_SEEDS)
+    router = router if seeds else None
     for tool in filter(None, ("yosys", router)):
         find_tool(tool)
     start, steps, verilog = time.monotonic(), itertools.count(1), write()
 
     def report(step: str) -> None:
-        show_progress(next(steps), seeds + 2 if router else 1, start, step)
+        show_progress(next(steps), seeds + 3 if router else 1, start, step)
 
     with tempfile.TemporaryDirectory(prefix="takum-measure-") as folder:
         (Path(folder) / "dut.v").write_text(verilog, encoding="utf-8")
         flow = Flow(Path(folder), top)
         report("synthesis")
         area = flow.area(synthesis)
+        if router:  # which may take minutes
+            report("area: {luts} LUTs, {ffs} FFs, {dsps} DSPs, {brams} block RAMs".format(**area))
         return Cost(**area, mhz=to_mhz(flow.period(device, seeds, report)) if router else None)
 
 

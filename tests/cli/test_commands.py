@@ -91,7 +91,7 @@ def test_decode_lays_out_the_fields(capsys):
         ("generate dot-product linear16 --stages 3", "has no --stages; it takes --result, --eager"),
         ("generate decoder linear16 --device ecp5-6", "takes --device only on streams"),
         ("measure adder linear16 --device xc6", "invalid choice: 'xc6'"),
-        ("measure adder linear16 --seeds 101", "--seeds must be an integer from 1 to 100, not 101"),
+        ("measure adder linear16 --seeds 101", "--seeds must be an integer from 0 to 100, not 101"),
         ("measure adder linear16 --stages 9999", "from 0 to "),
         ("prove linear8 --jobs 257", "--jobs must be an integer from 1 to 256, not 257"),
         ("prove linear8 --timeout inf", "--timeout must be above 0 and at most 1000000 seconds, not inf"),

@@ -55,7 +55,7 @@ def figures_of_the_peers_flow(verilog, top, folder):
 def test_any_component_as_in_the_flow_that_measured_the_peers(capsys, tmp_path):
     cost = measure(Store(), seeds=1)
     out, err = capsys.readouterr()
-    assert not out and "[3/3]" in err
+    assert not out and "[4/4]" in err and err.index(f"area: {cost.luts} LUTs") < err.index("place and route")
     assert (cost.dsps, cost.brams) == (1, 0) and cost.luts >= 4 * 6 and 50 < cost.mhz < 500
     theirs = figures_of_the_peers_flow(to_verilog(Store(), "unit"), "unit", tmp_path)
     assert [cost.luts, cost.ffs, cost.dsps, cost.brams, cost.mhz] == theirs
@@ -106,9 +106,14 @@ def test_what_does_not_fit():
     [
         ({"component": Module()}, TypeError, "takes a wiring.Component"),
         ({"device": "ecp5"}, ValueError, "must be one of 'ecp5-8', 'ecp5-6', 'ice40-hx', 'ice40-up'"),
-        ({"seeds": 0}, ValueError, "from 1 to 100, not 0"),
+        ({"seeds": -1}, ValueError, "from 0 to 100, not -1"),
     ],
 )
 def test_bad_arguments(options, error, message):
     with pytest.raises(error, match=message):
         measure(**{"component": Multiplier(LinearTakum(8))} | options)
+
+
+def test_no_seeds_give_the_area_alone():
+    cost = measure(Multiplier(LinearTakum(4), stages=1), seeds=0)
+    assert cost.mhz is None and cost.luts > 0 and cost.ffs > 0

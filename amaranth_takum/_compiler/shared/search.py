@@ -71,6 +71,17 @@ class Search:
                 return plan
         return None
 
+    def plans(self, interval: int) -> Iterator[Plan]:
+        """From the least hardware to the most. With its operators to itself, an item may finish sooner."""
+        for candidate in self._candidates(interval):
+            for read_latency in (2, 1):  # Block RAM takes the longer time.
+                problem = self._problem(*candidate, read_latency=read_latency)
+                if problem.min_interval <= interval:
+                    alone = self._plan(
+                        problem, max(problem.min_interval, min(interval, problem.dependences.serial))
+                    )
+                    yield from filter(None, (self._best(problem, interval), alone))
+
     def best_interval(self, slower_than: int, faster_than: int | None = None) -> int | None:
         intervals = range(slower_than + 1, faster_than or 2 * self._unconstrained.serial)
         if not intervals or not self.cheapest(intervals[-1]):

@@ -13,6 +13,7 @@ from amaranth_takum._cli import main
 from amaranth_takum._verilog import to_verilog
 from amaranth_takum.arith import Formula
 from benchmarks.kernels import KERNELS, transposed_filter
+from tests.compiler.frontend.streams import run
 from tests.support import ROOT
 
 FMT = LinearTakum(12)
@@ -130,3 +131,20 @@ def test_state_lies_in_block_ram_on_an_ice40(tmp_path):
     (tmp_path / "dut.v").write_text(text := to_verilog(unit, "unit"))
     area = toolchain.Flow(tmp_path, "unit").area("ice40")
     assert "no_rw_check" in text and area["brams"] and area["ffs"] < 63 * FMT.width
+
+
+@pytest.mark.parametrize("name", ["pi", "biquad"])
+def test_a_latency_is_met_down_to_the_best_one(name):
+    def within(latency):
+        return build(KERNELS[name], mhz=100, interval=200, latency=latency)
+
+    with pytest.raises(ValueError, match=r"within 1 cycles; the best latency is \d+$") as caught:
+        within(1)
+    best, free = int(str(caught.value).split()[-1]), within(None)
+    assert within(best).latency == best < free.latency == within(free.latency).latency
+    hurried = within(free.latency - 1)
+    assert hurried.latency < free.latency and hurried.interval <= 200
+    items = [dict.fromkeys(hurried.i.payload.shape().members, x) for x in (0.5, -1, 3)]
+    assert run(hurried, items) == run(free, items)
+    with pytest.raises(ValueError, match="needs an interval"):
+        build(KERNELS[name], latency=9)
