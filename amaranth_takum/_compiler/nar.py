@@ -57,7 +57,7 @@ class NarTracker:
             can_fail = node.operands and node.op not in (*_TOTAL, ops.WHERE)
             if node.is_condition or not (can_fail or any(map(_is_nan, node.operands))):
                 continue
-            given = zip(node.operands, self._when_operands_matter(node), strict=True)
+            given = zip(node.arguments, self._when_operands_matter(node), strict=False)
             was_nar = self._any(
                 self._both(matters, self._is_nar(x))
                 for x, matters in given

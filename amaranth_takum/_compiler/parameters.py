@@ -5,16 +5,23 @@ group makes a commit *pending*. No item and no write is then taken until the ite
 parameters, and the shadow has been copied to the active values.
 """
 
+import functools
+import operator
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
+from .._cores import position
 from .._formats import StrictLayout
-from .._pipeline import Link, Write, read_only, register, stored
+from .._pipeline import Link, Target, Write, cat, const, look_up_written, read_only, register, stored
+from ..codec import Unpacked
+from .datapath import Number, choose
+from .ir import ParameterLookup
 from .ports import bits_of
 from .program import Program
 
 FETCH_CYCLES = 2
+_NEVER = Const(0)
 
 
 def write_layout(program: Program) -> StrictLayout:
@@ -24,13 +31,33 @@ def write_layout(program: Program) -> StrictLayout:
     )
 
 
+def table_entry(program: Program, table: ParameterLookup, target: Target, *indices: Unpacked) -> Unpacked:
+    """Each circuit that reads a table has a RAM with the span of addresses that its entries lie in."""
+    fmt, (first, *_, last) = program.fmt, table.entries
+    shape = bits_of(program.inputs[list(program.addresses)[first]])
+    positions = [position(index, *axis) for index, axis in zip(indices, table.axes, strict=True)]
+    terms = (
+        cat(const(0, shift), each.address)
+        for each, stride in zip(positions, table.strides, strict=True)
+        for shift in range(stride.bit_length())
+        if stride >> shift & 1
+    )
+    write = program.sweep._replace(data=program.sweep.data[: shape.width])
+    word = look_up_written(write, first, last - first + 1, functools.reduce(operator.add, terms))
+    is_valid = cat(each.is_valid for each in positions).all()
+    entry = Number.of_port(fmt, "entry", word, shape, target)
+    return choose(is_valid, entry.unpacked, Number.of_constant(fmt.nar).unpacked)
+
+
 class ParameterStore:
     """`m` is a module of its own, so that the rest of a unit can be reset without it."""
 
-    def __init__(self, p: Any, *, starts_pending: bool) -> None:
+    def __init__(self, p: Any, must_stay: Value, *, starts_pending: bool) -> None:
+        """While `must_stay` is set, no group can end."""
         self.m = Module()
         self.pending = Signal(name="parameters_pending", init=starts_pending)
         self.in_use = Signal(name="parameters_in_use")  # The back end sets it while an item may read them.
+        self.m.d.comb += p.ready.eq(~self.pending & ~(must_stay & p.payload.last))
         self._takes = p.valid & p.ready
         with self.m.If(self._takes & p.payload.last):
             self.m.d.sync += self.pending.eq(1)
@@ -43,16 +70,12 @@ class ParameterStore:
 
 
 class ParameterRegisters(ParameterStore):
-    """For a pipeline, which reads all its `values` at once. A commit takes one cycle.
-
-    While `must_stay` is set, no group can end.
-    """
+    """For a pipeline, which reads all its `values` at once. A commit takes one cycle."""
 
     def __init__(self, program: Program, p: Any, must_stay: Value) -> None:
-        ParameterStore.__init__(self, p, starts_pending=False)
+        ParameterStore.__init__(self, p, must_stay, starts_pending=False)
         m, words = self.m, program.reset_words
         commits = self.pending & ~self.in_use
-        m.d.comb += p.ready.eq(~self.pending & ~(must_stay & p.payload.last))
         with m.If(commits):
             m.d.sync += self.pending.eq(0)
         self.values: dict[str, Value] = {}
@@ -69,13 +92,13 @@ class ParameterRegisters(ParameterStore):
 
 
 class ParameterRam(ParameterStore):
-    """For shared operators. A commit copies one row in each cycle.
+    """For shared operators, and for a pipeline with tables. A commit copies one row in each cycle.
 
     After a reset there are two such sweeps. The first fills the shadow from a ROM of the values at reset.
     """
 
-    def __init__(self, program: Program, p: Any, *, is_block: bool) -> None:
-        ParameterStore.__init__(self, p, starts_pending=True)
+    def __init__(self, program: Program, p: Any, *, is_block: bool, must_stay: Value = _NEVER) -> None:
+        ParameterStore.__init__(self, p, must_stay, starts_pending=True)
         m, count, self._is_block = self.m, len(program.addresses), is_block
         bits = max((count - 1).bit_length(), 1)
         self._depth, row = 1 << bits, Signal(bits, name="sweep_row")
@@ -83,7 +106,6 @@ class ParameterRam(ParameterStore):
         writes, ends = Signal(name="sweep_writes"), Signal(name="sweep_ends")
         reads, is_last = self.pending & ~self.in_use & ~ends, row == count - 1
         written = register(m, "sweep_written", row)
-        m.d.comb += p.ready.eq(~self.pending)
         m.d.sync += [writes.eq(reads), ends.eq(reads & is_last)]
         with m.If(reads):
             m.d.sync += row.eq(Mux(is_last, 0, row + 1))
@@ -99,7 +121,19 @@ class ParameterRam(ParameterStore):
             Mux(restores, word, p.payload.word),
         )
         shadow = self._stored("parameters_shadow", write, read)
-        self._copy = Write(writes, written, shadow)
+        self._program, self._copy = program, program.sweep
+        m.d.comb += Cat(self._copy).eq(Cat(writes, written, shadow))
+
+    @functools.cached_property
+    def values(self) -> dict[str, Value]:
+        """For a pipeline: a register for each parameter that it reads outside its tables."""
+        program, (enable, row, data), values = self._program, self._copy, dict[str, Value]()
+        for name in program.parameters_read:
+            width, address = bits_of(program.inputs[name]).width, program.addresses[name]
+            values[name] = Signal(width, name=f"parameter{address}_active", reset_less=True)
+            with self.m.If(enable & (row == address)):
+                self.m.d.sync += values[name].eq(data)
+        return values
 
     def fetch(self, name: str, address: Value) -> Value:
         """A value, `FETCH_CYCLES` after its address. Each caller gets a RAM of its own."""

@@ -7,7 +7,7 @@ from typing import Any
 from .._formats import LinearTakum, TakumConst, TakumFormat
 from .._support.graphs import post_order
 from ..model import ExactOperation, Numbers, Operation, ops
-from .ir import Builder, Constant, Graph, Lookup, Node, Op, Scale, State, Truth, verified
+from .ir import Builder, Constant, Graph, Lookup, Node, Op, ParameterLookup, Scale, State, Truth, verified
 
 
 def optimise(graph: Graph, fmt: TakumFormat) -> Graph:
@@ -17,7 +17,10 @@ def optimise(graph: Graph, fmt: TakumFormat) -> Graph:
 
 
 def round_constants(graph: Graph, fmt: TakumFormat) -> Graph:
-    """Put the graph into a format. The test for NaR becomes a comparison with that constant."""
+    """Put the graph into a format. The test for NaR becomes a comparison with that constant.
+
+    A table of parameters moves into RAM.
+    """
     builder = Builder()
 
     def rule(op: Op, *operands: Node) -> Node:
@@ -26,6 +29,8 @@ def round_constants(graph: Graph, fmt: TakumFormat) -> Graph:
                 op = Constant(fmt.const(value))
             case State(port, initial) if not isinstance(initial, bool):
                 op = State(port, fmt.const(initial))
+            case ParameterLookup(addresses, axes):
+                op, operands = ParameterLookup(addresses, axes, in_ram=True), operands[: len(axes)]
             case Lookup(entries, axes):
                 op = Lookup(tuple(map(fmt.const, entries)), axes)
             case ops.IS_NAR:

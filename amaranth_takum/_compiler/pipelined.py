@@ -9,7 +9,8 @@ from .._pipeline import Device, Marker, Target, Wire, cat, const, embed, keep, l
 from ..codec import Unpacked
 from ..model import ExactOperation, Operation, ops
 from .datapath import Number, entry_of, exact_circuit, joined_width, scaled
-from .ir import Constant, Input, Lookup, Node, Scale, State, Truth
+from .ir import Constant, Input, Lookup, Node, ParameterLookup, Scale, State, Truth
+from .parameters import table_entry
 from .passes import NonNegative
 from .ports import bits_of
 from .program import Program
@@ -116,6 +117,9 @@ class _Lowering:
                 word = self._values[node.operands[0]].word
                 return Number.of_word(fmt, name, named(name, cores.looked_up, operator, self._site, word))
         operands = list(map(self._wires, node.operands))
+        if isinstance(node.op, ParameterLookup):
+            entry = named(name, table_entry, self._program, node.op, self._target, *operands)
+            return Number.of_unpacked(fmt, name, entry)
         if isinstance(node.op, Lookup):
             return Number.of_word(fmt, name, named(name, entry_of, node.op, fmt, *operands))
         if not isinstance(node.op, ExactOperation):

@@ -6,12 +6,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, cast
 
+from amaranth.hdl import Signal
+
 from .._cores import Format, check_conversion, converts_correctly
 from .._formats import TakumFormat
+from .._pipeline import Write
 from .._support.checks import explained
 from ..fixed import SQ, UQ
 from ..model import OPERATORS, Operation
-from .ir import Graph, Literal, Lookup, verified
+from .ir import Graph, Literal, Lookup, ParameterLookup, verified
 from .nar import INVALID, NarTracker
 from .passes import optimise
 from .ports import Bundle, Port, bits_of, convert_exactly, ports_of
@@ -131,6 +134,20 @@ class Program:
     def parameters_read(self) -> list[str]:
         """The elements that a result depends on."""
         return list({each.port: None for each in self.graph.inputs.values() if each.port in self.addresses})
+
+    @functools.cached_property
+    def has_parameter_tables(self) -> bool:
+        return any(isinstance(node.op, ParameterLookup) for node in self.graph.nodes)
+
+    @functools.cached_property
+    def sweep(self) -> Write:
+        """What a commit copies in this cycle. The circuits of tables refer to it before the store exists."""
+        widths = {
+            "enable": 1,
+            "row": max((len(self.addresses) - 1).bit_length(), 1),
+            "data": self.parameter_width,
+        }
+        return Write(*(Signal(width, name=f"sweep_copy_{name}") for name, width in widths.items()))
 
     @functools.cached_property
     def parameter_width(self) -> int:

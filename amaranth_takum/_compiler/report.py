@@ -82,10 +82,12 @@ def _shared_storage(plan: Plan) -> Mapping[str, Sequence[int]]:
 
 def _parameter_storage(program: Program, plan: Plan | None) -> Sequence[int]:
     """The shadow copy, and the active ones."""
+    whole = len(program.addresses) * program.parameter_width
     if not plan:
-        return [sum(bits_of(program.inputs[name]).width for name in program.parameters_read)] * 2
+        active = sum(bits_of(program.inputs[name]).width for name in program.parameters_read)
+        return [whole if program.has_parameter_tables else active, active]
     loaders = {slot.instance for task, slot in plan.slots.items() if task.address is not None}
-    return [len(program.addresses) * program.parameter_width] * (1 + len(loaders))
+    return [whole] * (1 + len(loaders))
 
 
 def _pipelined_storage(program: Program, channels: int) -> Mapping[str, Sequence[int]]:

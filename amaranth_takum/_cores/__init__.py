@@ -9,7 +9,7 @@ from .conversions import from_foreign, to_foreign
 from .converter import Format, check_conversion, convert, converts_correctly
 from .exponents import narrowed
 from .linear_sum import add_non_negative
-from .lookup import read_table
+from .lookup import position, read_table
 from .operators import core_of, from_words, looked_up
 from .quire import Quire
 from .quire_control import ROWS
@@ -33,6 +33,7 @@ __all__ = [
     "looked_up",
     "markers",
     "narrowed",
+    "position",
     "read_table",
     "to_foreign",
 ]

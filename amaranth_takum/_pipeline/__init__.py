@@ -10,7 +10,7 @@ from .landmarks import Call, Marker, landmark, once, recording
 from .names import named, named_afresh, source_name
 from .netlist import Inspection
 from .pipeline import Pipeline, Timing, check_mhz, circuit_of, out_of_reach, tagged_layouts
-from .rom import look_up, read_only
+from .rom import look_up, look_up_written, read_only
 from .schedule import Schedule
 from .state import keep
 from .storage import Write, count, register, stored
@@ -54,6 +54,7 @@ __all__ = [
     "keep",
     "landmark",
     "look_up",
+    "look_up_written",
     "mux",
     "named",
     "named_afresh",

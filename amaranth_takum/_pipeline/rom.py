@@ -14,7 +14,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Shape, Value
 from amaranth.lib.memory import Memory
 
 from .blocks import embed
-from .storage import read
+from .storage import Write, read, stored
 from .wire import Kind, TableCell, Wire, cat
 
 _BLOCK_BITS, _BLOCK_WIDTH = 4096, 16  # of an iCE40's block RAM
@@ -58,6 +58,20 @@ def look_up(rows: Sequence[int], width: int, address: Wire) -> Wire:
         return found
     lies_beyond = cat(address[size.bit_length() - 1] for size in sizes[:-1])
     return embed(choose, cat(found, lies_beyond), width, lambda device: 0)  # The table's delay includes it.
+
+
+def look_up_written(write: Write, first: int, rows: int, address: Wire) -> Wire:
+    """As `look_up`, in a RAM that keeps so many `rows` of what is written, from the row `first` on."""
+    bits = (rows - 1).bit_length()
+
+    def build(m: Module, operands: Sequence[Value]) -> Value:
+        is_own = (write.row >= first) & (write.row < first + rows)
+        own = Write(write.enable & is_own, (write.row - first)[:bits], write.data)
+        return stored(m, None, 1 << bits, own, operands[0], clocked=False)
+
+    return TableCell(
+        Kind.TABLE, (address.resize(bits),), Shape(len(write.data)), build, rows=1 << bits
+    ).wire()
 
 
 def _pieces(depth: int) -> list[int]:

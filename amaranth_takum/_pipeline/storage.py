@@ -22,7 +22,14 @@ def register(m: Module, name: str, value: Value) -> Signal:
 
 
 def stored(
-    m: Module, name: str, depth: int, write: Write, row: Value, *, clocked: bool, wants_block: bool = False
+    m: Module,
+    name: str | None,
+    depth: int,
+    write: Write,
+    row: Value,
+    *,
+    clocked: bool,
+    wants_block: bool = False,
 ) -> Value:
     """The row that is read. If it `wants_block`, a clocked memory asks for block RAM, however small it is."""
     if depth == 1 and not clocked:

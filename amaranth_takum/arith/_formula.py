@@ -335,7 +335,12 @@ class Formula(Runs, Pipeline, WithDefaults):
             return None
         i, o, places = self.i, self.o, self._schedule.rows + len(self._schedule.skids)
         # With no register, a result is offered before its item is taken, and must not change while it waits.
-        store = ParameterRegisters(self._program, self.p, Const(0) if places else o.valid & ~o.ready)
+        must_stay = Const(0) if places else o.valid & ~o.ready
+        store = (
+            ParameterRam(self._program, self.p, is_block=True, must_stay=must_stay)
+            if self._program.has_parameter_tables
+            else ParameterRegisters(self._program, self.p, must_stay)
+        )
         if places:
             m.d.comb += store.in_use.eq(count(m, "items", places, i.valid & i.ready, o.valid & o.ready)[0])
         values = {steady_name(name): value for name, value in store.values.items()}

@@ -251,7 +251,7 @@ def _with_indices_for(graph: Graph, fraction_bits: int) -> Graph:
         if isinstance(op, Lookup):
             axes = (
                 axis._replace(point=index.op.point) if axis.point and isinstance(index.op, Input) else axis
-                for axis, index in zip(op.axes, operands, strict=True)
+                for axis, index in zip(op.axes, operands, strict=False)
             )
             op = replace(op, axes=tuple(axes))
         return builder.make(op, *operands)

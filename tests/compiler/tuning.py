@@ -16,7 +16,7 @@ def leaky(x, level, gain, taps):
 LEAKY = {"state": {"level": 0.25}, "parameters": {"gain": 1.5, "taps": [0.5, -0.75, 3.0]}}
 
 
-def retune(unit, initial, cycles, seed=0):
+def retune(unit, initial, cycles, seed=0, item=None):
     """Random items, writes, stalls and resets. The scoreboard knows only what the manual says.
 
     Returns, for each stretch between resets: the items, the parameters that each must see, and the results.
@@ -39,7 +39,7 @@ def retune(unit, initial, cycles, seed=0):
                 offers, writes, accepts = (rng.choice((0.05, 0.5, 1)) for _ in range(3))
             if took or not ctx.get(i.valid):
                 ctx.set(i.valid, rng.random() < offers)
-                ctx.set(Value.cast(i.payload), x := word())
+                ctx.set(Value.cast(i.payload), x := item(rng) if item else word())
             if wrote or not ctx.get(p.valid):
                 ctx.set(p.valid, rng.random() < writes / 2)
                 address = rng.randrange(count if rng.random() < 0.8 else 1 << len(p.payload.address))

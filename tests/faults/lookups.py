@@ -27,7 +27,11 @@ FAULTS = {
         lookup.read_table, "fmt._model.nar", "0", design=SHARED, step="gives its entry, or NaR"
     ),
     "the indices change places": Fault(
-        operators.OperatorLibrary._operator, "*(a, b)[", "*(b, a)[", design=SHARED, step=ADDRESS
+        operators.OperatorLibrary._operator,
+        "indices = (a, b)[",
+        "indices = (b, a)[",
+        design=SHARED,
+        step=ADDRESS,
     ),
     "a pass reverses a table": Fault(
         passes.round_constants,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ...model import ExactOperation, Numbers, Operation
-from ..ir import Constant, Graph, Literal, Lookup, Node, Op, Scale, Truth
+from ..ir import Constant, Graph, Literal, Lookup, Node, Op, ParameterLookup, Scale, Truth
 
 Step = Callable[..., Any]  # from the values of a node's operands to its own
 
@@ -39,9 +39,20 @@ class Evaluator(ABC):
 
         return step
 
+    def parameter_lookup_step(self, op: ParameterLookup) -> Step:
+        count, nar = len(op.axes), self.constant(math.nan)
+
+        def step(*operands: Any) -> Any:
+            place = int(op.place(self.numbers.select, *map(self.real, operands[:count])))
+            return operands[count + place] if place < len(op.entries) else nar
+
+        return step
+
     def step(self, op: Op) -> Step:
         if isinstance(op, ExactOperation):
             return functools.partial(op.meaning, self.numbers)
+        if isinstance(op, ParameterLookup):
+            return self.parameter_lookup_step(op)
         if isinstance(op, Lookup):
             return self.lookup_step(op)
         if isinstance(op, Scale):

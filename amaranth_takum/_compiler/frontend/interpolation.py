@@ -4,6 +4,7 @@ A segment's number is held as a fraction below 1, where a takum has the most bit
 """
 
 import bisect
+import itertools
 from typing import Any
 
 import numpy as np
@@ -37,15 +38,20 @@ def interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, period
     return load_arrays().vectors.spread(lambda each: curve.at(as_number(each)), x)
 
 
+def _slope(value: Any, following: Any, scale: Any) -> Any:
+    return (following - value) * scale if is_runtime(scale) or scale else 0
+
+
 class _Curve:
     def __init__(self, grid: list[float], values: list[Any], left: Any, right: Any) -> None:
         self._grid, self._values, self._left, self._right = grid, values, left, right
         self._segments = len(grid) - 1
         self._point = max(self._segments - 1, 0).bit_length()
-        self._slopes = [
-            (values[at + 1] - values[at]) * (1 / width) if (width := grid[at + 1] - grid[at]) else 0
-            for at in range(self._segments)
-        ]
+        scales = [1 / (high - low) if high > low else 0 for low, high in itertools.pairwise(grid)]
+        # Of a table that is known only at run time, just the slope of the one segment is computed.
+        self._columns = [grid[:-1], values[:-1], values[1:], scales]
+        if not has_runtime(values):
+            self._columns[2:] = [list(map(_slope, *self._columns[1:]))]
 
     def at(self, x: Any) -> Any:
         grid, values = self._grid, self._values
@@ -57,17 +63,17 @@ class _Curve:
         return select(is_left, values[0] if self._left is None else self._left, y)
 
     def _inside(self, x: Any) -> Any:
-        columns = self._grid[:-1], self._values[:-1], self._slopes
+        columns = self._columns
         if is_runtime(x) and self._point:
             check_fraction(x._tape.fmt, self._point, f"the {self._segments} segments of numpy.interp")
             segment = self._computed(x) if self._is_uniform else self._searched(x)
-            start, value, slope = (
+            start, value, *rest = (
                 pick(each, [Index(segment, Axis(len(each), self._point))]) for each in columns
             )
         else:
             at = bisect.bisect(self._grid, x, 1, self._segments) - 1
-            start, value, slope = (each[at] for each in columns)
-        return value + slope * (x - start)
+            start, value, *rest = (each[at] for each in columns)
+        return value + (_slope(value, *rest) if rest[1:] else rest[0]) * (x - start)
 
     @property
     def _is_uniform(self) -> bool:

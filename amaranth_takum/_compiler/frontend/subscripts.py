@@ -10,8 +10,9 @@ from typing import Any
 from ..._formats import is_array, load_arrays
 from ..._support.checks import brief
 from ..ir import Axis
-from .multiplexers import Selector
+from .multiplexers import MAX_ELEMENTS, Selector
 from .objects import has_runtime, is_ndarray, is_runtime, is_scalar, reachable, rebuilt
+from .parameter_tables import look_up_parameters
 from .tables import Index, look_up
 from .traced import Condition, Traced, as_number, select
 from .unknown import Refusal, Unknown
@@ -102,6 +103,9 @@ def pick(elements: Sequence[Any], indices: Sequence[Index]) -> Any:
         raise Refusal(f"A run-time index can choose only among numbers or rows of them, not {brief(element)}")
     if len(indices) <= _MOST_AXES and not any(map(is_runtime, elements)):
         return look_up(elements, indices)
+    is_large = len(indices) <= _MOST_AXES and len(elements) > MAX_ELEMENTS
+    if is_large and (entry := look_up_parameters(elements, indices)) is not None:
+        return entry
     selector, size = Selector(indices[0]), len(elements) // indices[0].axis.length
     if len(indices) > 1:
         elements = [pick(elements[at : at + size], indices[1:]) for at in range(0, len(elements), size)]

@@ -34,11 +34,7 @@ def look_up(entries: Sequence[Any], indices: Sequence[Index]) -> Any:
     tape = indices[0].value._tape
     if len(entries) > MAX_ENTRIES:
         raise Refusal(f"A table may have at most {MAX_ENTRIES} entries, not {len(entries)}")
-    if tape.fmt and not isinstance(tape.fmt, LinearTakum):
-        raise Refusal(
-            f"A run-time index needs a linear takum; the only whole numbers of {tape.fmt} are 0, 1 and -1"
-        )
-    nodes, axes = zip(*(_operand(tape, index) for index in indices), strict=True)
+    nodes, axes = index_operands(tape, indices)
     literals = tuple(tape.literal(int(x) if is_truth(x) else x) for x in entries)
     found = Traced(tape, tape.apply(Lookup(literals, axes), *nodes))
     # An infinity rounds to NaR, but has to compare as it does in Python.
@@ -46,6 +42,15 @@ def look_up(entries: Sequence[Any], indices: Sequence[Index]) -> Any:
         if any(places := list(map(is_it, entries))):
             found = select(look_up(places, indices), infinity, found)
     return found
+
+
+def index_operands(tape: Tape, indices: Sequence[Index]) -> tuple[tuple[Node, ...], tuple[Axis, ...]]:
+    if tape.fmt and not isinstance(tape.fmt, LinearTakum):
+        raise Refusal(
+            f"A run-time index needs a linear takum; the only whole numbers of {tape.fmt} are 0, 1 and -1"
+        )
+    nodes, axes = zip(*(_operand(tape, index) for index in indices), strict=True)
+    return nodes, axes
 
 
 def _operand(tape: Tape, index: Index) -> tuple[Node, Axis]:
@@ -78,7 +83,7 @@ def warn_of_coarse_indices(graph: Graph, fmt: TakumFormat) -> None:
     coarse = {
         (node.location, length): None
         for node, op in lookups
-        for index, (length, point) in zip(node.operands, op.axes, strict=True)
+        for index, (length, point) in zip(node.arguments, op.axes, strict=True)
         if point is None and not isinstance(index.op, Input) and length - 1 > largest_count(fmt)
     }
     for location, length in coarse:

@@ -35,6 +35,7 @@ class Tape(Builder):
         self.fmt, self._limits, self.saturates_infinity = fmt, limits, saturates_infinity
         self.operations = 0
         self.integer_ports: Mapping[str, Shape] = {}  # of the inputs
+        self.parameters: Mapping[str, tuple[int, object]] = {}  # the address and the port of each element
         self._fractions: dict[Input, Node] = {}
         self.interpreted: Location | None = None  # the line that the interpreter is at
         self._truths = [self.make(Truth(value)) for value in (False, True)]

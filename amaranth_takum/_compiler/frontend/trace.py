@@ -81,6 +81,8 @@ class Trace:
         # A running minimum starts at +inf. A register cannot hold that, and NaR would lie below every input.
         saturates = interface.has_infinite_default or any(map(is_plus_infinity, initial.values()))
         self.tape = Tape(interface.limits, interface.fmt, saturates)
+        tuned = (each for x in interface.parameters.values() for each in x.bundle.ports.items())
+        self.tape.parameters = {name: (address, port) for address, (name, port) in enumerate(tuned)}
         self.tape.integer_ports = {
             name: port for x in interface.inputs for name, port in x.ports.items() if isinstance(port, Shape)
         }

@@ -1,7 +1,20 @@
 """The compiler's intermediate representation: a typed dataflow graph, with its printer and its verifier."""
 
 from .graph import Builder, Graph, reached
-from .nodes import Axis, Constant, Input, Literal, Location, Lookup, Node, Op, Scale, State, Truth
+from .nodes import (
+    Axis,
+    Constant,
+    Input,
+    Literal,
+    Location,
+    Lookup,
+    Node,
+    Op,
+    ParameterLookup,
+    Scale,
+    State,
+    Truth,
+)
 from .text import printed
 from .verify import verified
 
@@ -16,6 +29,7 @@ __all__ = [
     "Lookup",
     "Node",
     "Op",
+    "ParameterLookup",
     "Scale",
     "State",
     "Truth",

@@ -118,6 +118,28 @@ class Lookup:
         return self._hash
 
 
+@dataclass(frozen=True, eq=False)
+class ParameterLookup(Lookup):
+    """An entry of a table of run-time parameters. `entries` has their addresses.
+
+    In a recording their values follow the indices, as further operands. In a program they lie `in_ram`.
+    """
+
+    entries: tuple[Any, ...]
+    in_ram: bool = False
+
+    @property
+    def operand_types(self) -> tuple[Type, ...]:
+        return (Type.NUMBER,) * (len(self.axes) + len(self.entries) * (not self.in_ram))
+
+    @functools.cached_property
+    def strides(self) -> list[int]:
+        """From one address to the next, along each axis."""
+        steps = [self.axes[-1].length, 1][-len(self.axes) :]
+        pairs = zip(self.axes, steps, strict=True)
+        return [self.entries[step] - self.entries[0] if axis.length > 1 else 1 for axis, step in pairs]
+
+
 Op = Lookup | Operation | ExactOperation | Input | State | Constant | Truth | Scale
 
 
@@ -148,6 +170,11 @@ class Node:
     @property
     def is_condition(self) -> bool:
         return self.type is Type.CONDITION
+
+    @property
+    def arguments(self) -> tuple["Node", ...]:
+        """The operands, but for the entries of a table."""
+        return self.operands[: len(self.op.axes)] if isinstance(self.op, Lookup) else self.operands
 
     @property
     def rounds(self) -> bool:

@@ -27,7 +27,7 @@ def build_machine(
         with m.If(sequencer.between_frames):
             m.d.sync += fields[name].eq(payload[at : (at := at + len(fields[name]))])
     if parameters:
-        m.d.comb += parameters.in_use.eq(sequencer.is_loading)
+        m.d.comb += parameters.in_use.eq(sequencer.reads_parameters)
     outputs = _Datapath(m, plan, sequencer, fields, parameters).build()
     result = _queue_results(m, plan, sequencer, outputs, payload[at:], source, sink)
     sequencer.finish()

@@ -16,7 +16,8 @@ from ..._pipeline import Device, FreeRunning, Target, Wire, cat, const, embed, m
 from ...codec import Unpacked, round_in_place
 from ...model import OPERATORS, Operation, Operator, fraction_width, ops
 from ..datapath import Number, choose, entry_of, is_equal, is_less, joined_width, negate_if, scaled
-from ..ir import Lookup
+from ..ir import Lookup, ParameterLookup
+from ..parameters import table_entry
 from ..ports import Port, bits_of
 from ..program import Program
 from .tasks import MachineOp, Task, TaskOp
@@ -96,7 +97,7 @@ class OperatorLibrary:
     """The operator types for one formula and one clock, each made when it is first asked for."""
 
     def __init__(self, program: Program, device: Device, mhz: float | None) -> None:
-        self.fmt, self._device, self._mhz = program.fmt, device, mhz
+        self._program, self.fmt, self._device, self._mhz = program, program.fmt, device, mhz
         self._point, self._converts = fraction_width(self.fmt.width), program.converts
         self.operator = functools.cache(self._operator)
         self.loader, self.storer = functools.cache(self._loader), functools.cache(self._storer)
@@ -123,7 +124,10 @@ class OperatorLibrary:
                 options = {_TWIN: flag(_TWIN)} if _TWIN in fixed else {}
                 return self._exact(core_of(operator)(site, *operands, *map(flag, operator.flags), **options))
             if isinstance(operator, Lookup):
-                word = entry_of(operator, self.fmt, *(a, b)[: len(operator.axes)])
+                indices = (a, b)[: len(operator.axes)]
+                if isinstance(operator, ParameterLookup):
+                    return self._exact(table_entry(self._program, operator, target, *indices))
+                word = entry_of(operator, self.fmt, *indices)
                 return self._exact(Number.of_word(self.fmt, "entry", word).unpacked)
             if operator is LightOperator.CHOOSER:
                 return self._exact(_chooser(self.fmt, a, b, c.sign, flag))

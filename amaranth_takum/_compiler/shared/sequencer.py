@@ -46,9 +46,9 @@ class Sequencer:
         ]
 
     @property
-    def is_loading(self) -> Value:
-        """Whether an item is in its first frame, which has all its loads."""
-        return self._has_item[0]
+    def reads_parameters(self) -> Value:
+        """An item's first frame has all its loads, but a table may be read in any."""
+        return Cat(self._has_item).any() if self._plan.program.has_parameter_tables else self._has_item[0]
 
     def field(self, name: str, values: Mapping[int, int], otherwise: int | None = None) -> Value:
         """What has these values in these cycles. In the others it is `otherwise`, or anything."""

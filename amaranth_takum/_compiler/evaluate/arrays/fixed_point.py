@@ -13,7 +13,7 @@ from amaranth.hdl import Shape
 from ...._numpy import plain
 from ....fixed import _FixedFormat
 from ....model import ExactOperation, Operation, Type, ops
-from ...ir import Literal, Lookup, Op, Scale
+from ...ir import Literal, Lookup, Op, ParameterLookup, Scale
 from .. import Evaluator, Step
 from .system import DOUBLE_BITS, Column, Flags, System, Values, each, exactly
 
@@ -85,6 +85,8 @@ class FixedPoint(System):
     rounding_step = scaling_step = step
 
     def troubles(self, op: Op, operands: Sequence[Column], result: Column) -> Flags:
+        if isinstance(op, ParameterLookup):
+            return self.places(op, operands) == len(op.entries)
         if isinstance(op, Lookup):
             return self._spoiled_entries(op)[self.places(op, operands)]
         return self._unclamped(op, operands) != result

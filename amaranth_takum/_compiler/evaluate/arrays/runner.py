@@ -1,6 +1,7 @@
 """A graph on columns: a node at a time, but an item at a time on each feedback loop."""
 
 import functools
+import itertools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -64,7 +65,7 @@ class Runner:
     def _evaluate(self, node: Node, operands: Sequence[Column]) -> Column:
         result = self._step(node.op)(*operands)
         if self._watch and not node.is_condition and node.op is not ops.WHERE:
-            self._watch(node, operands, result)
+            self._watch(node, operands[: len(node.arguments)], result)
         return result
 
     def _delayed(self, state: Node, following: Column, count: int) -> Column:
@@ -74,7 +75,8 @@ class Runner:
 
     def _run_loop(self, loop: ScalarLoop, columns: dict[Node, Column], count: int) -> None:
         """Find the states. All else on the loop then follows from their columns."""
-        given = [self._scalars(node, np.broadcast_to(columns[node], count)) for node in loop.given]
+        found = (self._scalars(node, columns[node]) for node in loop.given)
+        given = [itertools.repeat(each[0]) if len(each) == 1 else each for each in found]
         queues = [self._scalars(state, self._queues[state]) for state in loop.states]
         loop.run(count, given, queues)
         for state, queue in zip(loop.states, queues, strict=True):

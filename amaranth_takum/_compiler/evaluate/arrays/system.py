@@ -13,7 +13,7 @@ from ...._formats import LinearTakum, TakumConst
 from ...._numpy import TakumArray
 from ...._support.checks import brief
 from ....model import Numbers, to_rational
-from ...ir import Literal, Lookup, Op
+from ...ir import Literal, Lookup, Op, ParameterLookup
 from .. import Evaluator, Step
 
 Column = NDArray[Any]  # numbers as their system holds them, one for each item or one for all
@@ -65,6 +65,15 @@ class System(Storage, Evaluator):
     def lookup_step(self, op: Lookup) -> Step:
         entries = self.round(np.array([*op.entries, math.nan], object))
         return lambda *indices: entries[self.places(op, indices)]
+
+    def parameter_lookup_step(self, op: ParameterLookup) -> Step:
+        def step(*operands: Column) -> Column:
+            columns = [*operands[len(op.axes) :], self.constant(math.nan)]
+            count = max(map(len, columns))  # Usually one table serves all items.
+            entries = np.concatenate([np.broadcast_to(column, count) for column in columns])
+            return entries[self.places(op, operands[: len(op.axes)]) * count + np.arange(count)]
+
+        return step
 
     def places(self, op: Lookup, indices: Sequence[Column]) -> Column:
         with np.errstate(all="ignore"):
