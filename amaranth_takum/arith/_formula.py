@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, cast
 
-from amaranth.hdl import Const, Module, ResetInserter, Shape, ShapeCastable, Value
+from amaranth.hdl import Const, Fragment, Module, ResetInserter, Shape, ShapeCastable, Value
 from amaranth.lib import stream
 from amaranth.lib.wiring import In
 
@@ -84,7 +84,7 @@ class Formula(Runs, Pipeline, WithDefaults):
     """
 
     p: payloads.Stream[Any]
-    _resets_state: Value | None = None  # A peripheral sets this, to reset all but the parameters.
+    _resets_state: Value | None = None
 
     def __init__(
         self,
@@ -309,6 +309,14 @@ class Formula(Runs, Pipeline, WithDefaults):
 
     def _model(self) -> Model:
         return FormulaModel(self._program, self._channels)
+
+    def _with_state_reset(self, resets: Value, platform: object) -> Fragment:
+        """The elaborated unit, in which `resets` resets all but the parameters."""
+        self._resets_state = resets
+        try:
+            return Fragment.get(self, platform)
+        finally:
+            del self._resets_state
 
     def elaborate(self, platform: object) -> Module:
         m, source = Module(), Link(self.i.valid, self.i.ready)

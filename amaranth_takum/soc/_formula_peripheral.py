@@ -106,9 +106,9 @@ class FormulaPeripheral(wiring.Component):
             m.d.sync += [status["INVALID"].eq(0), status["DROPPED"].eq(0)]
 
         # The reset is a cycle late, so that it comes from a register.
-        unit._resets_state = resets = Signal(name="resets_state")
+        resets, committing = Signal(name="resets_state"), Signal()
         m.d.sync += resets.eq(command["RESET_STATE"])
-        m.submodules.formula, committing = unit, Signal()
+        m.submodules.formula = unit._with_state_reset(resets, platform)
         if self._map.streams:
             wiring.connect(m, wiring.flipped(self.i), unit.i)
             wiring.connect(m, unit.o, wiring.flipped(self.o))

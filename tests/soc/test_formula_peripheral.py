@@ -237,7 +237,10 @@ def test_the_command_line_and_export(tmp_path, capsys):
         texts.append(capsys.readouterr().out)
         assert ("i_valid" in texts[-1].split("\nmodule")[0]) == bool(streams)
         assert "[0x0030] parameter g: a real number" in texts[-1]
+    export.write(unit, tmp_path / "before.v")
     export.write(FormulaPeripheral(unit), tmp_path / "amp.v", name="amp")
+    export.write(unit, tmp_path / "after.v")
+    assert (tmp_path / "before.v").read_text() == (tmp_path / "after.v").read_text()
     lint([*texts, (tmp_path / "amp.v").read_text()], tmp_path)
     for options, message in (
         (["--streams"], "--streams needs --wishbone"),
