@@ -72,9 +72,9 @@ with warnings.catch_warnings(action="ignore"):
 @pytest.mark.parametrize(
     ("function", "options", "error", "message"),
     [
-        (lambda x: x**1.5, {}, TypeError, "must be a plain integer, or 0.5"),
+        (lambda x: (x * 1j) ** 1.5, {}, TypeError, "needs a plain integer"),
         (lambda x: where(x > 0 & x < 1, x, 0), {}, TypeError, "needs its brackets"),
-        (lambda x: x % 2, {}, TypeError, "A takum has no"),
+        (lambda x: x >> 2, {}, TypeError, "A takum has no"),
         (lambda x: where(x, 1, x), {}, TypeError, "must be a comparison"),
         (lambda x: x + LinearTakum(8).const(1), {}, TypeError, "Cannot mix linear16 and linear8"),
         (lambda x: x + Signal(FMT), {}, TypeError, "A takum is made from"),
