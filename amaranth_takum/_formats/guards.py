@@ -39,14 +39,18 @@ class TakumLike(Chooser, Operand):
 
     # Left undefined, these would fall to a plain `Value` on the other side, which works on the word.
     def __and__(self, other: object) -> NoReturn:
-        raise TypeError(
-            "A takum has no &, |, ^, << or >>, a signal no // or %; for its word use as_value() or as_bits()"
-        )
+        refuse_the_word()
 
     __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = __and__
     __lshift__ = __rlshift__ = __rshift__ = __rrshift__ = __and__
     __floordiv__: Any = __and__
     __rfloordiv__ = __mod__ = __rmod__ = __floordiv__
+
+
+def refuse_the_word() -> NoReturn:
+    raise TypeError(
+        "A takum has no &, |, ^, << or >>, a signal no // or %; for its word use as_value() or as_bits()"
+    )
 
 
 def check_condition(condition: Any) -> bool:

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any, Self
 
+from amaranth.hdl import Value, ValueCastable
+
 from ..model import Operation
 from . import complexes, composites, powers
 from .array_loader import is_numpy_array, load_arrays
 from .elements import Element
-from .guards import TakumLike
+from .guards import TakumLike, refuse_the_word
 
 
 class Numeric(TakumLike):
@@ -49,6 +51,8 @@ class Numeric(TakumLike):
         return self._composite(composites.floor_divide, other, self)
 
     def _composite(self, function: Callable[..., Any], *operands: object) -> Any:
+        if any(isinstance(x, Value | ValueCastable) and not isinstance(x, Numeric) for x in operands):
+            refuse_the_word()
         if any(map(complexes.is_complex, operands)):
             raise TypeError(f"{function.__name__} is not defined for complex takums")
         if isinstance(self, Element) and any(map(is_numpy_array, operands)):

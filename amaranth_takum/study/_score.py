@@ -31,7 +31,7 @@ class Score:
     saturated: int
     results: Mapping[str, "Score"] = field(default_factory=dict, repr=False)
     _worst: Doubles = field(default_factory=lambda: np.zeros(0), repr=False, compare=False)  # in each span
-    nar: int = 0
+    nar: int = field(default_factory=int)
 
 
 class Tally:

@@ -101,8 +101,9 @@ def test_the_manuals_table(wrong, capsys):
 
 @pytest.mark.parametrize("name", ["and_", "or_", "xor", "lshift", "rshift", "floordiv", "mod"])
 def test_no_operator_falls_to_the_word(name):
-    for takum in (Signal(FMT), FMT.const(2)):
-        for plain in (Signal(4), Array([1, 2])[Signal()], 1):
+    for takum, is_constant in ((Signal(FMT), False), (FMT.const(2), True)):
+        divides = is_constant and name in ("floordiv", "mod")  # That takes the values of the two.
+        for plain in (Signal(4), Array([1, 2])[Signal()], *[1] * (not divides)):
             for operands in ((takum, plain), (plain, takum)):
                 with pytest.raises(TypeError, match="for its word use as_value"):
                     getattr(operator, name)(*operands)

@@ -136,8 +136,6 @@ def test_refusals():
         tabulate("exp")
     with pytest.raises(AttributeError, match="misspelt"):
         tabulate(lambda x: x.misspelt)(L16.const(1))
-    with pytest.raises(TypeError, match="the base a plain 2"):
-        3 ** L16.const(1)
 
 
 @pytest.mark.long

@@ -180,12 +180,13 @@ def test_numpy_works_on_the_values(text):
 
 
 REFUSED = """
-np.tan(x); np.median(x); np.cumsum(x); np.add.reduce(x); np.add(x, x, out=x); np.linalg.det(x); np.round(x)
+np.i0(x); np.percentile(x, 5); np.cumprod(x); np.add.reduce(x); np.add(x, x, out=x); np.linalg.det(x)
+np.gradient(x)
 np.asarray(x); np.array([x, x]); np.asarray(x, int); np.ones_like(x); np.pad(x, 1); np.bitwise_and(x, 1)
-x // 2; x**x; ~x; np.sum(x, dtype=float); np.stack([x, x], dtype=float); x & 1
+x >> 2; np.logaddexp(x, x); ~x; np.sum(x, dtype=float); np.stack([x, x], dtype=float); x & 1
 np.concatenate([x, x], 0, np.zeros((4, 3)))
 np.zeros_like(x, float); np.repeat(x, x); np.delete(NUMBERS, x); np.where(x, 1, 2); NUMBERS.copy().__iadd__(x)
-np.unique(x, return_counts=True); np.sort(a=x); hash(x); np.isclose(x, x); np.linalg.norm(x, 1)
+np.unique(x, return_counts=True); np.sort(a=x); hash(x); np.isclose(x, x); np.linalg.norm(x, 3)
 """
 
 
