@@ -151,7 +151,7 @@ def constant_velocity(v):
 
 
 @pytest.mark.parametrize(
-    "timing", [{"interval": 40}, pytest.param({"stages": 1}, marks=pytest.mark.long)], ids=str
+    "timing", [{"stages": 1}, pytest.param({"interval": 40}, marks=pytest.mark.long)], ids=str
 )
 def test_zeros_and_ones_cost_no_operator_and_nar_still_spreads(timing):
     ports = {"v": data.ArrayLayout(SMALL, 4)}

@@ -94,7 +94,9 @@ class Integrator:
         return before > 0
 
 
-@pytest.mark.parametrize("timing", [{"stages": 2}, {"interval": 30}], ids=str)
+@pytest.mark.parametrize(
+    "timing", [{"stages": 2}, pytest.param({"interval": 30}, marks=pytest.mark.long)], ids=str
+)
 def test_a_nar_in_the_state_stays_visible(timing):
     unit = Formula(Integrator().step, FMT, invalid=True, **timing)
     found = run(unit, [{"x": x} for x in (1, 0, 1)])

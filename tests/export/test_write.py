@@ -60,7 +60,10 @@ def test_the_header_tells_each_port(tmp_path):
     assert re.search(r"i_s_on +a condition", text) and re.search(r"i_s_v_1 +a number in sq1.7", text)
 
 
-@pytest.mark.parametrize(("name", "axi_stream"), [("object", False), ("structure", True), ("decoder", False)])
+@pytest.mark.parametrize(
+    ("name", "axi_stream"),
+    [pytest.param("object", False, marks=pytest.mark.long), ("structure", True), ("decoder", False)],
+)
 def test_a_file_is_proven(name, axi_stream, tmp_path):
     export.write(unit := (UNITS | PLAIN)[name](), tmp_path / "unit.v", axi_stream=axi_stream)
     formal.prove_file(tmp_path / "unit.v", unit)

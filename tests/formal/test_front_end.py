@@ -91,5 +91,6 @@ def test_the_test_runs_the_code_as_it_was_and_changes_nothing(capsys):
     assert (log, pid, capsys.readouterr().out) == ([1, 1], Pid(kp=7), "called\n" * 2)
 
 
+@pytest.mark.long
 def test_an_object_is_proven():
     formal.prove_operator(Formula(Gate().step, FMT, interval=30))

@@ -69,7 +69,7 @@ def test_a_program_means_what_it_does_on_doubles(kind):
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.long] * (seed >= 15)) for seed in range(300)]
+    "seed", [pytest.param(seed, marks=[pytest.mark.long] * (seed >= 8)) for seed in range(300)]
 )
 def test_a_random_program_means_what_it_does_on_doubles(seed, tmp_path):
     (file := tmp_path / "program.py").write_text(program(seed))
