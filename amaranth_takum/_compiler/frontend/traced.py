@@ -215,7 +215,9 @@ def select(condition: Condition | bool, x: Any, y: Any) -> Any:
     if is_complex(x) or is_complex(y):
         return where(condition, as_number(x), as_number(y))
     if not all(isinstance(each, Condition) or is_truth(each) for each in (x, y)):
-        return _chosen(condition._tape, condition._node, as_number(x), as_number(y))
+        merged = _merged(condition, x, y, is_outer_true=True) or _merged(condition, y, x, is_outer_true=False)
+        test, x, y = merged or (condition, x, y)
+        return _chosen(test._tape, test._node, as_number(x), as_number(y))
     x, y = True if x is condition else x, False if y is condition else y
     if is_truth(x) and is_truth(y):
         return x if x == y else condition if x else ~condition
@@ -224,6 +226,20 @@ def select(condition: Condition | bool, x: Any, y: Any) -> Any:
     if is_truth(y):
         return ~condition | x if y else condition & x
     return where(condition, x, y)
+
+
+def _merged(
+    condition: Condition, kept: object, other: object, *, is_outer_true: bool
+) -> tuple[Condition, object, object] | None:
+    """Nested branches that leave a value as it is in two arms need only one multiplexer."""
+    if not (isinstance(kept, Traced) and isinstance(other, Traced) and other._node.op is ops.WHERE):
+        return None
+    tape, (test, *arms) = condition._tape, other._node.operands
+    if kept._node not in arms or {*kept._infinities, *other._infinities} != {tape.truth(False)}:
+        return None
+    inner, is_first = Condition(tape, test), arms[0] is kept._node
+    keeps = (condition if is_outer_true else ~condition) | (inner if is_first else ~inner)
+    return keeps, kept, Traced(tape, arms[is_first])
 
 
 def _chosen(tape: Tape, choice: Node, x: object, y: object) -> Traced:

@@ -150,7 +150,7 @@ def test_an_if_costs_what_where_does():
     def pi(e, total):
         u = 0.3 * e + total
         y = np.where(u > 1, 1, np.where(u < -1, -1, u))
-        return {"y": y, "total": np.where(u > 1, total, np.where(u < -1, total, total + 0.1 * e))}
+        return {"y": y, "total": np.where((u > 1) | (u < -1), total, total + 0.1 * e)}
 
     units = Formula(Pi().step, FMT), Formula(pi, FMT, state={"total": 0})
     written, reference = (
