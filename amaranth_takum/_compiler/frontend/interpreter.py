@@ -284,6 +284,7 @@ class Interpreter(Expressions):
             names = (x.id for x in ast.walk(getattr(node, "iter", node)) if isinstance(x, ast.Name))
             if self._targets[-1].exits and any(isinstance(scope.variables.get(x), Iterator) for x in names):
                 raise Refusal(_ITERATOR)
+            self._targets[-1].kind = object  # A `break` in the `else` leaves the next loop out.
             return goes_on and self.block(node.orelse, scope)
 
         return self._until(ast.Break, run)

@@ -68,8 +68,9 @@ def test_a_program_means_what_it_does_on_doubles(kind):
     check_front_end(unit._program.recording, WIDE)
 
 
+# Seed 89 has a `break` in the `else` of a loop.
 @pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.long] * (seed >= 8)) for seed in range(300)]
+    "seed", [pytest.param(seed, marks=[pytest.mark.long] * (seed >= 8 and seed != 89)) for seed in range(300)]
 )
 def test_a_random_program_means_what_it_does_on_doubles(seed, tmp_path):
     (file := tmp_path / "program.py").write_text(program(seed))
