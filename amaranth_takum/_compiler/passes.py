@@ -7,7 +7,7 @@ from typing import Any
 from .._formats import LinearTakum, TakumConst, TakumFormat
 from .._support.graphs import post_order
 from ..model import ExactOperation, Numbers, Operation, ops
-from .ir import Builder, Constant, Graph, Lookup, Node, Op, ParameterLookup, Scale, State, Truth, verified
+from .ir import Builder, Constant, Graph, Input, Lookup, Node, Op, ParameterLookup, Scale, State, Truth, verified
 
 
 def optimise(graph: Graph, fmt: TakumFormat) -> Graph:
@@ -93,11 +93,18 @@ class _SharingBuilder(Builder):
 
 
 def _in_canonical_order(op: Op, operands: tuple[Node, ...]) -> tuple[Node, ...]:
-    """Of two operands that commute, a constant or else the later one comes second."""
+    """Of two operands that commute, a constant, or else a parameter, or else the later one comes second.
+
+    On shared operators, coefficients then keep to one port, and leave the other's RAM to the signals.
+    """
     if not (isinstance(op, Operation | ExactOperation) and op.commutes):
         return operands
-    pair = sorted(operands[:2], key=lambda node: (isinstance(node.op, Constant | Truth), node.index))
-    return *pair, *operands[2:]
+
+    def rank(node: Node) -> tuple[bool, bool, int]:
+        is_parameter = isinstance(node.op, Input) and node.op.address is not None
+        return isinstance(node.op, Constant | Truth), is_parameter, node.index
+
+    return *sorted(operands[:2], key=rank), *operands[2:]
 
 
 class _Folder(_SharingBuilder):

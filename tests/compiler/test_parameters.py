@@ -8,6 +8,7 @@ from amaranth.lib import data
 
 from amaranth_takum import LinearTakum, LogTakum, ieee, study
 from amaranth_takum.arith import Formula
+from amaranth_takum.model import ops
 from tests.compiler.tuning import LEAKY, leaky, retune, values
 from tests.simulation import simulate
 from tests.support import in_the_sweep
@@ -137,6 +138,12 @@ def test_ports_give_parameters_other_formats(timing):
             assert await ctx.tick().sample(unit.o.payload).until(unit.o.valid) == (wanted,)
 
     simulate(unit, bench, clock=True)
+
+
+def test_parameters_keep_to_one_port_as_constants_do():
+    unit = Formula(leaky, FMT, **LEAKY, interval=40)
+    products = [task for task in unit._plan.slots if task.op is ops.MUL]
+    assert [task.operands[1].source.name for task in products] == ["taps_0", "gain", "taps_2"]
 
 
 def test_a_tag_and_a_logarithmic_format():

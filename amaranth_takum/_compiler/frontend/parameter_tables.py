@@ -22,13 +22,14 @@ def look_up_parameters(entries: Sequence[Any], indices: Sequence[Index]) -> Any:
         return None
     tape = indices[0].value._tape
     nodes = [number(tape, each) for each in entries]
-    if not all(isinstance(node.op, Input) and node.name in tape.parameters for node in nodes):
+    inputs = [node.op for node in nodes if isinstance(node.op, Input) and node.op.address is not None]
+    if len(inputs) < len(nodes) or len({tape.ports[each.port] for each in inputs}) > 1:
         return None
-    addresses, ports = zip(*(tape.parameters[node.name] for node in nodes), strict=True)
+    addresses: tuple[Any, ...] = tuple(each.address for each in inputs)
     operands, axes = index_operands(tape, indices)
     op = ParameterLookup(addresses, axes)
     places = itertools.product(*(range(axis.length) for axis in axes))
     even = tuple(addresses[0] + sum(map(math.prod, zip(op.strides, x, strict=True))) for x in places)
-    if addresses != even or min(op.strides) <= 0 or len(set(ports)) > 1:
+    if addresses != even or min(op.strides) <= 0:
         return None
     return Traced(tape, tape.apply(op, *operands, *nodes))

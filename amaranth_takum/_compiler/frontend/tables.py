@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from amaranth.hdl import Shape
+
 from ..._formats import Complex, LinearTakum, TakumFormat, is_complex
 from ...model import Operation, is_plus_infinity
 from ..ir import Axis, Graph, Input, Lookup, Node
@@ -59,8 +61,8 @@ def _operand(tape: Tape, index: Index) -> tuple[Node, Axis]:
     length = index.axis.length
     while isinstance(source.op, Operation) and source.op.operator.family == "whole":
         (source,) = source.operands
-    port = tape.integer_ports.get(source.name) if isinstance(source.op, Input) else None
-    if port is None or index.axis.point is not None:
+    port = tape.ports[source.op.port] if isinstance(source.op, Input) else None
+    if not isinstance(port, Shape) or index.axis.point is not None:
         return node, index.axis
     size = port.width - port.signed
     if not (point := min((length - 1).bit_length(), size)):

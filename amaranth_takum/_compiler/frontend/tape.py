@@ -5,16 +5,16 @@ import math
 import sys
 import traceback
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
-from typing import TypeVar
-
-from amaranth.hdl import Shape
+from typing import TypeVar, cast
 
 from ..._cores import check_operator_format
 from ..._formats import TakumConst, TakumFormat
 from ..._pipeline import source_name
-from ...model import ExactOperation, Operation, Type, is_plus_infinity, ops, to_rational
+from ...model import ExactOperation, Operation, is_plus_infinity, ops, to_rational
 from ..ir import Builder, Constant, Input, Literal, Location, Lookup, Node, Truth
+from ..ports import Port
 from ..program import Limits
 from .errors import users_location
 
@@ -34,8 +34,7 @@ class Tape(Builder):
         super().__init__()
         self.fmt, self._limits, self.saturates_infinity = fmt, limits, saturates_infinity
         self.operations = 0
-        self.integer_ports: Mapping[str, Shape] = {}  # of the inputs
-        self.parameters: Mapping[str, tuple[int, object]] = {}  # the address and the port of each element
+        self.ports: Mapping[str, Port | None] = {}  # of the inputs
         self._fractions: dict[Input, Node] = {}
         self.interpreted: Location | None = None  # the line that the interpreter is at
         self._truths = [self.make(Truth(value)) for value in (False, True)]
@@ -45,8 +44,8 @@ class Tape(Builder):
         return saturated(value) if self.saturates_infinity else value
 
     def as_fraction(self, integer: Node, point: int) -> Node:
-        """An input of `integer_ports`, divided by `2 ** point` before it is rounded."""
-        if (op := Input(integer.name, Type.NUMBER, point)) not in self._fractions:
+        """The input from an integer port, divided by `2 ** point` before it is rounded."""
+        if (op := replace(cast(Input, integer.op), point=point)) not in self._fractions:
             self._fractions[op] = self.make(op)
         return self._fractions[op]
 

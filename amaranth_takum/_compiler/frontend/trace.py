@@ -4,8 +4,6 @@ import functools
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
-from amaranth.hdl import Shape
-
 from ..._formats import Complex, TakumFormat
 from ..._pipeline import named_afresh
 from ..._support.checks import explained
@@ -81,17 +79,12 @@ class Trace:
         # A running minimum starts at +inf. A register cannot hold that, and NaR would lie below every input.
         saturates = interface.has_infinite_default or any(map(is_plus_infinity, initial.values()))
         self.tape = Tape(interface.limits, interface.fmt, saturates)
-        tuned = (each for x in interface.parameters.values() for each in x.bundle.ports.items())
-        self.tape.parameters = {name: (address, port) for address, (name, port) in enumerate(tuned)}
-        self.tape.integer_ports = {
-            name: port for x in interface.inputs for name, port in x.ports.items() if isinstance(port, Shape)
-        }
-
-        values = {
-            name: self._source(Input(name, Type.CONDITION if port is bool else Type.NUMBER), port is bool)
-            for bundle in interface.inputs
-            for name, port in bundle.ports.items()
-        }
+        self.tape.ports = {name: port for x in interface.inputs for name, port in x.ports.items()}
+        tuned = (name for each in interface.parameters.values() for name in each.bundle.ports)
+        addresses, values = {name: address for address, name in enumerate(tuned)}, {}
+        for name, port in self.tape.ports.items():
+            kind = Type.CONDITION if port is bool else Type.NUMBER
+            values[name] = self._source(Input(name, kind, address=addresses.get(name)), port is bool)
         values |= {
             name: self._source(State(name, saturated(x)), isinstance(x, bool)) for name, x in initial.items()
         }

@@ -16,11 +16,15 @@ Literal = TakumConst | Fraction | float
 
 @dataclass(frozen=True)
 class Input:
-    """One real number or condition of the item. An integer is first divided by `2 ** point`."""
+    """One real number or condition of the item, or the parameter at an `address`.
+
+    An integer is first divided by `2 ** point`.
+    """
 
     port: str
     result_type: Type
     point: int = 0
+    address: int | None = None
 
     name = "input"
     operand_types = ()
