@@ -7,13 +7,26 @@ parameters, and the shadow has been copied to the active values.
 
 import functools
 import operator
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from .._cores import position
 from .._formats import StrictLayout
-from .._pipeline import Link, Target, Write, cat, const, look_up_written, read_only, register, stored
+from .._pipeline import (
+    Link,
+    Marker,
+    Target,
+    Wire,
+    Write,
+    cat,
+    const,
+    landmark,
+    look_up_written,
+    read_only,
+    register,
+    stored,
+)
 from ..codec import Unpacked
 from .datapath import Number, choose
 from .ir import ParameterLookup
@@ -31,10 +44,34 @@ def write_layout(program: Program) -> StrictLayout:
     )
 
 
+class ParameterEntry(NamedTuple):
+    """The `row` of a table's RAM has the bits `stored`, whose value is `entry`."""
+
+    row: Wire
+    is_valid: Wire
+    stored: Wire
+    entry: Unpacked
+
+
+class ParameterRead(Marker[ParameterEntry]):
+    """A lookup in a table of parameters."""
+
+    table: ParameterLookup
+
+
+def ram_name(table: ParameterLookup) -> str:
+    return f"parameters{table.span[0]}to{table.span[-1]}"
+
+
 def table_entry(program: Program, table: ParameterLookup, target: Target, *indices: Unpacked) -> Unpacked:
     """Each circuit that reads a table has a RAM with the span of addresses that its entries lie in."""
-    fmt, (first, *_, last) = program.fmt, table.entries
-    shape = bits_of(program.inputs[list(program.addresses)[first]])
+    found = _read(program, table, target, *indices)
+    return choose(found.is_valid, found.entry, Number.of_constant(program.fmt.nar).unpacked)
+
+
+@landmark(ParameterRead)
+def _read(program: Program, table: ParameterLookup, target: Target, *indices: Unpacked) -> ParameterEntry:
+    span, shape = table.span, bits_of(program.parameter_ports[table.span[0]])
     positions = [position(index, *axis) for index, axis in zip(indices, table.axes, strict=True)]
     terms = (
         cat(const(0, shift), each.address)
@@ -42,11 +79,11 @@ def table_entry(program: Program, table: ParameterLookup, target: Target, *indic
         for shift in range(stride.bit_length())
         if stride >> shift & 1
     )
+    row = functools.reduce(operator.add, terms).resize((len(span) - 1).bit_length())
     write = program.sweep._replace(data=program.sweep.data[: shape.width])
-    word = look_up_written(write, first, last - first + 1, functools.reduce(operator.add, terms))
-    is_valid = cat(each.is_valid for each in positions).all()
-    entry = Number.of_port(fmt, "entry", word, shape, target)
-    return choose(is_valid, entry.unpacked, Number.of_constant(fmt.nar).unpacked)
+    word = look_up_written(ram_name(table), write, span[0], len(span), row)
+    entry = Number.of_port(program.fmt, "entry", word, shape, target).unpacked
+    return ParameterEntry(row, cat(each.is_valid for each in positions).all(), word, entry)
 
 
 class ParameterStore:
@@ -113,7 +150,8 @@ class ParameterRam(ParameterStore):
             m.d.sync += [self.pending.eq(restores), restores.eq(0)]
 
         read, width = row if is_block else written, program.parameter_width
-        word = read_only(m, "parameters_at_reset", program.reset_words, width, read, clocked=is_block)
+        word, words = Signal(width, name="sweep_reset_word"), program.reset_words
+        m.d.comb += word.eq(read_only(m, "parameters_at_reset", words, width, read, clocked=is_block))
         address = p.payload.address
         write = Write(
             Mux(restores, writes, self._takes & (address < self._depth)),

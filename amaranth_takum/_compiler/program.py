@@ -136,8 +136,18 @@ class Program:
         return list({each.port: None for each in self.graph.inputs.values() if each.port in self.addresses})
 
     @functools.cached_property
+    def parameter_ports(self) -> list[Port]:
+        """By address."""
+        return [self.inputs[name] for name in self.addresses]
+
+    @functools.cached_property
+    def parameter_tables(self) -> list[ParameterLookup]:
+        """One for each lookup in RAM."""
+        return [node.op for node in self.graph.nodes if isinstance(node.op, ParameterLookup)]
+
+    @property
     def has_parameter_tables(self) -> bool:
-        return any(isinstance(node.op, ParameterLookup) for node in self.graph.nodes)
+        return bool(self.parameter_tables)
 
     @functools.cached_property
     def sweep(self) -> Write:
@@ -151,7 +161,7 @@ class Program:
 
     @functools.cached_property
     def parameter_width(self) -> int:
-        return max((bits_of(self.inputs[name]).width for name in self.addresses), default=0)
+        return max((bits_of(port).width for port in self.parameter_ports), default=0)
 
     @functools.cached_property
     def reset_words(self) -> list[int]:
@@ -159,7 +169,7 @@ class Program:
         defaults = self.defaults
         return [defaults[name] % (1 << bits_of(self.inputs[name]).width) for name in self.addresses]
 
-    @property
+    @functools.cached_property
     def defaults(self) -> dict[str, int]:
         """The bits that a port must carry for the formula to see its default, or the nearest that it can."""
         return {

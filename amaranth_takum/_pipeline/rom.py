@@ -6,6 +6,7 @@ of two, since that is what Yosys makes of a `case` statement anyway.
 """
 
 import functools
+import itertools
 import operator
 from collections.abc import Sequence
 from typing import Any
@@ -60,14 +61,19 @@ def look_up(rows: Sequence[int], width: int, address: Wire) -> Wire:
     return embed(choose, cat(found, lies_beyond), width, lambda device: 0)  # The table's delay includes it.
 
 
-def look_up_written(write: Write, first: int, rows: int, address: Wire) -> Wire:
-    """As `look_up`, in a RAM that keeps so many `rows` of what is written, from the row `first` on."""
+def look_up_written(name: str, write: Write, first: int, rows: int, address: Wire) -> Wire:
+    """As `look_up`, in a RAM that keeps so many `rows` of what is written, from the row `first` on.
+
+    A number follows the `name`, since a module may have several such RAMs.
+    """
     bits = (rows - 1).bit_length()
 
     def build(m: Module, operands: Sequence[Value]) -> Value:
         is_own = (write.row >= first) & (write.row < first + rows)
         own = Write(write.enable & is_own, (write.row - first)[:bits], write.data)
-        return stored(m, None, 1 << bits, own, operands[0], clocked=False)
+        names = (f"{name}_{number}" for number in itertools.count())
+        unused = next(each for each in names if not hasattr(m.submodules, each))
+        return stored(m, unused, 1 << bits, own, operands[0], clocked=False)
 
     return TableCell(
         Kind.TABLE, (address.resize(bits),), Shape(len(write.data)), build, rows=1 << bits

@@ -136,6 +136,11 @@ class ParameterLookup(Lookup):
     def operand_types(self) -> tuple[Type, ...]:
         return (Type.NUMBER,) * (len(self.axes) + len(self.entries) * (not self.in_ram))
 
+    @property
+    def span(self) -> range:
+        """The addresses from its first entry to its last."""
+        return range(self.entries[0], self.entries[-1] + 1)
+
     @functools.cached_property
     def strides(self) -> list[int]:
         """From one address to the next, along each axis."""

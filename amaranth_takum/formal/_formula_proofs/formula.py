@@ -14,8 +14,6 @@ from .shared import machine_lemmas
 
 def lack_in_formula(unit: Formula) -> str | None:
     program = unit._program
-    if program.has_parameter_tables:
-        return "has a table of parameters in RAM, which is compared with the model"
     for operator in dict.fromkeys(
         node.op.operator for node in program.graph.nodes if isinstance(node.op, Operation)
     ):

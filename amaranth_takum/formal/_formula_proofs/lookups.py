@@ -1,13 +1,16 @@
 """The specification and the proof of a lookup."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..._compiler.ir import Axis, Lookup
+from ..._compiler.ir import Axis, Lookup, ParameterLookup
+from ..._compiler.parameters import ParameterRead
 from ..._cores import markers
 from ..._formats import TakumFormat
-from .._operator_proofs import Exhaustion, Lemma, Visit, laws, spec
-from .._symbolic import Term, Truth, cast, every, known_rows, row_of, where
+from .._operator_proofs import Exhaustion, Lemma, Visit, fact, laws, spec
+from .._symbolic import Term, Truth, cast, every, known_rows, row_of, table, where
+from .tables import committed_rows
 
 
 class _Index(NamedTuple):
@@ -66,4 +69,30 @@ def word_is_right(
         word == where(every(each.is_valid for each in wanted), their_row, 1 << fmt.width - 1),
         [*addresses, contents, laws.equal_rows(rows, fmt.width, flat(found), flat(wanted))],
         [stored, our_row, their_row, *(term for index in (*found, *wanted) for term in index)],
+    )
+
+
+def row_is_right(
+    title: str,
+    op: ParameterLookup,
+    fmt: TakumFormat,
+    width: int,
+    visit: Visit[ParameterRead],
+    operands: Sequence[Term],
+    given: Sequence[Lemma],
+) -> Iterator[Lemma]:
+    """With valid indices, it reads the `width` bits of the committed parameter that they stand for."""
+    steps = (range(0, x.length * stride, stride) for x, stride in zip(op.axes, op.strides, strict=True))
+    is_even = op.entries == tuple(op.span[0] + sum(each) for each in itertools.product(*steps))
+    row, found = visit.term(visit.result.row), visit.term(visit.result.stored)
+    stored = table(committed_rows(op.span), width, row.low((len(op.span) - 1).bit_length()))
+    yield fact(f"{title} reads its table", is_even and min(op.strides) > 0 and found.low(width) == stored)
+
+    wanted = [_index(word, axis, fmt) for word, axis in zip(operands, op.axes, strict=True)]
+    offset = sum((x.place * cast(stride) for x, stride in zip(wanted, op.strides, strict=True)), cast(0))
+    is_valid = every(each.is_valid for each in wanted)
+    yield Lemma(
+        f"{title} gets the right address",
+        (visit.truth(visit.result.is_valid) == is_valid) & is_valid.implies(row == offset),
+        given,
     )

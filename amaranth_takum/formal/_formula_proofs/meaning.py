@@ -6,11 +6,11 @@ to itself.
 """
 
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..._compiler.ir import Constant, Graph, Input, Lookup, Node, Scale, State, Truth
+from ..._compiler.ir import Constant, Graph, Input, Lookup, Node, ParameterLookup, Scale, State, Truth
 from ..._compiler.shared import MachineOp, TaskOp
 from ..._formats import LinearTakum, TakumFormat
 from ...model import Operation, ops
@@ -36,8 +36,10 @@ class Meaning(NamedTuple):
 
 
 class Meanings:
-    def __init__(self, fmt: TakumFormat) -> None:
-        self._format, self._nar = fmt, 1 << fmt.width - 1
+    """`parameters` has the name of the input at each address."""
+
+    def __init__(self, fmt: TakumFormat, parameters: Sequence[str] = ()) -> None:
+        self._format, self._nar, self._parameters = fmt, 1 << fmt.width - 1, parameters
         self._atoms: dict[Hashable, int] = {}
         self._non_negative: set[int] = set()  # the atoms that are never negative
         self._conjuncts: dict[Meaning, frozenset[Meaning]] = {}
@@ -85,6 +87,9 @@ class Meanings:
     def apply(self, op: TaskOp, *operands: Meaning) -> Meaning:
         if isinstance(op, Operation):
             return self._rounded(op, *operands)
+        if isinstance(op, ParameterLookup):
+            in_ram = (self.port(self._parameters[address]) for address in op.entries if op.in_ram)
+            return self.atom("parameter lookup", op.axes, (*operands, *in_ram))
         if isinstance(op, Lookup):
             return self.atom(op.name, op.axes, tuple(self.constant(x).word for x in op.entries), operands)
         x, y = operands[0], operands[-1]

@@ -14,6 +14,7 @@ from .._operator_proofs import Lemma, Reader, fact
 from .._symbolic import (
     FALSE,
     Moment,
+    Rows,
     State,
     Term,
     Truth,
@@ -26,10 +27,12 @@ from .._symbolic import (
     variable,
     where,
 )
+from .parameters import STAYS
 from .ports import inputs_of
 from .sequencer import COUNTERS, Machine
 from .steps import field_widths, joined
 from .stores import Store
+from .tables import contents_of_rams
 
 # From a task, its lane's operands and the item's inputs to what its circuits make of those.
 Circuits = Callable[[Task, Sequence[Term], Mapping[str, Term]], tuple[Reader, Term]]
@@ -57,15 +60,17 @@ class Microcode:
         ]
         self._at: dict[int, Moment] = {}
         state: State = netlist.any_state()
+        tables = contents_of_rams(self._plan.program, netlist)
         for cycle in counted("Following an item", range(-1, self._end + 1)):
-            self._at[cycle] = self._moment(state, (cycle + 1) % self._interval if cycle < self._end else None)
+            phase = (cycle + 1) % self._interval if cycle < self._end else None
+            self._at[cycle] = self._moment(state, phase, tables)
             state = self._at[cycle].following
         self.payload, self._number = unsigned(self._at[-1].inputs["payload"]), self._at[-1]["next_number"]
         self._is_taken = machine.takes(self._at[-1])
         self._idle = self._moment(netlist.any_state(), 0).next(machine.rig.any_inputs())
         self._after_idle = self._idle.next(machine.rig.any_inputs())
 
-    def _moment(self, state: State, phase: int | None) -> Moment:
+    def _moment(self, state: State, phase: int | None, tables: Mapping[int, Rows] | None = None) -> Moment:
         """The sequencer's lemmas say what the phase is."""
         netlist = self._machine.netlist
         known = {} if phase is None else {"phase": phase, "between_frames": phase == 0}
@@ -73,7 +78,7 @@ class Microcode:
             (each := netlist.register(name)): constant(value, each.width) for name, value in known.items()
         }
         loose = {each: variable(each.width) for each in self._loose}
-        return Moment(netlist, self._machine.rig.any_inputs(), {**state, **forced, **loose})
+        return Moment(netlist, self._machine.rig.any_inputs(), {**state, **forced, **loose}, tables)
 
     def lemmas(self) -> Iterator[Lemma]:
         machine, plan = self._machine, self._plan
@@ -95,9 +100,9 @@ class Microcode:
                 yield from self._fetches(task, place, read, readers)
         for (source, bank), reads in readers.items():
             yield from self._stays(source, bank, reads)
-        for store in self.parameters.values():
-            changes = some(store.changes(self._at[cycle]) for cycle in range(self._interval))
-            yield self._lemma("the parameters stay while an item loads them", ~changes)
+        if plan.program.addresses:
+            cycles = range(self._end if plan.program.has_parameter_tables else self._interval)
+            yield self._lemma(STAYS, every(machine.reads_parameters(self._at[cycle]) for cycle in cycles))
         yield from self._finishes()
 
     def _fetched(self, task: Task) -> dict[str, Term]:

@@ -2,17 +2,17 @@
 
 Each lemma is a step of an induction about one address, with ghost values that follow the port `p` alone:
 `staged` is the last word written there, and `committed` is what `staged` was when a group last ended. An item
-is taken only while the active copy holds `committed`. That the copy then stays until the item has read it is
-shown with the pipeline, or with the microcode.
+is taken only while the active copy holds `committed`, and that copy then stays until the item has read it.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from ..._compiler.ports import bits_of
 from ...arith import Formula
-from .._operator_proofs import Change, Lemma, fields_of
+from .._operator_proofs import Change, Exhaustion, Lemma, Rig, fields_of, laws
 from .._symbolic import (
+    FALSE,
     TRUE,
     Cycle,
     Moment,
@@ -26,14 +26,17 @@ from .._symbolic import (
     every,
     known_rows,
     row_of,
+    some,
     unknown,
     unsigned,
     where,
 )
-from .sequencer import PENDING, Machine
+from .sequencer import PENDING
 from .stores import Store
+from .tables import table_rams
 
 ATOMIC = "an item sees just the groups of writes that ended before it"
+STAYS = "the parameters stay while an item may read them"
 COMMITS = "writes wait only for a commit, and that comes to an end"
 
 
@@ -96,49 +99,89 @@ def _registers_hold(state: State, copies: tuple[Register, Register, Register], g
     return (shadow == ghosts.staged) & (where(pending.bit(0), shadow, active) == ghosts.committed)
 
 
-class RamProof:
-    """For shared operators. The ghosts, and the rows `shadow` and `active`, are those of any one address."""
+class Readers(NamedTuple):
+    """What a back end tells of a cycle. `is_sane` is an invariant that it proves itself."""
 
-    def __init__(self, machine: Machine, actives: Mapping[str, Store]) -> None:
-        self._machine, self._actives, program = machine, actives, machine.unit._program
+    has_item: Callable[[Moment], Truth]  # that has been taken, and may yet read the parameters
+    must_stay: Callable[[Moment], Truth] = lambda now: FALSE  # which holds back the end of a group
+    is_sane: Callable[[Moment], Truth] = lambda now: TRUE
+
+
+class RamProof:
+    """For parameters in RAM. The ghosts, and the rows `shadow` and `active`, are those of any one address.
+
+    `actives` has the name of each active copy, beside those of the tables, and the addresses that it holds.
+    """
+
+    def __init__(self, rig: Rig, readers: Readers, actives: Mapping[str, range]) -> None:
+        self._unit, self._readers, netlist, program = rig.unit, readers, rig.netlist, rig.unit._program
         self._count, self._width = len(program.addresses), program.parameter_width
-        self._shadow, bits = Store(machine.netlist, "parameters_shadow"), (self._count - 1).bit_length()
-        self._address = unknown(max(bits, 1))
-        words = program.reset_words + [0] * ((1 << max(bits, 1)) - self._count)
-        self._initial = row_of(known_rows(words), self._width, self._address)
+        self._shadow, bits = Store(netlist, "parameters_shadow"), max((self._count - 1).bit_length(), 1)
+        self._actives = [(Store(netlist, name), span) for name, span in actives.items()]
+        self._actives += [(Store(netlist, ram), span) for ram, span in table_rams(program, netlist)]
+        self._address = unknown(bits)
+        self._words = known_rows(program.reset_words + [0] * ((1 << bits) - self._count))
+        self._initial = row_of(self._words, self._width, self._address)
+        # Some of a handshake's registers only repeat others. Any cycle, such as a reset, makes them agree.
+        before = Moment(netlist, rig.any_inputs(reset=unknown(1).bit(0)), netlist.any_state())
+        control = {each: before.cycle.following(each) for each in at_reset(netlist)}
+        self._now = Moment(netlist, rig.any_inputs(), netlist.any_state() | control)
+        self._later, self._port = self._now.next(rig.any_inputs()), _Port(rig.unit, self._now.cycle)
+        self._first = Moment(netlist, rig.any_inputs(), netlist.any_state() | at_reset(netlist))
+        self._takes = Truth(self._now.inputs["valid"][0]) & self._now.port(rig.unit.i.ready).bit(0)
 
     def lemmas(self) -> Iterator[Lemma]:
-        machine, netlist, address = self._machine, self._machine.netlist, self._address
-        now = Moment(netlist, machine.rig.any_inputs(), netlist.any_state())
-        later, port = now.next(machine.rig.any_inputs()), _Port(machine.unit, now.cycle)
-        first = Moment(netlist, machine.rig.any_inputs(), netlist.any_state() | at_reset(netlist))
-        pending, is_free = now.is_set(PENDING), ~machine.has_item(now, 0)
+        now, later, port, readers = self._now, self._later, self._port, self._readers
+        pending, has_item = now.is_set(PENDING), readers.has_item(now)
         goes_on = where(
             pending,
-            (self._remaining(later) <= self._remaining(now) - is_free),
+            (self._remaining(later) <= self._remaining(now) - ~has_item),
             later.is_set(PENDING) == port.ends_group,
         )
-        step = self._is_sane(later) & (port.ready == ~pending) & goes_on.bit(0)
-        yield Lemma(COMMITS, self._is_sane(first) & self._is_sane(now).implies(step))
+        accepts = port.ready == ~pending & ~(port.last & readers.must_stay(now))
+        step = self._is_sane(later) & accepts & goes_on.bit(0)
+        is_sane = self._is_sane(now) & readers.is_sane(now)
+        yield Lemma(COMMITS, self._is_sane(self._first) & is_sane.implies(step))
 
-        for store in self._actives.values():
-            staged, committed, shadow, active = (unknown(self._width) for _ in range(4))
-            ghosts, following = _Ghosts(staged, committed), self._written(self._shadow, now, shadow)
-            given = (
-                self._is_sane(now)
-                & self._holds(now, store, ghosts, shadow, active)
-                & self._reads(now, shadow)
-                & self._reads(later, following)
-            )
-            step = self._holds(
-                later,
-                store,
-                port.after(ghosts, address, self._width),
-                following,
-                self._written(store, now, active),
-            ) & machine.takes(now).implies((active == committed) & ~store.changes(now))
-            starts = self._holds(first, store, _Ghosts(self._initial, self._initial), shadow, active)
-            yield Lemma(ATOMIC, (address < self._count).implies(starts & given.implies(step)))
+        def rests(moment: Moment) -> Truth:
+            return readers.has_item(moment).implies(~moment.is_set("sweep_writes"))
+
+        changes = some(store.changes(now) for store, _ in self._actives)
+        step = rests(later) & (self._takes | has_item).implies(~changes)
+        yield Lemma(STAYS, rests(self._first) & (is_sane & rests(now)).implies(step))
+
+        # A solver is shown no ROM, which may be too long for it.
+        reading, row = (later, now["sweep_row"]) if self._shadow.lag else (now, now["sweep_written"])
+        word, wanted = reading["sweep_reset_word"], row_of(self._words, self._width, row)
+        given = [
+            Exhaustion("a reset restores the right values", row < self._count, word == wanted, free=[row]),
+            laws.equal_rows(self._words, self._width, row, self._address),
+        ]
+        for store, span in self._actives:
+            yield Lemma(ATOMIC, self._follows(store, span), given, [word, wanted, self._initial])
+
+    def _follows(self, store: Store, span: range) -> Truth:
+        """That an active copy has the committed values of its addresses whenever an item is taken."""
+        now, later, address = self._now, self._later, self._address
+        staged, committed, shadow = (unknown(self._width) for _ in range(3))
+        active = store.read(now, 0)[1] if store.register else unknown(store.width)
+        ghosts, row = _Ghosts(staged, committed), address - span.start
+        following = self._written(self._shadow, address, shadow)
+        given = (
+            self._is_sane(now)
+            & self._readers.is_sane(now)
+            & self._holds(now, store, ghosts, shadow, active)
+            & self._reads(now, shadow)
+            & self._reads(later, following)
+        )
+        # A pipeline with no stages offers a result before it takes the item.
+        offers = FALSE if self._unit.latency else now.port(self._unit.o.valid).bit(0)
+        after = self._port.after(ghosts, address, self._width)
+        step = self._holds(later, store, after, following, self._written(store, row, active))
+        step &= (self._takes | offers).implies(active == committed[: store.width])
+        starts = self._holds(self._first, store, _Ghosts(self._initial, self._initial), shadow, active)
+        fits = TRUE if len(span) <= store.depth else FALSE
+        return fits & address.within(span[0], span[-1]).implies(starts & given.implies(step))
 
     def _is_sane(self, now: Moment) -> Truth:
         row, written, count = now["sweep_row"], now["sweep_written"], self._count
@@ -155,11 +198,11 @@ class RamProof:
         sweep = where(now.is_set("sweep_ends"), 1, self._count + 1 - now["sweep_row"])
         return where(now.is_set(PENDING), sweep + where(now.is_set("sweep_restores"), self._count + 1, 0), 0)
 
-    def _written(self, store: Store, now: Moment, row: Term) -> Term:
-        """What the row holds after this cycle. A write beyond the last row may leave anything."""
-        _, address, data = store.write(now)
-        changed = where(address == self._address, data, unknown(self._width))
-        return where(store.changes(now, self._address, 1), changed, row)
+    def _written(self, store: Store, row: Term, held: Term) -> Term:
+        """What a row holds after this cycle. A write beyond the last row may leave anything."""
+        _, address, data = store.write(self._now)
+        changed = where(address == row, data, unknown(store.width))
+        return where(store.changes(self._now, row, 1), changed, held)
 
     def _reads(self, now: Moment, shadow: Term) -> Truth:
         """What a RAM does: it gives the content of its row, unless a write spoils a clocked read."""
@@ -173,11 +216,13 @@ class RamProof:
         is_swept = ~pending | (address < where(writes, now["sweep_written"], now["sweep_row"]))
         is_due = writes & (now["sweep_written"] == address)
         # Only a clocked read has data under way. Any other follows from the row itself.
-        data = where(restores, self._shadow.write(now)[2], store.write(now)[2])
+        has_data = where(
+            restores, self._shadow.write(now)[2] == staged, store.write(now)[2] == staged[: store.width]
+        )
         return (
             pending.implies(staged == committed)
             & restores.implies(staged == self._initial)
             & (is_swept | ~restores).implies(shadow == staged)
-            & (is_swept & ~restores).implies(active == committed)
-            & (is_due.implies(data == staged) if self._shadow.lag else TRUE)
+            & (is_swept & ~restores).implies(active == committed[: store.width])
+            & (is_due.implies(has_data.bit(0)) if self._shadow.lag else TRUE)
         )

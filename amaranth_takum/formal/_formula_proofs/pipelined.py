@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..._compiler.datapath import Number
-from ..._compiler.ir import Constant, Input, Node, Scale, State, Truth
+from ..._compiler.ir import Constant, Input, Node, ParameterLookup, Scale, State, Truth
 from ..._compiler.pipelined import Lowered, steady_name
 from ..._compiler.ports import bits_of
 from ..._pipeline import Marker, Wire, circuit_of
@@ -18,6 +18,7 @@ from .meaning import Meaning, Meanings
 from .ports import inputs_of, outputs_of
 from .state import StreamWithState
 from .steps import Found, Operand, Step, field_widths, joined
+from .tables import contents_of_cells
 
 
 def pipeline_lemmas(unit: Formula) -> Iterator[Lemma]:
@@ -32,11 +33,11 @@ class _Wiring:
         self._graph = unit._program.graph
         operands = fields_of(stream.operands, unit.i.payload.shape())
         operands |= {steady_name(name): value for name, value in stream.parameters.items()}
-        self._reader = Reader(circuit_of(unit), operands, stream.states)
+        self._reader = Reader(circuit_of(unit), operands, stream.states, contents_of_cells(circuit_of(unit)))
         self._visits = {each.marker.node: each for each in marked(self._reader.visits, Lowered)}
         self._inputs, self._tag = inputs_of(unit, stream.operands)
         self._inputs |= stream.parameters
-        self._meanings = Meanings(unit.fmt)
+        self._meanings = Meanings(unit.fmt, list(unit._program.addresses))
         self._meant: dict[Node, Meaning] = {}
         self._values: dict[Node, Term] = {}
 
@@ -103,6 +104,8 @@ class _Wiring:
                 yield from step.loading(
                     bits_of(self._program.loads[node.name].shape), self._inputs[port], found
                 )
+            case ParameterLookup():
+                yield from step.reading(node.op, self._program, found)
             case op:
                 is_non_negative = all(map(meanings.is_non_negative, meant))
                 yield from step.operating(

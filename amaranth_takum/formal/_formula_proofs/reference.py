@@ -65,9 +65,11 @@ class _Reference:
                 )
         return values
 
-    def _entry(self, op: Lookup, indices: list[Any]) -> Any:
-        place = int(op.place(Numbers().select, *map(float, indices)))
-        return self._constant(op.entries[place]) if place < len(op.entries) else None
+    def _entry(self, op: Lookup, operands: list[Any]) -> Any:
+        count = len(op.axes)
+        if (place := int(op.place(Numbers().select, *map(float, operands[:count])))) == len(op.entries):
+            return None
+        return operands[count + place] if operands[count:] else self._constant(op.entries[place])
 
     def _constant(self, value: Any) -> Any:
         raise NotImplementedError

@@ -3,18 +3,20 @@
 import itertools
 import random
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from amaranth.hdl import Value
+from amaranth.hdl import Signal, Value
 
 from ..._compiler.evaluate import FormulaModel, edge_words, packed, random_word, unpacked
-from ..._compiler.ir import Constant
+from ..._compiler.ir import Constant, Lookup
 from ..._compiler.ports import bits_of
 from ..._support.progress import step
 from ...arith import Formula
 from .._errors import Counterexample, ProofError
 from .._operator_proofs import Hypothesis, Question, Rig, Search, Traffic, rough_runs
+from .._solvers import constant_of
 from .._symbolic import TRUE, cone, every, upstream
+from .retuning import Retuning
 
 _STEADY_RUNS, _STEADY_CYCLES = 10, 400  # beyond the latency
 _LONGEST_RUN = 20_000  # cycles
@@ -28,32 +30,43 @@ class _WrongFormula(Counterexample, ProofError):
 @step("Looking for a failing input")
 def refute(unit: Formula, failed: Question, search: Search) -> Counterexample | ProofError:
     reason = f"it could not be shown that {failed.title}"
-    if unit._program.addresses:  # The search would have to write them.
-        return ProofError(f"The {type(unit).__name__} is not proven: {reason}")
-    rig, reference, rng = Rig(unit), _Reference(unit), random.Random(0)
-    inputs = _Inputs(unit, _suspects(failed, search), rng)
-    steady = (
-        [Traffic(inputs.draw()) for _ in range(unit.latency + _STEADY_CYCLES)] for _ in range(_STEADY_RUNS)
-    )
-    # A queue fills up only in a long stall.
-    blocked = [
-        Traffic(inputs.draw(), True, ready)
-        for ready in (False, True)
-        for _ in range(unit.latency + _STEADY_CYCLES)
-    ]
+    rig, rng = Rig(unit), random.Random(0)
+    retuning = Retuning(rig) if unit._program.addresses else None
+    inputs, reference = _Inputs(unit, _suspects(failed, search), rng), _Reference(unit, retuning)
+    runs = retuning.runs(rng, inputs.draw, inputs.word) if retuning else _runs(rig, rng, inputs)
     deadline = time.monotonic() + _SIMULATION_SECONDS
-    runs = itertools.takewhile(
-        lambda _: time.monotonic() < deadline,
-        itertools.chain(rough_runs(rig, rng, inputs.draw), [blocked], steady),
-    )
-    if not (fault := search.watch(rig, (run[:_LONGEST_RUN] for run in runs), reference.is_due)):
+    in_time = (run[:_LONGEST_RUN] for run in itertools.takewhile(lambda _: time.monotonic() < deadline, runs))
+    if not (
+        fault := search.watch(rig, in_time, reference.is_due, retuning.from_power_on if retuning else None)
+    ):
         return ProofError(
             f"The {type(unit).__name__} is not proven: {reason}. A search found no input for which it is "
             f"wrong, so this may be a limit of the prover"
         )
-    expected = None if fault.operands is None else reference.result(fault.earlier, fault.operands)
+    expected, seen = None, {}
+    if fault.operands is not None:
+        expected = reference.result(fault.earlier, fault.operands)
+    if fault.operands is not None and retuning:
+        payload, words = retuning.split(fault.operands)
+        fault, seen = fault._replace(operands=payload), _named(unit, words)
     message, values, waveform = search.describe(rig, fault, expected)
-    return _WrongFormula(f"{message}, and {reason}", values, waveform)
+    return _WrongFormula(f"{message}, and {reason}", values | seen, waveform)
+
+
+def _runs(rig: Rig, rng: random.Random, inputs: "_Inputs") -> Iterator[list[Traffic]]:
+    cycles = range(rig.unit.latency + _STEADY_CYCLES)
+    # A queue fills up only in a long stall.
+    blocked = [Traffic(inputs.draw(), True, ready) for ready in (False, True) for _ in cycles]
+    yield from rough_runs(rig, rng, inputs.draw)
+    yield blocked
+    yield from ([Traffic(inputs.draw()) for _ in cycles] for _ in range(_STEADY_RUNS))
+
+
+def _named(unit: Formula, words: Sequence[int]) -> dict[str, object]:
+    """The parameters that the item must see, but for the entries of tables in RAM."""
+    program = unit._program
+    found = {x: (bits_of(program.inputs[x]), words[program.addresses[x]]) for x in program.parameters_read}
+    return {f"parameter {name}": constant_of(Signal(shape), word) for name, (shape, word) in found.items()}
 
 
 def _suspects(failed: Question, search: Search) -> dict[int, list[int]]:
@@ -74,13 +87,15 @@ class _Inputs:
 
     def __init__(self, unit: Formula, suspects: dict[int, list[int]], rng: random.Random) -> None:
         self._rng, self._suspects, self._width = rng, suspects, len(Value.cast(unit.i.payload))
-        self._ports = list(unit._program.inputs.values())
-        self._format_width = unit.fmt.width
+        self._ports = list(unit._program.fields.values())
+        self._format, self._format_width = unit.fmt, unit.fmt.width
         self._constants = [
             unit.fmt.const(x.op.value).as_bits()
             for x in unit._program.graph.nodes
             if isinstance(x.op, Constant)
         ]
+        tables = (x.op for x in unit._program.graph.nodes if isinstance(x.op, Lookup))
+        self._lengths = [axis.length for table in tables for axis in table.axes]
 
     def draw(self) -> int:
         rng = self._rng
@@ -89,13 +104,15 @@ class _Inputs:
         widths = [bits_of(port).width for port in self._ports]
         share = rng.choice((0, 0.5, 1))  # of the elements that are suspects
         words = [
-            rng.choice(self._suspects[x]) if x in self._suspects and rng.random() < share else self._word(x)
+            rng.choice(self._suspects[x]) if x in self._suspects and rng.random() < share else self.word(x)
             for x in widths
         ]
         return packed(words, self._ports) | rng.getrandbits(self._width - sum(widths)) << sum(widths)
 
-    def _word(self, width: int) -> int:
+    def word(self, width: int) -> int:
         rng, chance = self._rng, self._rng.random()
+        if chance > 0.5 and self._lengths and width == self._format_width:  # Few other words are an index.
+            return self._format.const(rng.randrange(-(length := rng.choice(self._lengths)), length)).as_bits()
         if chance < 0.1 and self._constants and width == self._format_width:
             return (rng.choice((1, -1)) * rng.choice(self._constants) + rng.randint(-1, 1)) % (1 << width)
         return rng.choice(edge_words(width)) if chance < 0.2 else random_word(rng, width)
@@ -104,8 +121,12 @@ class _Inputs:
 class _Reference:
     """The model on whole payloads. It steps on from its last call, where it can."""
 
-    def __init__(self, unit: Formula) -> None:
-        self._model = FormulaModel(unit._program, unit.channels)
+    def __init__(self, unit: Formula, retuning: Retuning | None) -> None:
+        self._model, self._fields = (
+            FormulaModel(unit._program, unit.channels),
+            list(unit._program.fields.values()),
+        )
+        self._split = retuning.split if retuning else lambda item: (item, ())
         self._items: list[int] = []
         self._step, self._last = self._model.from_reset(), 0
 
@@ -116,8 +137,9 @@ class _Reference:
         model, items = self._model, [*earlier, operands]
         if items[: len(self._items)] != self._items:
             self._step, self._items = model.from_reset(), []
-        for row in self._step([unpacked(item, model.inputs) for item in items[len(self._items) :]]):
+        new = map(self._split, items[len(self._items) :])
+        for row in self._step([[*unpacked(payload, self._fields), *words] for payload, words in new]):
             self._last = packed(row, model.outputs)
         self._items = items
-        tag = operands >> sum(bits_of(port).width for port in model.inputs)
+        tag = self._split(operands)[0] >> sum(bits_of(port).width for port in self._fields)
         return self._last | tag << sum(bits_of(port).width for port in model.outputs)

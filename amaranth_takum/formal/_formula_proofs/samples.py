@@ -53,7 +53,7 @@ def _indices(recording: Recording) -> dict[str, int]:
     return {
         source.op.port: axis.length
         for node, op in lookups
-        for index, axis in zip(node.operands, op.axes, strict=True)
+        for index, axis in zip(node.arguments, op.axes, strict=True)
         if axis.point is None or (isinstance(index.op, Input) and index.op.point)
         for source in sources(index)
         if isinstance(source.op, Input | State) and not source.is_condition

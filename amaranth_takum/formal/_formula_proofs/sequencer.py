@@ -43,6 +43,11 @@ class Machine:
     def has_item(self, now: Moment, age: int) -> Truth:
         return now.is_set(f"has_item_f{age}")
 
+    def reads_parameters(self, now: Moment) -> Truth:
+        """Whether there is an item that may. It loads them in its first frame, and reads a table in any."""
+        ages = self.ages if self.unit._program.has_parameter_tables else self.ages[:1]
+        return some(self.has_item(now, age) for age in ages)
+
     def counts(self, name: str, now: Moment, later: Moment, up: Truth) -> Truth:
         """A counter and its flags follow what comes and goes, for as long as that keeps it in range."""
         most, wanted = self.plan.capacity, now[name] + up - self.gives(now)

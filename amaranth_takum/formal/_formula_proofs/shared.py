@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
+from ..._compiler.ir import ParameterLookup
 from ..._compiler.ports import Port, bits_of
 from ..._compiler.shared import PORTS, MachineOp, Plan, Read, Task, TaskOp, loader_inputs, opcode_of
 from ..._support.progress import counted
@@ -13,10 +14,11 @@ from .._operator_proofs import Lemma, Reader, fact
 from .._symbolic import Term, Truth, cast, unknown, unsigned, variable
 from .meaning import Meaning, Meanings
 from .microcode import Microcode
-from .parameters import RamProof
+from .parameters import RamProof, Readers
 from .ports import inputs_of
 from .sequencer import Machine
 from .steps import Found, Operand, Step, field_widths, joined
+from .tables import contents_of_cells
 
 T = TypeVar("T")
 _TESTS = (ops.LESS, ops.EQUAL, ops.AND, ops.OR, ops.XOR)
@@ -37,7 +39,8 @@ def machine_lemmas(unit: Formula, plan: Plan) -> Iterator[Lemma]:
     yield from microcode.lemmas()
     inputs, _ = inputs_of(unit, microcode.payload)
     if program.addresses:
-        yield from RamProof(machine, microcode.parameters).lemmas()
+        actives = {f"{name}_parameter_active": range(len(program.addresses)) for name in microcode.parameters}
+        yield from RamProof(machine.rig, Readers(machine.reads_parameters), actives).lemmas()
     inputs |= {name: unknown(bits_of(program.inputs[name]).width) for name in program.parameters_read}
     alike = {_kind_of(plan, task): task for task in plan.slots}
     for task in counted("Taking the operators apart", alike.values()):
@@ -46,7 +49,11 @@ def machine_lemmas(unit: Formula, plan: Plan) -> Iterator[Lemma]:
 
 def _as_written(unit: Formula, plan: Plan) -> Iterator[Lemma]:
     """A state is taken for what the plan says, an earlier result of a task. Then its next value must fit."""
-    meanings, graph, channels = Meanings(unit.fmt), unit._program.recording.graph, unit.channels
+    meanings, graph, channels = (
+        Meanings(unit.fmt, list(unit._program.addresses)),
+        unit._program.recording.graph,
+        unit.channels,
+    )
     meant: dict[Task, Meaning] = {}
 
     def of_read(source: Task | None, distance: int, value: object) -> Meaning:
@@ -104,7 +111,8 @@ def _circuits(
         wires = dict(zip(PORTS, operands, strict=True)) | {
             flag: cast(flag in flags) for flag in instance.type.flags
         }
-    reader = Reader(instance.type.circuit.schedule.circuit, wires)
+    circuit = instance.type.circuit.schedule.circuit
+    reader = Reader(circuit, wires, contents=contents_of_cells(circuit))
     if not instance.type.writes:
         return reader, reader.result
     return reader, Reader(
@@ -151,6 +159,8 @@ def _step(plan: Plan, task: Task, inputs: Mapping[str, Term]) -> Iterator[Lemma]
                 if port is bool
                 else step.storing(bits_of(port or fmt), result)
             )
+        elif isinstance(task.op, ParameterLookup):
+            yield from step.reading(task.op, program, found)
         elif task.op is not MachineOp.LOAD:
             yield from step.operating(task.op, found)
         elif port is bool:

@@ -13,12 +13,13 @@ from amaranth.hdl import Signal
 from ..._pipeline import Cell, StateRegister, recording
 from ...arith import Formula
 from .._errors import ProofError
-from .._operator_proofs import Change, Rig, Stream
+from .._operator_proofs import Change, Lemma, Rig, Stream
 from .._symbolic import (
     FALSE,
     TRUE,
     Bits,
     Cycle,
+    Moment,
     Ram,
     Register,
     State,
@@ -31,8 +32,9 @@ from .._symbolic import (
     unsigned,
     where,
 )
-from .parameters import active_registers, register_claims
+from .parameters import RamProof, Readers, active_registers, register_claims
 from .sequencer import PENDING
+from .tables import contents_of_rams
 
 _EVERY_STAGE = -1
 
@@ -71,12 +73,31 @@ class StreamWithState(Stream):
         reading = {each.held: each.read for each in self._states} | dict.fromkeys(
             actives.values(), _EVERY_STAGE
         )
+        self._rows = contents_of_rams(unit._program, netlist)
         super().__init__(unit, rig, reading)
         self.parameters = {name: unsigned(self.kept[each]) for name, each in actives.items()}
         self.states = {each.cell: self.kept[each.held] for each in self._states}
         self._following = {
             each.held: self._stored(each, self._lone[each.write].cycle) for each in self._states
         }
+
+    def lemmas(self) -> list[Lemma]:
+        unit = self._formula
+        if not unit._program.has_parameter_tables:
+            return super().lemmas()
+
+        def must_stay(now: Moment) -> Truth:
+            return FALSE if self._places else now.port(unit.o.valid).bit(0) & ~Truth(now.inputs["ready"][0])
+
+        def is_sane(now: Moment) -> Truth:
+            return self._is_consistent(now.state)
+
+        readers = Readers(lambda now: self._has_item(now.state), must_stay, is_sane)
+        actives = {
+            each.name: range(address := unit._program.addresses[name], address + 1)
+            for name, each in active_registers(unit, self._netlist).items()
+        }
+        return [*super().lemmas(), *RamProof(self._rig, readers, actives).lemmas()]
 
     def keeps(self, bits: Bits, initial: Bits, following: Bits) -> bool:
         """Whether these bits of a state start so, and then take those.
@@ -93,6 +114,13 @@ class StreamWithState(Stream):
                 )
                 return [x[start : start + len(bits)] for x in whole] == [bits, initial, following]
         return True
+
+    def _at_rest(self, register: Register) -> int:
+        """The parameters have been restored."""
+        return 0 if register.name in (PENDING, "sweep_restores") else super()._at_rest(register)
+
+    def _has_item(self, state: State) -> Truth:
+        return some(place.is_full(state) for place in self._places)
 
     def _seen_in(self, stage: int | None) -> State:
         """The parameters stay as they are under an item."""
@@ -164,8 +192,8 @@ class StreamWithState(Stream):
                     f"stage {read} pauses only to spread the channels evenly",
                     wanted == (recent if later is None else later),
                 )
-        if self._formula._program.addresses:
-            step, has_item = change.step, some(place.is_full(change.now) for place in self._places)
+        if self._formula._program.addresses and not self._formula._program.has_parameter_tables:
+            step, has_item = change.step, self._has_item(change.now)
             reset = self._step(change.now, step.inputs._replace(reset=TRUE)).cycle
             must_stay = FALSE if self._places else step.offers & ~step.inputs.ready
             yield from register_claims(self._formula, self._netlist, change, reset, has_item, must_stay)
@@ -221,7 +249,7 @@ class StreamWithState(Stream):
             found = where(write.enable & (write.row == address), write.data, found)
             state = {each: cycle.following(each) for each in self._registers}
         seen = unsigned(
-            self._step(state, self._any_inputs()).cycle.read(kept.signal)
+            self._step(state, self._any_inputs(), is_now=False).cycle.read(kept.signal)
             if ram.register
             else cycle.read(kept.signal)
         )

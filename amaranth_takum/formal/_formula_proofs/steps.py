@@ -9,7 +9,10 @@ from typing import Any, NamedTuple
 
 from amaranth.hdl import Shape
 
-from ..._compiler.ir import Lookup
+from ..._compiler.ir import Lookup, ParameterLookup
+from ..._compiler.parameters import ParameterRead
+from ..._compiler.ports import bits_of
+from ..._compiler.program import Program
 from ..._compiler.shared import MachineOp, TaskOp
 from ..._cores import Format, convert, markers
 from ..._formats import EXPONENT_WIDTH, LinearTakum, TakumFormat
@@ -30,8 +33,8 @@ from .._operator_proofs import (
     marked,
     spec,
 )
-from .._symbolic import TRUE, Term, Truth, cast, every, unsigned, where
-from .lookups import word_is_right
+from .._symbolic import TRUE, Term, Truth, cast, every, rewrite, unknown, unsigned, where
+from .lookups import row_is_right, word_is_right
 
 
 class Found(NamedTuple):
@@ -133,6 +136,33 @@ class Step:
         yield word_is_right(self._title, op, self._format, reads[0], self._values, self._given)
         word = reads[0].term(reads[0].result.word)
         yield Lemma(f"{self._title} is unpacked rightly", result.agrees(word, self._format), free=[word])
+
+    def reading(self, op: ParameterLookup, program: Program, result: Found) -> Iterator[Lemma]:
+        """A table of parameters. What its RAM gives is converted as an input would be."""
+        fmt, title, ports = self._format, self._title, {program.parameter_ports[x] for x in op.entries}
+        if len(reads := marked(self._visits, ParameterRead)) != 1 or len(ports) != 1:
+            raise ProofError(f"The logic of {title} does not read one table of one format")
+        read, port = reads[0], bits_of(*ports)
+        yield from row_is_right(title, op, fmt, port.width, read, self._values, self._given)
+
+        bits = unknown(port.width)
+        stored = dict(zip(read.term(read.result.stored).low(port.width), bits.bits, strict=False))
+
+        def on_any_bits(wire: Wire) -> Term:
+            return Term(rewrite(read.term(wire).bits, stored, ()))
+
+        inner = [Visit(each.marker, on_any_bits) for each in read.inner]
+        entry = Found(fields=list(map(on_any_bits, read.result.entry)))
+        yield from Step(f"the entry of {title}", fmt, inner, ()).loading(port, bits, entry)
+
+        word, is_valid = unknown(fmt.width), read.truth(read.result.is_valid)
+        entry = Found(fields=list(map(read.term, read.result.entry)))
+        yield Lemma(
+            f"{title} gives its entry, or NaR",
+            result.agrees(where(is_valid, word, 1 << fmt.width - 1), fmt),
+            [Hypothesis("the entry", entry.pairs(word, fmt))],
+            [is_valid],
+        )
 
     def giving(self, result: Found, wanted: Term) -> Lemma:
         return Lemma(f"{self._title} is right", result.agrees(wanted, self._format), self._given)

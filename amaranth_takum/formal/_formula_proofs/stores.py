@@ -1,16 +1,16 @@
 """Where a machine keeps values: in a RAM, or in a register that stands for a RAM of one row."""
 
-from .._symbolic import TRUE, Moment, Netlist, Register, Term, Truth, cast, unsigned
+from .._symbolic import TRUE, Moment, Netlist, Ram, Register, Term, Truth, cast, unsigned
 
 
 class Store:
     """What is read shows `lag` cycles later. With a lag, a row is spoilt in the cycle that writes it."""
 
-    def __init__(self, netlist: Netlist, name: str) -> None:
-        self._ram = next((ram for ram in netlist.rams if ram.name == name), None)
-        self.register: Register | None = None if self._ram else netlist.register(name)
-        self.width = self._ram.width if self._ram else netlist.register(name).width
-        self._depth = len(self._ram.initial) if self._ram else 1
+    def __init__(self, netlist: Netlist, name: str | Ram) -> None:
+        self._ram = name if isinstance(name, Ram) else next((x for x in netlist.rams if x.name == name), None)
+        self.register: Register | None = None if self._ram else netlist.register(str(name))
+        self.width = self._ram.width if self._ram else netlist.register(str(name)).width
+        self.depth = len(self._ram.initial) if self._ram else 1
         self.lag = int(bool(self._ram and self._ram.register))
 
     @staticmethod
@@ -27,14 +27,14 @@ class Store:
         return (
             (enable if self._ram else TRUE)
             & (address == row)
-            & (address < self._depth)
+            & (address < self.depth)
             & (data == value[: self.width])
         )
 
     def changes(self, now: Moment, first: Term | int = 0, length: int = 1 << 32) -> Truth:
         """Whether one of some rows may change. A write beyond the last row may change any."""
         enable, address, _ = self.write(now)
-        return enable & ((address >= first) & (address < first + length) | (address >= self._depth))
+        return enable & ((address >= first) & (address < first + length) | (address >= self.depth))
 
     def write(self, now: Moment) -> tuple[Truth, Term, Term]:
         if self._ram:

@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 from amaranth.hdl import Shape
 
 from ..._pipeline import Cell, Circuit, Kind, LoopCell, Marker, Wire
-from .._symbolic import Bits, Term, Truth, apply, unsigned, variable
+from .._symbolic import Bits, Rows, Term, Truth, apply, table, unsigned, variable
 
 T = TypeVar("T")
 M_co = TypeVar("M_co", bound=Marker[Any], covariant=True)
@@ -39,11 +39,19 @@ def marked(visits: Iterable[Visit[Any]], kind: type[M]) -> list[Visit[M]]:
 
 
 class Reader:
-    """Turns the wires of a circuit into terms. Each state that `states` lacks is a new unknown."""
+    """Turns the wires of a circuit into terms. Each state that `states` lacks is a new unknown.
+
+    `contents` has those of the cells that are RAMs.
+    """
 
     def __init__(
-        self, circuit: Circuit, inputs: Mapping[str, Term], states: Mapping[Cell, Bits] | None = None
+        self,
+        circuit: Circuit,
+        inputs: Mapping[str, Term],
+        states: Mapping[Cell, Bits] | None = None,
+        contents: Mapping[Cell, Rows] | None = None,
     ) -> None:
+        self._contents = contents or {}
         self._results = {cell: inputs[name].low(cell.shape.width) for name, cell in circuit.inputs.items()}
         self._results |= states or {}
         self._circuit, self.visits = circuit, list[Visit[Any]]()
@@ -65,6 +73,9 @@ class Reader:
     def _result(self, cell: Cell) -> Bits:
         if cell.kind is Kind.STATE:
             return self._results.setdefault(cell, variable(cell.shape.width))
+        if cell in self._contents:
+            (row,) = cell.operands
+            return table(self._contents[cell], cell.shape.width, self.term(row).low(len(row)))
         if cell not in self._results:
             operands = [(self.term(wire), Shape(len(wire), wire.signed)) for wire in cell.operands]
             self._results[cell] = (

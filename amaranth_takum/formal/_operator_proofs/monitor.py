@@ -39,6 +39,9 @@ class Fault(NamedTuple):
 
 # Whether a result is that of some operands, given the operands of all results since the last reset.
 IsDue = Callable[[Sequence[int], int, int], bool]
+# From the simulator's context and the operands on offer, to all that their result depends on. None if the
+# unit may refuse an item just now. It is called once in each cycle, after the inputs have been set.
+Completion = Callable[[Any, int | None], int | None]
 
 
 def rough_runs(rig: Rig, rng: random.Random, operands: Callable[[], int]) -> Iterator[list[Traffic]]:
@@ -110,13 +113,19 @@ class _Rules:
         return "loses an item" if self._silence > 3 * (self._latency + 1) else None
 
 
-def watch(rig: Rig, runs: Iterable[Sequence[Traffic]], is_due: IsDue, waveform: Path) -> Fault | None:
+def watch(
+    rig: Rig,
+    runs: Iterable[Sequence[Traffic]],
+    is_due: IsDue,
+    waveform: Path,
+    completion: Callable[[], Completion] | None = None,
+) -> Fault | None:
     """The first rule that the unit breaks. Each run starts at power-on, and the waveform is of that one."""
     unit, faults = rig.unit, list[Fault]()
     operands, results = Value.cast(unit.i.payload), Value.cast(unit.o.payload).as_unsigned()
 
     async def bench(ctx: Any) -> None:
-        rules, item = _Rules(unit, is_due), None
+        rules, item, complete = _Rules(unit, is_due), None, completion and completion()
         for cycle, now in enumerate(run):
             if item is None:
                 ctx.set(operands, now.operands)
@@ -127,7 +136,7 @@ def watch(rig: Rig, runs: Iterable[Sequence[Traffic]], is_due: IsDue, waveform: 
             if now.others is not None:
                 ctx.set(rig.others, now.others)
             accepts, result = bool(ctx.get(unit.i.ready)), ctx.get(results) if ctx.get(unit.o.valid) else None
-            if words := rules.judge(now, item, accepts, result):
+            if words := rules.judge(now, complete(ctx, item) if complete else item, accepts, result):
                 others = {name: ctx.get(port) for name, port in rig.other_ports.items()}
                 faults.append(
                     Fault(words, cycle, next(iter(rules.inside), None), result, others, rules.earlier)

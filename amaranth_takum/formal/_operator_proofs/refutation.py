@@ -7,7 +7,7 @@ import contextlib
 import random
 import shutil
 import tempfile
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from .._errors import Counterexample, ProofError
 from .._solvers import Allowance, Solver, constant_of
 from .._symbolic import TRUE, Bit, Gate, Script, Term, Truth, cast, evaluate, sources, unknown
 from .lemmas import Question
-from .monitor import Fault, IsDue, Traffic, rough_runs, watch
+from .monitor import Completion, Fault, IsDue, Traffic, rough_runs, watch
 from .rig import Rig
 from .statement import Provable, is_right
 from .stream import Stream
@@ -43,8 +43,14 @@ class Search(NamedTuple):
             return self.solver.solve(file, Allowance(_SEARCH_SECONDS)) or []
         return []
 
-    def watch(self, rig: Rig, runs: Iterable[Sequence[Traffic]], is_due: IsDue) -> Fault | None:
-        return watch(rig, runs, is_due, self.scratch / _WAVEFORM)
+    def watch(
+        self,
+        rig: Rig,
+        runs: Iterable[Sequence[Traffic]],
+        is_due: IsDue,
+        completion: Callable[[], Completion] | None = None,
+    ) -> Fault | None:
+        return watch(rig, runs, is_due, self.scratch / _WAVEFORM, completion)
 
     def describe(self, rig: Rig, fault: Fault, expected: int | None) -> tuple[str, dict[str, object], Path]:
         """The arguments of a `Counterexample`."""

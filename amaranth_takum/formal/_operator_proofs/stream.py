@@ -21,6 +21,7 @@ from .._symbolic import (
     Bits,
     Cycle,
     Register,
+    Rows,
     State,
     Term,
     Truth,
@@ -105,6 +106,8 @@ class Stream:
     leaves the stage that reads it. To that item it is an unknown of its own, as its operands are.
     """
 
+    _rows: Mapping[int, Rows] = {}  # of the RAMs that a subclass shows to stay as they are under an item
+
     def __init__(
         self, unit: Pipeline, rig: Rig | None = None, kept: Mapping[Register, int] | None = None
     ) -> None:
@@ -116,7 +119,7 @@ class Stream:
         self._control = [register for register in self._registers if register.resets]
 
         self.operands = unknown(self._width)
-        states = [{each: constant(each.initial or 0, each.width) for each in self._registers} | self.kept]
+        states = [{each: constant(self._at_rest(each), each.width) for each in self._registers} | self.kept]
         lone, steps = _Inputs(self.operands, TRUE, TRUE, self._rig.others_at_rest), list[_Transition]()
         for _ in counted("Following an item", range(unit.latency + 1)):
             steps.append(self._step(states[-1], lone._replace(valid=FALSE) if steps else lone))
@@ -125,6 +128,10 @@ class Stream:
         self.result, self._lone = self._output(steps[-1]), steps
         self._is_punctual = steps[0].takes & steps[-1].offers & ~some(step.offers for step in steps[:-1])
         self._places = list(self._find_places(states))
+
+    def _at_rest(self, register: Register) -> int:
+        """Its value when the lone item comes."""
+        return register.initial or 0
 
     def _is_consistent(self, state: State) -> Truth:
         """What a subclass knows of the control, and proves itself."""
@@ -173,13 +180,14 @@ class Stream:
                 full, [_Position(x, content(y, f"_s{row}")) for x, y in zip(phases, turns, strict=True)], row
             )
 
-    def _step(self, state: State, inputs: _Inputs) -> _Transition:
+    def _step(self, state: State, inputs: _Inputs, *, is_now: bool = True) -> _Transition:
+        """In any other cycle than the present one, a RAM may have other contents."""
         pins = {
             "payload": inputs.payload.low(self._width),
             "others": inputs.others.low(len(self._rig.others)),
         }
         pins |= {"valid": inputs.valid.low(1), "ready": inputs.ready.low(1), "rst": inputs.reset.low(1)}
-        cycle = self._netlist.settle(pins, state)
+        cycle = self._netlist.settle(pins, state, self._rows if is_now else None)
         accepts, offers = (Truth(cycle.read(port)[0]) for port in (self._unit.i.ready, self._unit.o.valid))
         return _Transition(inputs, accepts, offers, cycle)
 
@@ -206,7 +214,7 @@ class Stream:
         # The data starts afresh: with its old values it would rule out states that can be reached.
         before = self._any_state()
         now = self._any_state() | _after(
-            self._step(before, self._any_inputs(reset=any_truth())), self._control
+            self._step(before, self._any_inputs(reset=any_truth()), is_now=False), self._control
         )
         step = self._step(now, self._any_inputs())
         later = _after(step, self._control)

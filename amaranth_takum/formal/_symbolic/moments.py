@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Mapping
 
-from .gates import Bits, constant
+from .gates import Bits, Rows, constant
 from .netlist import Cycle, Netlist, Register
 from .terms import Term, Truth, every, unsigned
 
@@ -11,9 +11,15 @@ State = Mapping[Register, Bits]
 
 
 class Moment:
-    def __init__(self, netlist: Netlist, inputs: Mapping[str, Bits], state: State) -> None:
+    def __init__(
+        self,
+        netlist: Netlist,
+        inputs: Mapping[str, Bits],
+        state: State,
+        contents: Mapping[int, Rows] | None = None,
+    ) -> None:
         self.netlist, self.inputs, self.state = netlist, inputs, state
-        self.cycle: Cycle = netlist.settle(inputs, state)
+        self.cycle: Cycle = netlist.settle(inputs, state, contents)
 
     def __getitem__(self, name: str) -> Term:
         signal = self.netlist.signal(name)
