@@ -7,7 +7,20 @@ from typing import Any
 from .._formats import LinearTakum, TakumConst, TakumFormat
 from .._support.graphs import post_order
 from ..model import ExactOperation, Numbers, Operation, ops
-from .ir import Builder, Constant, Graph, Input, Lookup, Node, Op, ParameterLookup, Scale, State, Truth, verified
+from .ir import (
+    Builder,
+    Constant,
+    Graph,
+    Input,
+    Lookup,
+    Node,
+    Op,
+    ParameterLookup,
+    Scale,
+    State,
+    Truth,
+    verified,
+)
 
 
 def optimise(graph: Graph, fmt: TakumFormat) -> Graph:

@@ -31,7 +31,7 @@ from ..model import Linear, check_unmasked, from_ieee, to_ieee, to_integer
 
 Port = Format | type  # the shape of one element; the one type is `bool`
 _COMPLEX = ("real", "imag")
-MOST_ELEMENTS = 4096
+MOST_ELEMENTS = 65_536  # as a parameter may have; inputs, results and states have lower limits
 LONE_RESULT = ""  # the name of a result that has none
 
 

@@ -55,7 +55,7 @@ class Formula(Runs, Pipeline, WithDefaults):
     parameters : dict
         The arguments of the function, or the attributes of its object, that are set at run time through `p`.
         Each has its value at reset, which also gives its shape. The key of a nested attribute has dots.
-        `ports` may give a parameter another format. The limits are 4,096 values in one, and 65,536 in all.
+        `ports` may give a parameter another format. Together they may have 65,536 real values.
     interval : int
         The longest initiation interval that is acceptable, in cycles. The formula then shares operators
         between operations, to use the least hardware that is fast enough. This cannot be combined with

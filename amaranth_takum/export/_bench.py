@@ -216,26 +216,20 @@ def _answers(unit: Any, items: Sequence[Row]) -> Sequence[Sequence[int | None] |
 
 
 def _parameter_widths(unit: Any) -> list[int]:
-    return (
-        [bits_of(unit._program.inputs[x]).width for x in unit._program.addresses]
-        if hasattr(unit, "p")
-        else []
-    )
+    return [bits_of(port).width for port in unit._program.parameter_ports] if hasattr(unit, "p") else []
 
 
 def _tuned_answers(unit: Any, rows: Sequence[Row]) -> list[Sequence[int | None] | None]:
     """Each row ends with the fields of a write. A write has no result."""
     widths, staged = _parameter_widths(unit), list(unit._program.reset_words)
-    committed, items = list(staged), []
+    committed, results, answers = list(staged), unit._model().from_reset(), []
     for *operands, address, word, last, is_write in rows:
-        if not is_write:
-            items.append(operands + committed)
-        elif address < len(staged):
+        answers.append(None if is_write else results([operands + committed])[0])
+        if is_write and address < len(staged):
             staged[address] = word % (1 << widths[address])
         if last:
             committed = list(staged)
-    answers = iter(_answers(unit, items))
-    return [None if row[-1] else next(answers) for row in rows]
+    return answers
 
 
 def _width(port: Port) -> int:

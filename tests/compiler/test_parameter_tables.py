@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from amaranth.hdl import unsigned
 
-from amaranth_takum import LinearTakum, formal, ieee, study
+from amaranth_takum import LinearTakum, export, formal, ieee, study
 from amaranth_takum.arith import Formula
 from amaranth_takum.fixed import SQ
 from tests.compiler.tuning import retune, values
@@ -73,8 +73,26 @@ def test_interp_and_other_formats():
 
 def test_what_is_refused():
     options = {"parameters": {"table": np.zeros(65)}, "ports": {"k": unsigned(7)}}
-    with pytest.raises(formal.ProofError, match=r"has a table of parameters in RAM.* not proven"):
-        formal.prove_operator(Formula(lambda k, table: table[k], FMT, **options))
     for function in (lambda k, table: (2 * table)[k], lambda k, table: table[::-1][k]):
         with pytest.raises(TypeError, match="at most 64 elements, not 65"):
             Formula(function, FMT, **options)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("timing", [{"mhz": 100}, {"interval": 40}], ids=str)
+def test_the_longest_table(timing, tmp_path):
+    def pair(k, j, table):
+        return table[k] + table[j]
+
+    fmt, table = LinearTakum(32), np.arange(65_536.0)
+    ports = {"k": unsigned(16), "j": unsigned(16), "table": ieee.binary32}
+    unit = Formula(pair, fmt, parameters={"table": table}, ports=ports, **timing)
+    assert bool(unit._plan) == ("interval" in timing)
+    k, j = np.random.default_rng(0).integers(65_536, size=(2, 500))
+    assert unit.run(k=k, j=j).astype(float).tolist() == (k + j).tolist()
+    assert unit.run(k=k, j=j, table=-table).astype(float).tolist() == (-k - j).tolist()
+    writes = unit.writes(table=-table)
+    assert [x["word"] for x in writes[1:]] == (-table[1:]).astype(np.float32).view(np.uint32).tolist()
+    assert (writes[-1]["address"], writes[-1]["last"]) == (65_535, 1)
+    export.write(unit, tmp_path / "pair.v")
+    formal.prove_file(tmp_path / "pair.v", unit)

@@ -175,10 +175,10 @@ def test_what_is_refused(function, options, message):
 
 
 def test_the_limit_on_values():
-    names = [f"t{index}" for index in range(17)]
-    function = eval(f"lambda x, {', '.join(names)}: x")
-    with pytest.raises(ValueError, match="at most 65536 values, not 69632"):
-        Formula(function, FMT, parameters=dict.fromkeys(names, np.zeros(4096)))
+    with pytest.raises(ValueError, match="at most 65536 values, not 65538"):
+        Formula(lambda x, v, w: x, FMT, parameters={"v": np.zeros(32768, complex), "w": [1, 2]})
+    with pytest.raises(ValueError, match=r"The parameter 'v'.* 1 to 65536 elements, not 65537"):
+        Formula(lambda x, v: x, FMT, parameters={"v": np.zeros(65537)})
 
 
 def test_writes_checks_its_arguments():

@@ -12,6 +12,7 @@ from ..._cores import Format
 from ..._formats import LinearTakum, TakumFormat, leaves
 from ...codec import Decoder, Encoder
 from ...model import Operator, operation_of
+from ..ir import Node
 from ..ports import Port, bits_of
 from ..program import Program
 from .scalars import ScalarLoop
@@ -85,8 +86,12 @@ class FormulaModel(Model):
         stores = [self._converter(self.fmt, port) for port in self.outputs]
 
         def results(items: Sequence[Row]) -> list[Row]:
-            columns = {name: [load(x[at]) for x in items] for name, (at, load) in loads.items()}
-            found = loop.run(len(items), [columns[node.name] for node in loop.given], queues)
+            def loaded(node: Node, item: int) -> int:
+                at, load = loads[node.name]
+                return load(items[item][at])
+
+            given = [[loaded(node, item) for item in range(len(items))] for node in loop.given]
+            found = loop.run(len(items), given, queues, loaded)
             for queue in queues:
                 del queue[: len(items)]
             return list(zip(*map(map, stores, found), strict=True))

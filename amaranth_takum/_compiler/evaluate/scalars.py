@@ -10,6 +10,7 @@ from ...model import ExactOperation, Numbers, Operation
 from ..ir import Constant, Graph, Literal, Lookup, Node, Op, ParameterLookup, Scale, Truth
 
 Step = Callable[..., Any]  # from the values of a node's operands to its own
+Entry = Callable[[Node, int], Any]  # the value of an entry of a table, for the item at some place
 
 
 class Evaluator(ABC):
@@ -39,20 +40,9 @@ class Evaluator(ABC):
 
         return step
 
-    def parameter_lookup_step(self, op: ParameterLookup) -> Step:
-        count, nar = len(op.axes), self.constant(math.nan)
-
-        def step(*operands: Any) -> Any:
-            place = int(op.place(self.numbers.select, *map(self.real, operands[:count])))
-            return operands[count + place] if place < len(op.entries) else nar
-
-        return step
-
     def step(self, op: Op) -> Step:
         if isinstance(op, ExactOperation):
             return functools.partial(op.meaning, self.numbers)
-        if isinstance(op, ParameterLookup):
-            return self.parameter_lookup_step(op)
         if isinstance(op, Lookup):
             return self.lookup_step(op)
         if isinstance(op, Scale):
@@ -66,7 +56,10 @@ class Evaluator(ABC):
 
 
 class ScalarLoop:
-    """Evaluates some nodes for each item, from the `given` nodes outside them and the `states` among them."""
+    """Evaluates some nodes for each item, from the `given` nodes outside them and the `states` among them.
+
+    The entries of a table of parameters are not given, but asked for one at a time.
+    """
 
     def __init__(
         self, graph: Graph, nodes: Sequence[Node], evaluator: Evaluator, wanted: Sequence[Node] = ()
@@ -74,7 +67,7 @@ class ScalarLoop:
         self.states = {node: graph.states[node] for node in nodes if node in graph.states}
         inside = [node for node in nodes if node.operands]
         kept = [*(graph.updates[state.port] for state in self.states.values()), *wanted]
-        read = dict.fromkeys([*(operand for node in inside for operand in node.operands), *kept])
+        read = dict.fromkeys([*(operand for node in inside for operand in node.arguments), *kept])
         known = {node: node.op.value for node in read if isinstance(node.op, Constant | Truth)}
         own = {*inside, *self.states, *known}
         self.given = [node for node in read if node not in own]
@@ -82,21 +75,40 @@ class ScalarLoop:
         # Only numbers go into the source, and no name of the user's.
         names = {_name(node): evaluator.value(value) for node, value in known.items()}
         step = functools.cache(evaluator.step)
-        names |= {f"f{node.index}": step(node.op) for node in inside}
-        body = [f"{_name(node)} = f{node.index}({', '.join(map(_name, node.operands))})" for node in inside]
+        body = []
+        for node in inside:
+            arguments = list(map(_name, node.arguments))
+            if isinstance(node.op, ParameterLookup):
+                names[f"f{node.index}"] = _reading(evaluator, node.op, node.operands[len(arguments) :])
+                arguments = ["entry", "item", *arguments]
+            else:
+                names[f"f{node.index}"] = step(node.op)
+            body.append(f"{_name(node)} = f{node.index}({', '.join(arguments)})")
         body += [f"keep{at}({_name(node)})" for at, node in enumerate(kept)]
         keeps = ", ".join(f"keep{at}" for at in range(len(kept)))
-        head = f"for _, {', '.join(map(_name, (*self.given, *self.states)))} in rows:"
-        exec(f"def loop(rows, {keeps}):\n {head}\n  " + "\n  ".join(body), names)
+        head = f"for item, {', '.join(map(_name, (*self.given, *self.states)))} in rows:"
+        exec(f"def loop(rows, entry, {keeps}):\n {head}\n  " + "\n  ".join(body), names)
         self._loop, self._wanted = names["loop"], len(wanted)
 
     def run(
-        self, count: int, given: Sequence[Iterable[object]], queues: Sequence[list[Any]]
+        self, count: int, given: Sequence[Iterable[object]], queues: Sequence[list[Any]], entry: Entry
     ) -> list[list[Any]]:
         """The values of the wanted nodes. Each state is read from its queue, and its updates are appended."""
         found: list[list[Any]] = [[] for _ in range(self._wanted)]
-        self._loop(zip(range(count), *given, *queues, strict=False), *(x.append for x in (*queues, *found)))
+        self._loop(
+            zip(range(count), *given, *queues, strict=False), entry, *(x.append for x in (*queues, *found))
+        )
         return found
+
+
+def _reading(evaluator: Evaluator, op: ParameterLookup, entries: Sequence[Node]) -> Step:
+    nar = evaluator.constant(math.nan)
+
+    def step(entry: Entry, item: int, *indices: Any) -> Any:
+        place = int(op.place(evaluator.numbers.select, *map(evaluator.real, indices)))
+        return entry(entries[place], item) if place < len(entries) else nar
+
+    return step
 
 
 def _name(node: Node) -> str:

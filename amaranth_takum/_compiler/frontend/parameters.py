@@ -1,6 +1,7 @@
 """Run-time parameters. To the graph each is an input, whose default is its value at reset."""
 
 import inspect
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -59,7 +60,9 @@ def parameters_of(
                 f"parameters has {brief(key)}, which is {kind}; the arguments are: "
                 f"{', '.join(arguments) or 'none'}"
             )
-    if (count := sum(len(each.bundle.ports) for each in found.values())) > MAX_PARAMETERS:
+    if (
+        count := sum(math.prod(x.bundle.dims) * len(x.bundle.parts) for x in found.values())
+    ) > MAX_PARAMETERS:
         raise ValueError(f"A formula's parameters may have at most {MAX_PARAMETERS} values, not {count}")
     for key, each in found.items():
         check_unwritten([each], (other.slot for other in found.values() if other is not each), key)

@@ -255,7 +255,7 @@ def test_anything_else_names_the_function_and_the_line(function, message):
             TypeError,
             "must be a StructLayout",
         ),
-        (lambda v: v, {"ports": {"v": data.ArrayLayout(FMT, 0)}}, ValueError, "1 to 4096 elements, not 0"),
+        (lambda v: v, {"ports": {"v": data.ArrayLayout(FMT, 0)}}, ValueError, "1 to 65536 elements, not 0"),
         (
             lambda v: v,
             {"ports": {"v": data.ArrayLayout(FMT, 257)}},

@@ -1,7 +1,7 @@
 """Between users' arrays and the elements of a unit's payloads."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from amaranth.hdl import ShapeLike
@@ -32,7 +32,7 @@ def run_model(
     ]
     tags = [leaf.shape for leaf in inputs[len(model.inputs) :]]
     defaults = {**model.defaults, **dict.fromkeys(range(len(model.inputs), len(inputs)), 0)}
-    arrays: dict[tuple[str, ...], Values] = {}
+    arrays: dict[tuple[str, ...], Any] = {}
     columns, counts = [], {}
     for place, (leaf, port) in enumerate(zip(inputs, (*model.inputs, *tags), strict=True)):
         if (name := leaf.path[0]) not in values:
@@ -41,11 +41,11 @@ def run_model(
             columns.append(storage_of(port).from_bits([defaults[place] % (1 << bits_of(port).width)]))
             continue
         with explained(f"The input {name!r}"):
-            if leaf.path not in arrays:
-                arrays[leaf.path] = select(values[name], leaf.path[1:], leaf.dims)
-            if (array := arrays[leaf.path]).ndim > len(leaf.dims):
-                counts[name] = len(array)
-            columns.append(_rounded(cast(Any, array)[..., *leaf.place].reshape(-1), port))
+            if leaf.path not in arrays:  # All the elements of one path have one port.
+                arrays[leaf.path] = _rounded(select(values[name], leaf.path[1:], leaf.dims), port)
+        if (array := arrays[leaf.path]).ndim > len(leaf.dims):
+            counts[name] = len(array)
+        columns.append(array[..., *leaf.place].reshape(-1))
     count = count_of(counts)
     found, ends = run_columns(model, columns[: len(model.inputs)], count)
     passed = (np.broadcast_to(column, count) for column in columns[len(model.inputs) :])
@@ -59,11 +59,11 @@ def words_of(value: object, shape: ShapeLike, ports: Iterable[Port]) -> list[int
     words = []
     for leaf, port in zip(leaves(shape), ports, strict=True):
         if leaf.path not in arrays:
-            arrays[leaf.path] = select(value, leaf.path, None)
-        if (found := arrays[leaf.path].shape) not in (leaf.dims, ()):
-            raise ValueError(f"It must have the shape {leaf.dims}, not {found}")
-        element = arrays[leaf.path][..., *leaf.place] if found else arrays[leaf.path]
-        words += storage_of(port).to_bits(_rounded(element.reshape(-1), port))
+            if (array := select(value, leaf.path, None)).shape not in (leaf.dims, ()):
+                raise ValueError(f"It must have the shape {leaf.dims}, not {array.shape}")
+            bits = storage_of(port).to_bits(_rounded(array, port).ravel())
+            arrays[leaf.path] = np.broadcast_to(np.array(bits, object).reshape(array.shape), leaf.dims)
+        words.append(arrays[leaf.path][leaf.place])
     return words
 
 
@@ -102,10 +102,11 @@ def _part(value: Any, key: str) -> object:
 
 
 def _rounded(values: Values, port: Port) -> Column:
-    storage = storage_of(port)
-    if isinstance(storage, FixedPoint) and ((exact := exactly(values)) != exact).any():
+    """In the same shape."""
+    storage, flat = storage_of(port), values.reshape(-1)
+    if isinstance(storage, FixedPoint) and ((exact := exactly(flat)) != exact).any():
         raise ValueError(f"{port!r} has no NaN")
-    return storage.round(values)
+    return storage.round(flat).reshape(values.shape)
 
 
 def _assembled(found: Iterable[tuple[Leaf, Port, Column]]) -> Results:

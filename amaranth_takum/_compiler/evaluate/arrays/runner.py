@@ -78,7 +78,8 @@ class Runner:
         found = (self._scalars(node, columns[node]) for node in loop.given)
         given = [itertools.repeat(each[0]) if len(each) == 1 else each for each in found]
         queues = [self._scalars(state, self._queues[state]) for state in loop.states]
-        loop.run(count, given, queues)
+        entries = functools.cache(lambda node: self._scalars(node, columns[node]))
+        loop.run(count, given, queues, lambda node, item: entries(node)[item % len(columns[node])])
         for state, queue in zip(loop.states, queues, strict=True):
             whole = np.array(queue, bool) if state.is_condition else self._system.from_scalars(queue)
             columns[state], self._queues[state] = whole[:count], whole[count:].copy()

@@ -66,11 +66,14 @@ class System(Storage, Evaluator):
         entries = self.round(np.array([*op.entries, math.nan], object))
         return lambda *indices: entries[self.places(op, indices)]
 
-    def parameter_lookup_step(self, op: ParameterLookup) -> Step:
+    def step(self, op: Op) -> Step:
+        return self._parameter_lookup_step(op) if isinstance(op, ParameterLookup) else super().step(op)
+
+    def _parameter_lookup_step(self, op: ParameterLookup) -> Step:
         def step(*operands: Column) -> Column:
             columns = [*operands[len(op.axes) :], self.constant(math.nan)]
             count = max(map(len, columns))  # Usually one table serves all items.
-            entries = np.concatenate([np.broadcast_to(column, count) for column in columns])
+            entries = np.concatenate([x if len(x) == count else np.repeat(x, count) for x in columns])
             return entries[self.places(op, operands[: len(op.axes)]) * count + np.arange(count)]
 
         return step

@@ -1,11 +1,14 @@
 """Each model on columns. One that has no quicker way goes item by item."""
 
 import functools
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ...._numpy import MAX_WIDTH, TakumArray
+from ...ports import Port
+from ...program import Program
 from .. import ConverterModel, DotProductModel, FormulaModel, Model, OperatorModel
 from .nar_warning import NarWatch
 from .runner import BLOCK, Runner, block_of
@@ -61,16 +64,30 @@ def _formula(model: FormulaModel, columns: Sequence[Column], count: int) -> Outc
     watch = NarWatch(program.recording)
     runner, blocks = Runner(watch.graph, system_of(fmt), model.channels), []
     given = dict(zip(program.inputs, columns, strict=True))
+    steady = _steady_inputs(program, given)
     for start in range(0, count, BLOCK) or [0]:
-        inputs = {
+        inputs = steady | {
             name: converted(block_of(given[port], start), shape, fmt)
             for name, (port, shape) in program.loads.items()
+            if name not in steady
         }
         found = runner.run(inputs, min(count - start, BLOCK))
         watch.see(found, start)
         blocks.append([converted(found[name], fmt, port) for name, port in program.outputs.items()])
     watch.tell()
     return list(map(np.concatenate, zip(*blocks, strict=True))), None
+
+
+def _steady_inputs(program: Program, given: Mapping[str, Column]) -> dict[str, Column]:
+    """Those that have one value for all items. They are converted together, since a table has many."""
+    by_shape, found = defaultdict[Port, dict[str, Column]](dict), dict[str, Column]()
+    for name, (port, shape) in program.loads.items():
+        if len(given[port]) == 1:
+            by_shape[shape][name] = given[port]
+    for shape, columns in by_shape.items():
+        whole = converted(np.concatenate(list(columns.values())), shape, program.fmt)
+        found |= zip(columns, whole[:, None], strict=True)
+    return found
 
 
 @run_columns.register
