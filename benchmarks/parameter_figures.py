@@ -20,13 +20,6 @@ _FMT, _MHZ = LinearTakum(32), 120
 _KALMAN_INTERVAL, _STEPS = 1000, 8
 
 
-class _Named(Tracker):
-    """Only a result with a name can have a port."""
-
-    def step(self, distance: float, bearing: float) -> dict[str, object]:
-        return {"position": self.update(distance, bearing)}
-
-
 def area_blocks(runner: Runner) -> dict[str, str]:
     sos = bands([3, -2, 4, -5, 2])
 
@@ -50,8 +43,8 @@ def kalman_cycles(folder: Path) -> tuple[float, float]:
     """Of one step in software and in hardware, leaving out the first. A wrong result is an error."""
     from platforms import litex_soc  # LiteX is slow to load.
 
-    ports = dict.fromkeys(("distance", "bearing", "position"), ieee.binary32)
-    unit = Formula(_Named().step, _FMT, ports=ports, mhz=_MHZ, interval=_KALMAN_INTERVAL)
+    ports = dict.fromkeys(("distance", "bearing", "result"), ieee.binary32)
+    unit = Formula(Tracker().update, _FMT, ports=ports, mhz=_MHZ, interval=_KALMAN_INTERVAL)
     block = FormulaPeripheral(unit)
     export.write(block, folder / "peripheral.v", name="peripheral")
     export.write(Cfu(_FMT, operations=["compare"]), folder / "cfu.v")  # The SoC's core has to have one.
@@ -63,7 +56,7 @@ def kalman_cycles(folder: Path) -> tuple[float, float]:
     words = np.array([[int(word, 16) for word in line] for line in lines], np.uint32)
 
     steps = np.arange(_STEPS)
-    model = unit.run(distance=10 + steps % 3 / 8, bearing=(steps + 1) / 32)["position"]
+    model = unit.run(distance=10 + steps % 3 / 8, bearing=(steps + 1) / 32)
     soft, hard = words[:, 2:4].view(np.float32), words[:, 4:].view(np.float32)
     if not np.array_equal(hard, model) or not np.allclose(soft, model, rtol=1e-4):
         raise RuntimeError("The positions differ from the model's")

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple, cast
 from amaranth.hdl import Signal
 
 from .._cores import Format, check_conversion, converts_correctly
-from .._formats import TakumFormat
+from .._formats import LinearTakum, TakumConst, TakumFormat
 from .._pipeline import Write
 from .._support.checks import explained
 from ..fixed import SQ, UQ
+from ..ieee import _IEEEFormat
 from ..model import OPERATORS, Operation
 from .ir import Graph, Literal, Lookup, ParameterLookup, verified
 from .nar import INVALID, NarTracker
@@ -23,6 +24,7 @@ MAX_PORTS = 256  # of inputs and of results, each
 MAX_CHANNELS = 4096
 MAX_PARAMETERS = 65_536  # real values
 MAX_STATE_COPIES = 65_536  # states times channels
+_WIDEST = LinearTakum(128)
 _MAX_PAYLOAD_WIDTH = 60_000  # With the widest tag, this is still a signal that Amaranth allows.
 
 
@@ -172,12 +174,18 @@ class Program:
     @functools.cached_property
     def defaults(self) -> dict[str, int]:
         """The bits that a port must carry for the formula to see its default, or the nearest that it can."""
-        return {
-            name: int(x)
-            if isinstance(x, bool)
-            else convert_exactly(self.fmt._operand(x), self.fmt, bits_of(self.inputs[name]))
-            for name, x in self.recording.defaults.items()
-        }
+        return {name: self._default_bits(name, x) for name, x in self.recording.defaults.items()}
+
+    def _default_bits(self, name: str, value: Literal | bool) -> int:
+        """A parameter is rounded straight to its port, as it is when it is written."""
+        fmt, port = self.fmt, bits_of(self.inputs[name])
+        if isinstance(value, bool):
+            return int(value)
+        if name in self.addresses and not isinstance(value, TakumConst):
+            fmt = port if isinstance(port, TakumFormat) else _WIDEST
+        bits = convert_exactly(fmt._operand(value), fmt, port)
+        # The port would make NaR of an infinity, which stands for the largest number.
+        return bits - (isinstance(port, _IEEEFormat) and bits == port._infinity)
 
     @functools.cached_property
     def loads(self) -> dict[str, Load]:

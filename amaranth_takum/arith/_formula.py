@@ -45,9 +45,9 @@ class Formula(Runs, Pipeline, WithDefaults):
     fmt : LinearTakum or LogTakum
         The format in which the formula computes, of up to 128 bits.
     ports : dict
-        The shapes of those inputs and named results that are not takums of `fmt`, by name. A shape may be any
-        that `Converter` converts to or from `fmt`, `bool`, an `ArrayLayout` of those, or a `StructLayout` of
-        those. One with just the fields `real` and `imag` is a complex number.
+        The shapes of those inputs and results that are not takums of `fmt`, by name. A lone result is called
+        `result`. A shape may be any that `Converter` converts to or from `fmt`, `bool`, an `ArrayLayout` of
+        those, or a `StructLayout` of those. One with just the fields `real` and `imag` is a complex number.
     state : dict
         The function's parameters that are kept from one item to the next, with their values at reset. The
         function returns each next value under the same name. Arithmetic on a loop through the state raises

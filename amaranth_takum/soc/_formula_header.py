@@ -22,6 +22,22 @@ _BODY = """\
 
 #define {NAME}_AT(base, offset) (*(volatile uint32_t *)((uintptr_t)(base) + (offset)))
 {functions}"""
+# Names that a formula may well have, and that make a type of <stdlib.h>, <math.h>, <time.h> or <sys/types.h>.
+_SYSTEM_TYPES = (
+    "clock",
+    "dev",
+    "div",
+    "double",
+    "float",
+    "id",
+    "key",
+    "mode",
+    "off",
+    "pid",
+    "size",
+    "time",
+    "timer",
+)
 _BASE = "uintptr_t base"
 _FLOATS: dict[Port, str] = {ieee.binary32: "float", ieee.binary64: "double"}
 
@@ -39,6 +55,8 @@ class _Argument(NamedTuple):
 
 def formula_header(layout: FormulaMap, name: str) -> str:
     check_name(name)
+    if name in _SYSTEM_TYPES:
+        raise ValueError(f"The name {name!r} would redefine the C library's {name}_t; choose another")
     writer = _Writer(layout, name)
     offsets = [
         f"#define {name.upper()}_{x.region.upper()}_{x.name} {x.offset:#04x}u /* {x.meaning} */"
@@ -138,7 +156,11 @@ class _Writer:
         return _repeated(each, lines)
 
     def _getter(self, each: _Argument) -> str:
-        kind, offset, note = self._type(each.port), self._offset(each), f"Read the result {each.name}."
+        kind, offset, note = (
+            self._type(each.port),
+            self._offset(each),
+            f"Read {each.name} from the result registers.",
+        )
         bits = self._at(offset)
         if bits_of(each.port).width > 32:
             bits = f"((uint64_t){self._at(f'{offset} + 4')} << 32 | {bits})"

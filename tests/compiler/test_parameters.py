@@ -3,13 +3,14 @@ import struct
 
 import numpy as np
 import pytest
-from amaranth.hdl import Value, signed
+from amaranth.hdl import Value, signed, unsigned
 from amaranth.lib import data
 
 from amaranth_takum import LinearTakum, LogTakum, ieee, study
 from amaranth_takum.arith import Formula
+from amaranth_takum.fixed import SQ
 from amaranth_takum.model import ops
-from tests.compiler.tuning import LEAKY, leaky, retune, values
+from tests.compiler.tuning import LEAKY, Pid, leaky, retune, values
 from tests.simulation import simulate
 from tests.support import in_the_sweep
 
@@ -113,6 +114,12 @@ def test_attributes_are_parameters_and_the_object_stays_as_it_was():
     assert unit.writes(**{"stages.1.bypass": True}) == [{"address": 3, "word": 1, "last": 1}]
 
 
+def test_a_key_leads_through_a_dataclass_a_named_tuple_and_a_dict():
+    unit = Formula(Pid(), LinearTakum(16), parameters={"gains.kp": 1, "limits.high": 2, "options.bias": 0})
+    found = unit.run(error=[1, 1, 1], **{"limits.high": [1, 8, 8], "options.bias": [0, 0, 0.5]})
+    assert found.astype(float).tolist() == [1, 2, 3]
+
+
 @pytest.mark.parametrize("timing", [{"stages": 1}, {"interval": 30}], ids=str)
 def test_ports_give_parameters_other_formats(timing):
     def mix(x, turn, offset, negate):
@@ -146,6 +153,36 @@ def test_parameters_keep_to_one_port_as_constants_do():
     assert [task.operands[1].source.name for task in products] == ["taps_0", "gain", "taps_2"]
 
 
+@pytest.mark.parametrize(
+    ("port", "value", "word"),
+    [
+        (unsigned(10), 1001, 1001),
+        (ieee.binary32, 0.1, 0x3DCCCCCD),
+        (LinearTakum(16), 1 + 2**-11, 0x4001),
+        (SQ(4, 12), -1 - 2**-12, 0xEFFF),
+    ],
+    ids=str,
+)
+def test_a_value_at_reset_is_rounded_as_a_written_one(port, value, word):
+    """The formula's own format is too short for these."""
+    unit = Formula(lambda x, g: x * g, FMT, parameters={"g": value}, ports={"g": port})
+    assert unit._program.reset_words == [word] == [unit.writes(g=value)[0]["word"]]
+
+
+@pytest.mark.parametrize("ports", [{}, {"limit": ieee.binary16}], ids=str)
+def test_an_infinite_limit(ports):
+    unit = Formula(lambda x, limit: min(x, limit), FMT, parameters={"limit": np.inf}, ports=ports)
+    assert unit.run(x=[-4, 4096]).astype(float).tolist() == [-4, 4096]
+    assert unit.run(x=1, limit=np.inf)[0].is_nar
+
+
+def test_a_lone_result_has_a_port_unless_an_input_takes_its_name():
+    unit = Formula(lambda x: x * np.array([1, 3]), FMT, ports={"result": signed(4)})
+    assert unit.run(x=[-2, 4]).tolist() == [[-2, -6], [4, 7]]
+    unit = Formula(lambda result: result / 2, FMT, ports={"result": signed(4)})
+    assert unit.run(result=[3, 100]).astype(float).tolist() == [1.5, 3.5]
+
+
 def test_a_tag_and_a_logarithmic_format():
     unit = Formula(lambda x, gain=1: x * gain, LogTakum(12), parameters={"gain": 1}, tag=3, stages=1)
     found = unit.run(x=[1, -1], gain=[-1, 0], tag=[5, 6])
@@ -159,6 +196,9 @@ def test_a_tag_and_a_logarithmic_format():
     [
         (leaky, {"parameters": {"gian": 1}}, "'gian', which is no argument; the arguments are: x, level"),
         (Chain(), {"parameters": {"stages.2.taps": 1}}, "neither an argument nor an attribute"),
+        (Pid(), {"parameters": {"gains.kq": 1}}, r"self.gains has \['kp', 'ki'\]"),
+        (Pid(), {"parameters": {"gains": Pid().gains}}, "give each member of Gains.* a key with a dot"),
+        (Pid(), {"parameters": {"gains.kp": 1}, "ports": {"gains_kp": FMT}}, "are: error, gains.kp, result"),
         (Chain(), {"parameters": {"previous": 1}}, "self.previous is written by the function"),
         (Chain(), {"parameters": {"stages.0.taps": [1, 2], "stages.0.taps.1": 1}}, "is a parameter too"),
         (leaky, {"parameters": {"level": 1}, "state": {"level": 1}}, "both state and a parameter"),
@@ -171,7 +211,7 @@ def test_a_tag_and_a_logarithmic_format():
 )
 def test_what_is_refused(function, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
-        Formula(function, FMT, **options)
+        Formula(function, LinearTakum(16), **options)
 
 
 def test_the_limit_on_values():

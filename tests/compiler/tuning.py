@@ -1,6 +1,8 @@
 """Formulas with parameters, and a testbench that retunes them at random."""
 
 import random
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from amaranth.hdl import ClockDomain, Module, Value
@@ -14,6 +16,28 @@ def leaky(x, level, gain, taps):
 
 
 LEAKY = {"state": {"level": 0.25}, "parameters": {"gain": 1.5, "taps": [0.5, -0.75, 3.0]}}
+
+
+@dataclass(frozen=True)
+class Gains:
+    kp: float = 2.0
+    ki: float = 0.5
+
+
+class Limits(NamedTuple):
+    low: float = -8.0
+    high: float = 8.0
+
+
+class Pid:
+    def __init__(self):
+        self.gains, self.limits, self.options, self.integral = Gains(), Limits(), {"bias": 0.0}, 0.0
+        self.schedule = np.ones(80)
+
+    def __call__(self, error):
+        self.integral += self.gains.ki * error
+        drive = self.schedule[int(abs(error))] * self.gains.kp * error + self.integral + self.options["bias"]
+        return min(max(drive, self.limits.low), self.limits.high)
 
 
 def retune(unit, initial, cycles, seed=0, item=None):

@@ -20,7 +20,7 @@ from amaranth_takum.fixed import SQ
 from amaranth_takum.soc import FormulaPeripheral
 from examples.soc import System, run
 from platforms.riscv import compiled
-from tests.compiler.tuning import LEAKY, leaky
+from tests.compiler.tuning import LEAKY, Gains, Limits, Pid, leaky
 from tests.export.tools import lint
 from tests.simulation import simulate
 from tests.soc.bus import Initiator
@@ -184,6 +184,28 @@ def test_a_c_program_with_plain_floats_on_the_simulated_core(tmp_path):
     )
 
 
+@pytest.mark.long
+@needs("riscv64-unknown-elf-gcc")
+@pytest.mark.parametrize("timing", [{"stages": 4}, {"interval": 60}], ids=str)
+def test_a_c_program_tunes_the_attributes_and_the_table_of_a_controller(timing, tmp_path):
+    tuned = {"gains.kp": 2, "limits.high": np.inf, "schedule": np.ones(80)}
+    ports = dict.fromkeys(["error", "result", *tuned], ieee.binary32)
+    block = FormulaPeripheral(Formula(Pid(), LinearTakum(20), parameters=tuned, ports=ports, **timing))
+    (tmp_path / "loop.h").write_text(block.c_header("loop"))
+
+    pid = Pid()
+    pid.limits = Limits(high=np.inf)
+    expected = [pid(20)]
+    pid.gains, pid.schedule = Gains(kp=0.25), np.arange(80)
+    expected += [pid(79), pid(-3)]
+    pid.integral = 0
+    expected.append(pid(6))
+    pid.limits = Limits(high=1.5)
+    expected.append(pid(6))
+    found = run(System(block, compiled(Path(__file__).with_name("controller.c"), tmp_path)), len(expected))
+    assert np.array(found, np.uint32).view(np.float32).tolist() == expected
+
+
 @needs("g++")
 def test_headers_of_every_kind_of_port_share_a_c_or_cpp_file(tmp_path):
     def awkward(base, value, s, z, k, P, p):
@@ -257,6 +279,8 @@ def test_what_is_refused():
         FormulaPeripheral(Formula(abs, FMT, tag=1))
     with pytest.raises(ValueError, match="up to 64 bits, and 'x' has 65"):
         FormulaPeripheral(Formula(abs, LinearTakum(65)))
+    with pytest.raises(ValueError, match="the C library's pid_t"):
+        FormulaPeripheral(Formula(abs, FMT)).c_header("pid")
 
 
 @pytest.mark.long

@@ -6,61 +6,36 @@ unknown, so that the function is refused only if a result depends on it. A slot 
 a cache.
 """
 
-import contextlib
-import functools
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Generic, NamedTuple, Protocol, TypeVar
-
 from .attributes import Attribute, misfit
-from .memory import SELF, Copier, Memory, Slot, spelled
+from .errors import is_the_users
+from .memory import SELF, Copier, Memory, Slot, overlap, spelled
 from .objects import has_runtime, is_ndarray, reachable
+from .roles import Filled, Role
+from .trace import Interface, Trace
 from .unknown import Refusal, Unknown, impure
 
 
-class Filled(NamedTuple):
-    """A cache as the first call leaves it."""
-
-    value: object
-
-
-Role = Attribute | Unknown | Filled
-Roles = Mapping[Slot, Role]
-
-
-class Run(Protocol):
-    roles: Roles
-    memory: Memory
-
-    def outline(self) -> Hashable: ...
-
-
-R = TypeVar("R", bound=Run)
-
-
-class Effects(Generic[R]):
-    """`run` interprets the function on copies, with some roles. State may not take the `names` that are
-    given.
-    """
-
-    def __init__(self, run: Callable[[Roles], R], names: Iterable[str], *, allows_state: bool) -> None:
-        self._run, self._names, self._allows_state = run, set(names), allows_state
+class Effects:
+    def __init__(self, interface: Interface, *, allows_state: bool) -> None:
+        self._interface, self._allows_state = interface, allows_state
+        # State may not take these names.
+        self._names = {name for x in (*interface.inputs, *interface.states.values()) for name in x.ports}
         self.roles: dict[Slot, Role] = {}
 
-    def settled(self) -> R:
+    def settled(self) -> Trace:
         """A run that stands for every call."""
         while True:
-            run = self._run(dict(self.roles))
+            run = Trace(self._interface, dict(self.roles))
             changes = self._unexplained(run.memory)
             varying = [slot for slot in changes if has_runtime(run.memory.value_in(slot))]
-            if self._refit(run.memory) and not varying and changes:
+            fitted = self._refit(run.memory)
+            if fitted and not varying and changes:
                 varying = self._not_caches(run, changes)
-            for slot in varying:
-                self._assign(slot, run.memory)
-            if self.roles.keys() == run.roles.keys() and all(
-                self.roles[x] is run.roles[x] for x in run.roles
-            ):
+            if fitted and not varying:
                 self._check_changes_in_place(run.memory)
                 return run
+            for slot in varying:
+                self._assign(slot, run.memory)
 
     def _unexplained(self, memory: Memory) -> list[Slot]:
         return [x for x in memory.changes() if not any(x[: end + 1] in self.roles for end in range(len(x)))]
@@ -77,19 +52,23 @@ class Effects(Generic[R]):
                     self.roles[slot], fitted = wider, False
         return fitted
 
-    def _not_caches(self, first: Run, changes: list[Slot]) -> list[Slot]:
+    def _not_caches(self, first: Trace, changes: list[Slot]) -> list[Slot]:
         """Some of the slots that got the same value for all inputs, unless a second call shows them to be
         caches.
         """
         copy = Copier()
         filled = {slot: Filled(copy(first.memory.value_in(slot))) for slot in changes}
-        with contextlib.suppress(Exception):  # The error comes again once these slots have other roles.
-            second = self._run(self.roles | filled)
+        try:
+            second = Trace(self._interface, self.roles | filled)
             again = self._unexplained(second.memory)
-            if moving := [x for x in changes if any(x[: len(y)] == y[: len(x)] for y in again)]:
+            if moving := [x for x in changes if any(overlap(x, y) for y in again)]:
                 return moving
             if not again and second.outline() == first.outline():
                 return []
+        except Exception as error:
+            # The function's own error comes again, if it matters, once these slots have other roles.
+            if not is_the_users(error):
+                raise
         return [x for x in changes if isinstance(self._role(x, first.memory, set()), Attribute)] or changes
 
     def _assign(self, slot: Slot, memory: Memory) -> None:
@@ -118,16 +97,3 @@ class Effects(Generic[R]):
                 raise Refusal(
                     f"{spelled(slot)} is an array of integers that changes in place; make it one of floats"
                 )
-
-
-def overrides(roles: Roles, state: Callable[[Attribute], object]) -> dict[Slot, Callable[[], object]]:
-    """For a `Memory`. `state` gives the present value of an attribute."""
-
-    copy = Copier()  # one for all, which keeps their aliases
-
-    def value(role: Role) -> object:
-        if isinstance(role, Filled):
-            return copy(role.value)
-        return state(role) if isinstance(role, Attribute) else role
-
-    return {slot: functools.partial(value, role) for slot, role in roles.items()}

@@ -22,8 +22,7 @@ def users_location(frames: Iterable[tuple[FrameType, int]]) -> Location | None:
 
 def note_location(error: Exception, location: Location) -> None:
     """The interpreter's line, unless the error comes from further in."""
-    raised_at = users_location(reversed(list(traceback.walk_tb(error.__traceback__))))
-    vars(error).setdefault("location", raised_at or location)
+    vars(error)["location"] = _location_of(error) or location
 
 
 @contextlib.contextmanager
@@ -32,8 +31,7 @@ def at_the_users_line() -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        frames = reversed(list(traceback.walk_tb(error.__traceback__)))
-        if not (location := vars(error).get("location") or users_location(frames)):
+        if not (location := _location_of(error)):
             raise
         if (reason := _reason(error)) is None:
             error.add_note(f"At {location}")
@@ -42,6 +40,16 @@ def at_the_users_line() -> Iterator[None]:
         raise kind(reason if "\nAt " in reason else f"{reason}\nAt {location}").with_traceback(
             error.__traceback__
         ) from None
+
+
+def is_the_users(error: Exception) -> bool:
+    """Whether it refuses the user's function, or has come out of that."""
+    return isinstance(error, TypeError | ValueError) or _location_of(error) is not None
+
+
+def _location_of(error: Exception) -> Location | None:
+    frames = reversed(list(traceback.walk_tb(error.__traceback__)))
+    return vars(error).get("location") or users_location(frames)
 
 
 def _reason(error: Exception) -> str | None:

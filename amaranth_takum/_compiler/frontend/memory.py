@@ -49,6 +49,11 @@ def spelled(slot: Slot) -> str:
     )
 
 
+def overlap(one: Slot, other: Slot) -> bool:
+    """Whether either lies within the other."""
+    return one[: len(other)] == other[: len(one)]
+
+
 class Copier:
     """Deep copies that keep aliases, and that share all that is not the user's data."""
 
@@ -176,11 +181,9 @@ class Memory:
             return {slot: Flat("alias", [value])}
         if not isinstance(value, tuple):
             seen.add(id(value))
-        members = _members(value)
-        found: dict[Slot, object] = {
-            slot: Flat((type(value), () if is_object(value) else tuple(members)), [])
-        }
-        for key, member in members.items():
+        parts = members(value)
+        found: dict[Slot, object] = {slot: Flat((type(value), () if is_object(value) else tuple(parts)), [])}
+        for key, member in parts.items():
             found |= self._slots((*slot, key), member, seen)
         return found
 
@@ -255,7 +258,7 @@ def _is_same_element(x: object, y: object) -> bool:
     return is_same_scalar(x, y) if is_scalar(x) else isinstance(x, str | bytes | MethodType) and x == y
 
 
-def _members(value: Any) -> dict[Any, Any]:
+def members(value: Any) -> dict[Any, Any]:
     """An object's include the numbers that its class gives as defaults."""
     if isinstance(value, list | tuple | deque):
         return dict(enumerate(value))
@@ -271,7 +274,7 @@ def _members(value: Any) -> dict[Any, Any]:
 
 def follow(value: Any, steps: Iterable[Hashable], current: Callable[[Any], Any] = lambda x: x) -> Any:
     for step in steps:
-        value = _members(current(value)).get(step, MISSING)
+        value = members(current(value)).get(step, MISSING)
     return value
 
 
@@ -279,7 +282,7 @@ def replaced(holder: Any, steps: Slot, value: object) -> Any:
     """The holder with another value at the end of some steps. Only a tuple is not changed in place."""
     if not steps:
         return value
-    member = replaced(_members(holder).get(steps[0], MISSING), steps[1:], value)
+    member = replaced(members(holder).get(steps[0], MISSING), steps[1:], value)
     if isinstance(holder, tuple):
         return rebuilt(holder, (member if place == steps[0] else x for place, x in enumerate(holder)))
     held: Any = contents(holder)

@@ -1,16 +1,19 @@
 """Run-time parameters. To the graph each is an input, whose default is its value at reset."""
 
+import functools
 import inspect
+import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..._support.checks import brief, explained
 from ..ports import Bundle, unnested
 from ..program import MAX_PARAMETERS
-from .memory import MISSING, SELF, Slot, flattened, follow, spelled, unflattened
+from .memory import MISSING, SELF, Slot, flattened, members, overlap, spelled, unflattened
+from .objects import is_object
 from .traced import is_truth
-from .variables import with_owner
+from .variables import owner_of
 
 
 class Parameter(NamedTuple):
@@ -40,46 +43,62 @@ def parameters_of(
         raise ValueError(f"{key!r} cannot be both state and a parameter")
     if not values or not callable(function):
         return {}
-    owners: list[object] = []
-    with_owner(function, lambda owner: owners.append(owner) or owner)  # type: ignore[func-returns-value]
+    owner = owner_of(function.func if isinstance(function, functools.partial) else function)
     bound = getattr(function, "keywords", ())
     arguments = [name for name in inspect.signature(function).parameters if name not in bound]
 
     found = {}
     for key, value in values.items():
         with explained(f"The parameter {key!r}"):
-            bundle = _bundle(key.replace(".", "_").strip("_"), value, ports.get(key))
-        steps = [int(step) if step.isdecimal() else step for step in key.split(".")]
-        if key in arguments:
-            found[key] = Parameter(Bundle(key, bundle.dims, bundle.parts), value)
-        elif owners and (original := follow(owners[0], steps)) is not MISSING:
-            found[key] = Parameter(bundle, value, (SELF, *steps), original)
-        else:
-            kind = "neither an argument nor an attribute" if owners else "no argument"
-            raise ValueError(
-                f"parameters has {brief(key)}, which is {kind}; the arguments are: "
-                f"{', '.join(arguments) or 'none'}"
-            )
-    if (
-        count := sum(math.prod(x.bundle.dims) * len(x.bundle.parts) for x in found.values())
-    ) > MAX_PARAMETERS:
+            name = key if key in arguments else key.replace(".", "_").strip("_")
+            bundle = _bundle(name, value, ports.get(key))
+        found[key] = Parameter(
+            bundle, value, *(() if key in arguments else _attribute(owner, key, arguments))
+        )
+    count = sum(math.prod(x.bundle.dims) * len(x.bundle.parts) for x in found.values())
+    if count > MAX_PARAMETERS:
         raise ValueError(f"A formula's parameters may have at most {MAX_PARAMETERS} values, not {count}")
-    for key, each in found.items():
-        check_unwritten([each], (other.slot for other in found.values() if other is not each), key)
+    for one, other in itertools.combinations((each.slot for each in found.values() if each.slot), 2):
+        if overlap(one, other):
+            raise ValueError(
+                f"{spelled(one)} cannot be a parameter, since {spelled(other)} is a parameter too"
+            )
     return found
 
 
-def check_unwritten(parameters: Iterable[Parameter], slots: Iterable[Slot], key: str = "") -> None:
-    """No parameter may overlap any of the slots: those that the code writes, or others than that of `key`."""
-    for slot in filter(None, slots):
-        for own in (each.slot for each in parameters if each.slot):
-            if slot[: len(own)] == own[: len(slot)]:
-                reason = "is a parameter too" if key else "is written by the function; only `p` may set it"
-                raise ValueError(f"{spelled(own)} cannot be a parameter, since {spelled(slot)} {reason}")
+def check_unwritten(parameters: Iterable[Parameter], written: Iterable[Slot]) -> None:
+    for own, slot in itertools.product((each.slot for each in parameters if each.slot), written):
+        if overlap(own, slot):
+            raise ValueError(
+                f"{spelled(own)} cannot be a parameter, since {spelled(slot)} is written by the function; "
+                f"only `p` may set it"
+            )
+
+
+def _attribute(owner: object, key: str, arguments: Sequence[str]) -> tuple[Slot, object]:
+    """The slot that a key leads to, and what the user's object has there."""
+    slot: Slot = (SELF,)
+    for word in key.split("."):
+        known = members(owner)
+        fields: Sequence[str] = getattr(owner, "_fields", ()) if isinstance(owner, tuple) else ()
+        step = fields.index(word) if word in fields else int(word) if word.isdecimal() else word
+        if step not in known:
+            kind = "no argument" if owner is MISSING else "neither an argument nor an attribute"
+            listed = f"; {spelled(slot)} has {brief(list(fields or known))}" if known else ""
+            raise ValueError(
+                f"parameters has {brief(key)}, which is {kind}; the arguments are: "
+                f"{', '.join(arguments) or 'none'}{listed}"
+            )
+        slot, owner = (*slot, step), known[step]
+    return slot, owner
 
 
 def _bundle(name: str, value: object, port: Bundle | None) -> Bundle:
     """The port of one number serves each element."""
+    if isinstance(value, Mapping) or (is_object(value) and not hasattr(value, "__float__")):
+        raise TypeError(
+            f"It must be a number or an array, so give each member of {brief(value)} a key with a dot"
+        )
     found = Bundle.of_value(name, value)
     if port is None:
         return found.with_port(bool) if all(map(is_truth, unnested(value)[1])) else found

@@ -60,68 +60,88 @@ def record(
     _check_parameters([each.bundle for each in tuned.values()], [*inputs, *states.values()])
     interface = functools.partial(Interface, arguments, fmt, limits, given, inputs, values, tuned)
     try:
-        return _recording(*_rehearsed(interface(states)))
+        return _recording(interface(states))
     except TypeError:
         # True and False are also the numbers 1 and 0.
         numbers = {name: x.with_port(None) for name, x in states.items() if x.is_condition and not x.dims}
         if numbers:
             with contextlib.suppress(TypeError):
-                return _recording(*_rehearsed(interface(states | numbers)))
+                return _recording(interface(states | numbers))
         raise
 
 
-def _rehearsed(interface: Interface) -> tuple[Interface, Trace]:
-    """A trace on copies, in which all that the function keeps has its role."""
-    run = functools.partial(Trace, interface)
+def _recording(interface: Interface) -> Recording:
+    rehearsal = _rehearsed(interface)
+    _check_results(interface, rehearsal)
+    code = _native_code(interface, rehearsal)
+    # Only this call prints, and writes to the logs and counters that the user can see.
+    if Trace(interface, rehearsal.roles, rehearsal).outline() != rehearsal.outline():
+        raise impure("so that two calls differ")
+    if interface.fmt:
+        _warn_of_counters(rehearsal, interface.fmt)
+        warn_of_coarse_indices(rehearsal.graph, interface.fmt)
+    graph, operations = verified(rehearsal.graph), rehearsal.tape.operations
+    parameters = {key: each.bundle for key, each in interface.parameters.items()}
+    return Recording(
+        graph, interface.inputs, rehearsal.outputs, interface.defaults, operations, code, parameters
+    )
 
-    def attempt(effects: Effects[Trace]) -> tuple[Interface, Trace]:
+
+def _rehearsed(interface: Interface) -> Trace:
+    """A trace on copies, in which all that the function keeps has its role."""
+
+    def attempt(effects: Effects) -> Trace:
         trace = effects.settled()
         _check_states(len(trace.graph.updates), interface.limits)
-        return interface, trace
+        return trace
 
-    names = [name for bundle in (*interface.inputs, *interface.states.values()) for name in bundle.ports]
     try:
-        return attempt(first := Effects(run, names, allows_state=True))
+        return attempt(first := Effects(interface, allows_state=True))
     except (TypeError, ValueError):
         # An object may count its calls in ways that hardware cannot, as long as no result depends on it.
         if any(isinstance(role, Attribute) for role in first.roles.values()):
             with contextlib.suppress(TypeError, ValueError):
-                return attempt(Effects(run, names, allows_state=False))
+                return attempt(Effects(interface, allows_state=False))
         raise
 
 
-def _recording(interface: Interface, rehearsal: Trace) -> Recording:
-    outputs, graph = rehearsal.outputs, rehearsal.graph
-    is_named = all(bundle.name != LONE_RESULT for bundle in outputs) or rehearsal.returns_dict
-    _check_ports("result", outputs, interface.states.values(), are_named=is_named)
-    known = [bundle.name for bundle in (*interface.inputs, *outputs) if bundle.name != LONE_RESULT]
-    for name in (name for name in interface.ports if name not in (*known, *interface.parameters)):
-        listed = ", ".join(dict.fromkeys(known)) or "none"
-        raise ValueError(f"ports has {brief(name)}, which is no input or named result; those are: {listed}")
+def _native_code(interface: Interface, rehearsal: Trace) -> NativeCode:
+    """The variables are copied now, since the last call and then the user may change them before a proof."""
+    copy, states = Copier(), interface.states.values()
+    return NativeCode(
+        interface.arguments,
+        {root: copy(value) for root, value in rehearsal.memory.originals.items()},
+        [*interface.inputs, *states],
+        [*rehearsal.outputs, *states],
+        rehearsal.live_attributes,
+        rehearsal.written,
+        list(interface.parameters.values()),
+    )
 
-    copy, states = Copier(), list(interface.states.values())
-    variables = {root: copy(value) for root, value in rehearsal.memory.originals.items()}
-    # Only this call prints, and writes to the logs and counters that the user can see.
-    if Trace(interface, rehearsal.roles, rehearsal).outline() != rehearsal.outline():
-        raise impure("so that two calls differ")
 
-    live = {slot: x for slot, x in rehearsal.attributes.items() if rehearsal.is_live(x)}
-    counters = [slot for slot, x in live.items() if not graph.updates.keys().isdisjoint(x.integers)]
-    if counters and (fmt := interface.fmt):
+def _warn_of_counters(trace: Trace, fmt: TakumFormat) -> None:
+    states = trace.graph.updates.keys()
+    if counters := [slot for slot, x in trace.live_attributes.items() if not states.isdisjoint(x.integers)]:
         warnings.warn(
             f"{', '.join(map(spelled, counters))}: an integer that becomes state is held in a takum, and "
             f"{fmt!r} counts exactly only up to {largest_count(fmt)}. If that is enough, start it as a float",
-            stacklevel=4,
+            stacklevel=5,
         )
-    if interface.fmt:
-        warn_of_coarse_indices(graph, interface.fmt)
-    sides = [*interface.inputs, *states], [*outputs, *states]
-    tuned = interface.parameters
-    code = NativeCode(interface.arguments, variables, *sides, live, rehearsal.written, list(tuned.values()))
-    bundles, operations = {key: each.bundle for key, each in tuned.items()}, rehearsal.tape.operations
-    return Recording(
-        verified(graph), interface.inputs, outputs, interface.defaults, operations, code, bundles
-    )
+
+
+def _check_results(interface: Interface, trace: Trace) -> None:
+    is_named = all(bundle.name != LONE_RESULT for bundle in trace.outputs) or trace.returns_dict
+    _check_ports("result", trace.outputs, interface.states.values(), are_named=is_named)
+    known = [
+        *(x.name for x in interface.fields),
+        *interface.parameters,
+        *(x.name or "result" for x in trace.outputs),
+    ]
+    for name in (name for name in interface.ports if name not in known):
+        listed = ", ".join(dict.fromkeys(known))
+        raise ValueError(
+            f"ports has {brief(name)}, which is no input, parameter or result; those are: {listed}"
+        )
 
 
 def _check_states(count: int, limits: Limits) -> None:

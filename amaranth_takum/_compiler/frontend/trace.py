@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..._formats import Complex, TakumFormat
@@ -9,11 +10,10 @@ from ..._pipeline import named_afresh
 from ..._support.checks import explained
 from ...model import Type, is_plus_infinity
 from ..ir import Graph, Input, Literal, Lookup, Node, Op, State, reached
-from ..ports import Bundle
+from ..ports import LONE_RESULT, Bundle
 from ..program import Limits
 from .arguments import Arguments
 from .attributes import Attribute
-from .effects import Roles, overrides
 from .errors import at_the_users_line
 from .heap import Heap
 from .interpreter import Interpreter
@@ -21,6 +21,7 @@ from .memory import MISSING, SELF, Memory, Root, Slot, flattened
 from .objects import reachable
 from .parameters import Parameter, check_unwritten
 from .results import named_results, output_for
+from .roles import Roles, overrides
 from .tape import Tape, literal, saturated
 from .traced import Condition, Traced, condition_of, number
 from .unknown import Unknown
@@ -45,6 +46,7 @@ class Interface:
     ) -> None:
         self.arguments, self.fmt, self.limits = arguments, fmt, limits
         self.ports, self.states, self.parameters = ports, states, parameters
+        self.fields = inputs  # which come with each item
         self.inputs = [*inputs, *(each.bundle for each in parameters.values())]
         self.initial, defaults = Literals(), Literals()
         for name, bundle in states.items():
@@ -59,6 +61,12 @@ class Interface:
                 defaults |= self._literals(each.bundle, each.initial)
         self.has_infinite_default = any(map(is_plus_infinity, defaults.values()))
         self.defaults = {name: saturated(x) for name, x in defaults.items()}
+
+    def port_of_result(self, name: str) -> Bundle | None:
+        """A lone result is called `result`, unless an input is."""
+        if name != LONE_RESULT or "result" in (*self.arguments.names, *self.parameters):
+            return self.ports.get(name)
+        return replace(self.ports["result"], name=name) if "result" in self.ports else None
 
     def _literals(self, bundle: Bundle, value: object) -> Literals:
         elements = bundle.take_apart(value).items()
@@ -153,7 +161,7 @@ class Trace:
             if name not in self._interface.states:
                 with explained(f"The result {name!r}" if name else "The result"):
                     found.append(
-                        output_for(name, value, self._interface.ports.get(name), keeps_truths=has_fields)
+                        output_for(name, value, self._interface.port_of_result(name), keeps_truths=has_fields)
                     )
         return found
 
@@ -187,8 +195,14 @@ class Trace:
     def _node(self, value: Any, is_condition: bool) -> Node:
         return (condition_of if is_condition else number)(self.tape, value)
 
-    def is_live(self, attribute: Attribute) -> bool:
-        return any(name in self.graph.updates for name, *_ in attribute.take_apart(attribute.initial))
+    @functools.cached_property
+    def live_attributes(self) -> dict[Slot, Attribute]:
+        """Those that a result depends on."""
+        return {
+            slot: each
+            for slot, each in self.attributes.items()
+            if any(name in self.graph.updates for name, *_ in each.take_apart(each.initial))
+        }
 
     def outline(self) -> Hashable:
         """What is computed, in a form that two tapes can share."""

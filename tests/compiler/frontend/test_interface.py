@@ -89,7 +89,7 @@ with warnings.catch_warnings(action="ignore"):
         (lambda x: {1: x}, {}, TypeError, "names for keys"),
         (lambda x: {"y": [x, None]}, {}, TypeError, "The result 'y': A takum is made from"),
         (lambda x: {}, {}, ValueError, "no result"),
-        (lambda x: x, {"ports": {"y": SQ(1, 7)}}, ValueError, "ports has 'y'.*those are: x$"),
+        (lambda x: x, {"ports": {"y": SQ(1, 7)}}, ValueError, "ports has 'y'.*those are: x, result$"),
         (lambda x: x, {"ports": {"x": 8}}, TypeError, "The port 'x': Converter takes"),
         (lambda x: x, {"ports": ["x"]}, TypeError, "ports must be a dict"),
         (lambda x: x, {"ports": {"x": SQ(1, 7)}, "fmt": LogTakum(8)}, ValueError, "The port 'x'.*not log8"),
