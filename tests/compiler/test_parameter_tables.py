@@ -79,7 +79,7 @@ def test_what_is_refused():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("timing", [{"mhz": 100}, {"interval": 40}], ids=str)
+@pytest.mark.parametrize("timing", [{"stages": 8}, {"interval": 40}], ids=str)
 def test_the_longest_table(timing, tmp_path):
     def pair(k, j, table):
         return table[k] + table[j]

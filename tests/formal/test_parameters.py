@@ -93,7 +93,14 @@ def is_refuted(fault, build, monkeypatch):
     return isinstance(caught.value, formal.Counterexample)
 
 
-@pytest.mark.parametrize("name", quick(list(FAULTS), 1))
+def test_a_fault_is_refused_without_a_search(monkeypatch):
+    monkeypatch.setattr(refutation, "_LONGEST_RUN", 1)
+    build = functools.partial(Formula, leaky, L6, **LEAKY)
+    assert not is_refuted(FAULTS["a sweep runs under an item"], build, monkeypatch)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", FAULTS)
 def test_a_fault_fails_its_step(name, monkeypatch):
     assert is_refuted(FAULTS[name], functools.partial(Formula, leaky, L6, **LEAKY), monkeypatch)
 

@@ -3,7 +3,7 @@
 import itertools
 import random
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from amaranth.hdl import Signal, Value
 
@@ -35,7 +35,8 @@ def refute(unit: Formula, failed: Question, search: Search) -> Counterexample | 
     inputs, reference = _Inputs(unit, _suspects(failed, search), rng), _Reference(unit, retuning)
     runs = retuning.runs(rng, inputs.draw, inputs.word) if retuning else _runs(rig, rng, inputs)
     deadline = time.monotonic() + _SIMULATION_SECONDS
-    in_time = (run[:_LONGEST_RUN] for run in itertools.takewhile(lambda _: time.monotonic() < deadline, runs))
+    timely = itertools.takewhile(lambda _: time.monotonic() < deadline, runs)
+    in_time = (list(itertools.islice(run, _LONGEST_RUN)) for run in timely)
     if not (
         fault := search.watch(rig, in_time, reference.is_due, retuning.from_power_on if retuning else None)
     ):
@@ -53,7 +54,7 @@ def refute(unit: Formula, failed: Question, search: Search) -> Counterexample | 
     return _WrongFormula(f"{message}, and {reason}", values | seen, waveform)
 
 
-def _runs(rig: Rig, rng: random.Random, inputs: "_Inputs") -> Iterator[list[Traffic]]:
+def _runs(rig: Rig, rng: random.Random, inputs: "_Inputs") -> Iterator[Iterable[Traffic]]:
     cycles = range(rig.unit.latency + _STEADY_CYCLES)
     # A queue fills up only in a long stall.
     blocked = [Traffic(inputs.draw(), True, ready) for ready in (False, True) for _ in cycles]

@@ -1,7 +1,8 @@
 """Writes to the parameters, in the search for a failing run: random ones, and what each item must see."""
 
+import functools
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from amaranth.hdl import Value
@@ -31,21 +32,21 @@ class Retuning:
 
     def runs(
         self, rng: random.Random, operands: Callable[[], int], word: Callable[[int], int]
-    ) -> Iterator[list[Traffic]]:
+    ) -> Iterator[Iterable[Traffic]]:
         """Each is long enough for several commits, and has one reset."""
         unit: Formula = self._unit
         commit = len(self._widths) + unit.latency + unit.interval
         length = _COMMITS * commit + _ITEMS * unit.interval
 
-        def cycle(at: int, *chances: float) -> Traffic:
-            writes, sends, ready = (rng.random() < chance for chance in chances)
+        def cycle(writing: float, sending: float, taking: float, at: int) -> Traffic:
+            writes, sends, ready = (rng.random() < chance for chance in (writing, sending, taking))
             ends = rng.random() < max(0.02, 4 / commit)
             return Traffic(
                 operands(), sends, ready, at == 2 * length // 3, self._write(rng, word, writes, ends)
             )
 
         for weather in _ROUNDS * _WEATHERS:
-            yield [cycle(at, *weather) for at in range(length)]
+            yield map(functools.partial(cycle, *weather), range(length))
 
     def _write(self, rng: random.Random, word: Callable[[int], int], is_valid: bool, is_last: bool) -> int:
         """The bits of `Rig.others`. Few parameters may matter, so the first and the last are preferred."""
