@@ -1,6 +1,8 @@
 """Passes from graph to graph. None changes a bit of any result in the format."""
 
 import functools
+import operator
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -120,14 +122,25 @@ def _in_canonical_order(op: Op, operands: tuple[Node, ...]) -> tuple[Node, ...]:
     return *sorted(operands[:2], key=rank), *operands[2:]
 
 
+def _spreads_nar(op: Op) -> bool:
+    return isinstance(op, Operation | Scale) or op is ops.NEG
+
+
+def _spreading_operands(node: Node) -> tuple[Node, ...]:
+    return node.operands if _spreads_nar(node.op) else ()
+
+
 class _Folder(_SharingBuilder):
     """It shares nodes too, since a simplification can make two expressions equal."""
 
     def __init__(self, fmt: TakumFormat) -> None:
         super().__init__()
         self._format, self._non_negative = fmt, NonNegative()
-        # Each a `where(test, NaR, value)` that stands for products with zero.
-        self._nar_tests: set[Node] = set()
+        # For each `where(test, NaR, value)` that stands for products with zero, the values that it tests.
+        self._tested: dict[Node, set[Node]] = {}
+        # For each node, a bit for the index of every node from which NaR would spread to it.
+        self._sources: dict[Node, int] = {}
+        self._seen: set[Node] = set()
 
     def make(self, op: Op, *operands: Node) -> Node:
         operands = _in_canonical_order(op, operands)
@@ -138,26 +151,39 @@ class _Folder(_SharingBuilder):
 
     def _without_zeros(self, op: Op, operands: tuple[Node, ...]) -> Node | None:
         """A product with zero is only a test for NaR. Such tests move towards the results, and merge."""
-        if op not in (ops.ADD, ops.SUB, ops.MUL, ops.FMA, ops.NEG):
+        if not _spreads_nar(op):
             return None
-        tests, values = [], list(operands)
-        for place, operand in enumerate(operands):
-            if operand in self._nar_tests:
-                test, _, values[place] = operand.operands
-                tests.append(test)
-        nar = Constant(self._format.nar)
-        if tests:
-            result = self.make(op, *values)
+        tested = set[Node]().union(*(self._tested.get(x, ()) for x in operands))
+        if tested:
+            result = self.make(op, *(x.operands[2] if x in self._tested else x for x in operands))
         elif op in (ops.MUL, ops.FMA) and operands[1].op == Constant(self._format.const(0)):
-            tests, result = [self.make(ops.EQUAL, operands[0], self.make(nar))], operands[-1]
+            tested, result = {operands[0]}, operands[-1]
         else:
             return None
-        if result in self._nar_tests:
-            tests, result = [*tests, result.operands[0]], result.operands[2]
-        test = functools.reduce(functools.partial(self.make, ops.OR), dict.fromkeys(tests))
-        guarded = super().make(ops.WHERE, test, self.make(nar), result)
-        self._nar_tests.add(guarded)
+        if result in self._tested:
+            tested, result = tested | self._tested[result], result.operands[2]
+        # A value needs no test of its own if its NaR would spread to the result, or to another that is tested.
+        implied = functools.reduce(operator.or_, map(self._sources_of, (result, *tested)))
+        if not (tested := {x for x in tested - {result} if not implied >> x.index & 1}):
+            return result
+        nar = self.make(Constant(self._format.nar))
+        tests = [self.make(ops.EQUAL, x, nar) for x in sorted(tested, key=lambda x: x.index)]
+        guarded = super().make(ops.WHERE, self._any(tests), nar, result)
+        self._tested[guarded] = tested
         return guarded
+
+    def _sources_of(self, node: Node) -> int:
+        for each in post_order([node], _spreading_operands, self._seen):
+            sources = (self._sources[x] | 1 << x.index for x in _spreading_operands(each))
+            self._sources[each] = functools.reduce(operator.or_, sources, 0)
+        return self._sources[node]
+
+    def _any(self, tests: Sequence[Node]) -> Node:
+        """Lists that begin alike share the first part of the tree."""
+        if len(tests) == 1:
+            return tests[0]
+        half = 1 << (len(tests) - 1).bit_length() - 1
+        return self.make(ops.OR, self._any(tests[:half]), self._any(tests[half:]))
 
     def _folded(self, op: Op, operands: tuple[Node, ...]) -> Node | None:
         values: list[Any] = [node.op.value for node in operands if isinstance(node.op, Constant)]

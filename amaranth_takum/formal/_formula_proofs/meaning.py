@@ -6,13 +6,14 @@ to itself.
 """
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from ..._compiler.ir import Constant, Graph, Input, Lookup, Node, ParameterLookup, Scale, State, Truth
 from ..._compiler.shared import MachineOp, TaskOp
 from ..._formats import LinearTakum, TakumFormat
+from ..._support.graphs import post_order
 from ...model import Operation, ops
 from .._errors import ProofError
 from .._operator_proofs import exact_of, lack_in_operator, spec
@@ -45,9 +46,11 @@ class Meanings:
         self._conjuncts: dict[Meaning, frozenset[Meaning]] = {}
         # For a value that is NaR unless some conditions all hold: those, and what it is if they do.
         self._guards: dict[int | None, tuple[frozenset[Meaning], Meaning]] = {}
+        self._operands: dict[int, frozenset[int]] = {}  # of a rounded result, which is NaR if any of them is
 
-    def atom(self, *key: Hashable, is_non_negative: bool = False) -> Meaning:
+    def atom(self, *key: Hashable, is_non_negative: bool = False, of: Iterable[int] = ()) -> Meaning:
         atom = self._atoms.setdefault(key, len(self._atoms))
+        self._operands[atom] = frozenset(of)
         if is_non_negative:
             self._non_negative.add(atom)
         return Meaning(atom)
@@ -167,9 +170,9 @@ class Meanings:
         inner, x = self._unguarded(x)
         if self.constant(False) in conditions or x == self.constant(True):
             return self.constant(True)
-        if not conditions | inner:
+        if not conditions | inner or conditions | inner <= (own := self._is_real(x)):
             return x
-        key = conditions | inner, self._unsigned(x)
+        key = conditions | inner | own, self._unsigned(x)
         guarded = self.atom("guarded", *key, is_non_negative=self.is_non_negative(key[1]))
         self._guards[guarded.atom] = key
         return guarded if key[1] == x else self._negated(guarded)
@@ -181,12 +184,14 @@ class Meanings:
         return conditions, self._negated(inner) if x.is_negated else inner
 
     def _is_real(self, x: Meaning) -> frozenset[Meaning]:
-        """Conditions that all hold just when it is not NaR."""
+        """Conditions that all hold just when it is not NaR. They include all that this implies."""
         conditions, x = self._unguarded(x)
-        is_nar = (
-            self.constant(x.word == self._nar) if x.atom is None else self.atom("is_nar", self._unsigned(x))
-        )
-        return conditions | self._parts(self._not(is_nar))
+        if x.atom is None:
+            return conditions | self._parts(self.constant(x.word != self._nar))
+        if x.is_inverted:
+            return frozenset([self._not(x)])
+        sources = post_order([x.atom], self._operands.__getitem__)
+        return conditions | {self._not(self.atom("is_nar", each)) for each in sources}
 
     def _xor(self, x: Meaning, y: Meaning) -> Meaning:
         for known, other in ((x, y), (y, x)):
@@ -237,12 +242,13 @@ class Meanings:
                 return self._nearest(_product(x, {(): 1 / y[()]}), x)
             case ops.DIV:
                 sizes = tuple(map(self._unsigned, operands))
-                quotient = self.atom("div", sizes, is_non_negative=all(map(self.is_non_negative, sizes)))
+                is_non_negative = all(map(self.is_non_negative, sizes))
+                quotient = self.atom("div", sizes, is_non_negative=is_non_negative, of=_atoms_of(sizes))
                 return quotient._replace(is_negated=sum(map(self._is_negative, operands)) == 1)
         is_non_negative = operation.name in _NEVER_NEGATIVE or (
             operation.name in _KEEP_THEIR_SIGN and self.is_non_negative(operands[0])
         )
-        return self.atom(operation, operands, is_non_negative=is_non_negative)
+        return self.atom(operation, operands, is_non_negative=is_non_negative, of=_atoms_of(operands))
 
     def _folded(self, operation: Operation, *words: int) -> Meaning:
         """The model proposes the word, and the operator's statement judges it."""
@@ -287,9 +293,12 @@ class Meanings:
             and all(atom in self._non_negative for atom, power in Counter(product).items() if power % 2)
             for product, factor in terms
         )
-        return self.atom("nearest", tuple(terms), atoms, is_non_negative=is_non_negative)._replace(
-            is_negated=is_negated
-        )
+        nearest = self.atom("nearest", tuple(terms), atoms, is_non_negative=is_non_negative, of=atoms)
+        return nearest._replace(is_negated=is_negated)
+
+
+def _atoms_of(operands: Iterable[Meaning]) -> list[int]:
+    return [x.atom for x in operands if x.atom is not None and not x.is_inverted]
 
 
 def _sum(x: Polynomial, y: Polynomial) -> Polynomial:
