@@ -21,12 +21,16 @@ def round_in_place(number: Unpacked, fmt: TakumFormat) -> Unpacked:
     size = exponent[:-1].invert_if(exponent[-1])
     reaches = cat(size[:8].at_least((1 << regime) - 1) for regime in range(1, 8))
 
-    # Adding just under half of the last place rounds a tie down. An odd word's last bit, copied in below
-    # the guard bit, makes it more than a tie.
-    under_half = cat(1, reaches)
-    last_bits = cat(fraction[2:], ~characteristic[0])[:8] & under_half & ~cat(reaches, 0)
-    total = cat(fraction | last_bits, characteristic[:EXPONENT_WIDTH]) + under_half
-    rounded = cat(total[2:9] & ~reaches, total[9 : 2 + point + EXPONENT_WIDTH])
+    # Adding half of the last place rounds a tie up, and clearing that place then makes the word even. So
+    # the search for a tie runs beside the sum, and not before it.
+    ties = cat(cat(~fraction[: regime + 1], fraction[regime + 1]).all() for regime in range(8))
+    rounds_up = const(1)
+    if point < len(ties):  # The last place may be the characteristic's, which is odd in an even word.
+        rounds_up, ties = ~(ties[-1] & characteristic[0]), ties[:-1]
+    cleared = reaches | ties & cat(1, reaches)
+    total = cat(rounds_up, fraction[1:], characteristic[:EXPONENT_WIDTH]) + cat(1, reaches)
+    rounded = total[2 : 2 + point + EXPONENT_WIDTH]
+    rounded &= ~cleared.resize(len(rounded))
 
     # The first and the last characteristic both have the magnitude 254. There, only these bits are kept.
     kept = fraction[9:]
