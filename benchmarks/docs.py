@@ -43,6 +43,7 @@ def regenerate(runner: Runner, liberty: Path, names: Sequence[str]) -> None:
         "function arrays": function_figures.array_blocks,
         "library": library_figures.blocks,
         "sharing": lambda: shared_figures.blocks(runner),
+        "function loops": lambda: shared_figures.function_blocks(runner),
         "registers": soc_figures.register_blocks,
         "peripheral": lambda: soc_figures.area_blocks(runner),
         "cycles": soc_figures.cycle_blocks,

@@ -1,6 +1,7 @@
 """The manual's figures for shared operators, beside Zubax's holoso."""
 
 import csv
+from collections.abc import Mapping
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -11,23 +12,48 @@ from amaranth_takum._pipeline import DEFAULT_DEVICE
 from amaranth_takum.arith import Formula
 
 from .flow import Figures, device_methods
+from .function_kernels import KERNELS as FUNCTION_KERNELS
 from .kernels import KERNELS, Kernel, transposed_filter
 from .markdown import ROOT, table
 from .plots import save
 from .runner import Runner, circuit_of_component
 
 MHZ = 120
+_SPARE_INTERVAL = 5000
 _PLOTTED = (1, 2, 3, 4, 6, 8, 16, 40)
 
 
 def blocks(runner: Runner) -> dict[str, str]:
     _plot(runner)
-    return _beside_the_peer(runner) | {"shared sizes": _sizes(runner)}
+    return _beside_the_peer(runner, "holoso", KERNELS, "shared_peers.csv", bounded=True) | {
+        "shared sizes": _sizes(runner)
+    }
 
 
-def _unit(kernel: Kernel, width: int, interval: int, channels: int = 1) -> Formula:
+def function_blocks(runner: Runner) -> dict[str, str]:
+    units = {name: _unit(kernel, 32, _SPARE_INTERVAL) for name, kernel in FUNCTION_KERNELS.items()}
+    rows = [
+        [name, unit.interval, *(found[key] for key in ("luts", "ffs", "dsps", "brams"))]
+        for (name, unit), found in zip(units.items(), _measure(runner, units, seeds=0), strict=True)
+    ]
+    return _beside_the_peer(
+        runner, "holoso functions", FUNCTION_KERNELS, "function_loop_peers.csv", bounded=False
+    ) | {"spare cycles": table(["Loop", "Actual interval", "LUTs", "FFs", "DSPs", "Block RAMs"], rows)}
+
+
+def _unit(
+    kernel: Kernel, width: int, interval: int, channels: int = 1, latency: int | None = None
+) -> Formula:
     function, state = kernel
-    return Formula(function, LinearTakum(width), state=state, mhz=MHZ, interval=interval, channels=channels)
+    return Formula(
+        function,
+        LinearTakum(width),
+        state=state,
+        mhz=MHZ,
+        interval=interval,
+        channels=channels,
+        latency=latency,
+    )
 
 
 def _measure(runner: Runner, units: dict[str, Formula], seeds: int) -> list[Figures]:
@@ -35,10 +61,16 @@ def _measure(runner: Runner, units: dict[str, Formula], seeds: int) -> list[Figu
     return runner.measure(circuits, device_methods(DEFAULT_DEVICE, seeds))
 
 
-def _beside_the_peer(runner: Runner) -> dict[str, str]:
-    with Path(__file__).with_name("shared_peers.csv").open(newline="") as file:
+def _beside_the_peer(
+    runner: Runner, title: str, kernels: Mapping[str, Kernel], table_name: str, *, bounded: bool
+) -> dict[str, str]:
+    """At the peer's interval; and if it is `bounded`, within the peer's latency too."""
+    with Path(__file__).with_name(table_name).open(newline="") as file:
         peers = {row["kernel"]: row for row in csv.DictReader(file) if row["configuration"] == "staged"}
-    units = {name: _unit(KERNELS[name], 32, int(row["interval"])) for name, row in peers.items()}
+    units = {
+        name: _unit(kernels[name], 32, int(row["interval"]), latency=int(row["latency"]) if bounded else None)
+        for name, row in peers.items()
+    }
     rows, ratios = [], {}
     for (name, unit), ours in zip(units.items(), _measure(runner, units, seeds=3), strict=True):
         pairs = {key: (getattr(unit, key), float(peers[name][key])) for key in ("interval", "latency")}
@@ -49,8 +81,8 @@ def _beside_the_peer(runner: Runner) -> dict[str, str]:
         ratios[name] = [luts, interval * period, latency * period]
     ratios["geometric mean"] = list(map(geometric_mean, zip(*ratios.values(), strict=True)))
     return {
-        "holoso": table(["Loop", "Interval", "Latency", "ns", "LUTs", "FFs", "DSPs", "Block RAMs"], rows),
-        "holoso ratios": table(
+        title: table(["Loop", "Interval", "Latency", "ns", "LUTs", "FFs", "DSPs", "Block RAMs"], rows),
+        f"{title} ratios": table(
             [
                 "Relative to holoso (lower is better)",
                 "LUTs",

@@ -162,7 +162,7 @@ class _Folder(_SharingBuilder):
             return None
         if result in self._tested:
             tested, result = tested | self._tested[result], result.operands[2]
-        # A value needs no test of its own if its NaR would spread to the result, or to another that is tested.
+        # A value needs no test if its NaR would spread to the result, or to another that is tested.
         implied = functools.reduce(operator.or_, map(self._sources_of, (result, *tested)))
         if not (tested := {x for x in tested - {result} if not implied >> x.index & 1}):
             return result

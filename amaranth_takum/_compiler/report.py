@@ -14,6 +14,7 @@ from .shared import Plan
 
 T = TypeVar("T")
 
+_SHARED = "shared multiplier"
 _LONGEST_SHOWN = 12  # steps of a chain
 
 
@@ -26,12 +27,14 @@ def report(
     channels: int,
     mhz: float,
     device: str,
+    dsp_blocks: int,
 ) -> str:
     way = "operators shared by a program" if plan else "a pipeline with an operator for each operation"
     head = (
         f"A {program.fmt} formula, as {way}.\n"
         f"Interval {interval}, latency {latency}, channels {channels}.\n"
         f"Estimated clock on {device}: {mhz:.0f} MHz.\n"
+        f"Estimated DSP blocks: {dsp_blocks}.\n"
     )
     if plan:
         work, storage, chain = _shared_work(plan), _shared_storage(plan), _shared_chain(plan)
@@ -67,6 +70,9 @@ def _shared_work(plan: Plan) -> list[tuple[str, int, int, int]]:
         units[name] += size
         tasks[name] += len(own)
         cycles[name] += len(own) * operator_type.circuit.occupancy
+    if plan.allocation.multiplier:
+        units[_SHARED] = 1
+        tasks[_SHARED] = cycles[_SHARED] = plan.allocation.requests
     names = dict.fromkeys([*(name for name in plan.operators if name in units), *units])
     return [(name, units[name], tasks[name], cycles[name]) for name in names]
 

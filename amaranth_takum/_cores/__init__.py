@@ -11,12 +11,15 @@ from .exponents import narrowed
 from .linear_sum import add_non_negative
 from .lookup import position, read_table
 from .operators import core_of, from_words, looked_up
+from .products import shared_product
 from .quire import Quire
 from .quire_control import ROWS
+from .shared_multiplier import REQUEST_WIDTH
 from .site import DOT_PRODUCT_WIDTHS, Site, check_operator_format
 
 __all__ = [
     "DOT_PRODUCT_WIDTHS",
+    "REQUEST_WIDTH",
     "ROWS",
     "Format",
     "Quire",
@@ -35,5 +38,6 @@ __all__ = [
     "narrowed",
     "position",
     "read_table",
+    "shared_product",
     "to_foreign",
 ]

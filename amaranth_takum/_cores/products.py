@@ -4,14 +4,16 @@ from collections.abc import Iterable, Iterator
 
 from .._pipeline import Target, Wire, cat, const, held, landmark, screened
 from .markers import Product, ProductByShifts, RowNegation, RowSum, Shifted
+from .shared_multiplier import TILE, answered, requested
 
-_TILE = 17  # bits of a factor, beside its sign
 _MOST_IN_LOGIC = 50  # products of single bits
 _BLOCK_IN_LUTS = 48  # The most that is spent on saving one of a wide product's DSP blocks.
 
 
 @landmark(Product)
 def product(x: Wire, y: Wire, target: Target) -> Wire:
+    if target.call_latency:
+        return short_product(x, y, 0, target)
     cuts = ((target.wide_limb or target.limb, target.limb), (target.limb, target.wide_limb or target.limb))
     layouts = (
         [(i + j, left, right) for i, left in _limbs(x, a, target) for j, right in _limbs(y, b, target)]
@@ -25,34 +27,40 @@ def product(x: Wire, y: Wire, target: Target) -> Wire:
 
 
 def short_product(x: Wire, y: Wire, dropped: int, target: Target, width: int | None = None) -> Wire:
-    """`x * y >> dropped`, too low by less than 2. With a `width`, only so many low bits of that.
+    """`x * y >> dropped`, with an error of less than 2. With a `width`, only so many low bits of that.
 
     It leaves out what lies far below the cut, in a way that does not depend on the target.
     """
-    full = len(x) + len(y) - dropped
-    tiles = [
-        Shifted(i + j, product(left, right, target))
-        for i, left in _tiles(x)
-        for j, right in _tiles(y)
-        if i + j < dropped + (width or full) and i + j + len(left) + len(right) > dropped - _guard(x, y)
-    ]
-    cut = max(dropped - _guard(x, y), 0)
-    total = _gather(Shifted(max(at - cut, 0), value.shift_right(max(cut - at, 0))) for at, value in tiles)
-    kept = total.shift_right(dropped - cut).resize(width or full)
-    return kept.as_signed() if x.signed or y.signed else kept
+    width, rows, columns = width or len(x) + len(y) - dropped, list(_tiles(x)), list(_tiles(y))
+    # Each tile loses less than one unit at so many bits below the cut.
+    guard = (len(rows) * len(columns) - 1).bit_length()
+    cut = max(dropped - guard, 0)
+    wanted = {
+        (row, column): (i + j, left, right)
+        for row, (i, left) in enumerate(rows)
+        for column, (j, right) in enumerate(columns)
+        if i + j < dropped + width and i + j + len(left) + len(right) > dropped - guard
+    }
+    if target.call_latency:
+        total = _gather(requested(rows, columns, wanted, cut, target.call_latency))
+    else:
+        tiles = [Shifted(at, product(left, right, target)) for at, left, right in wanted.values()]
+        total = _gather(Shifted(max(at - cut, 0), value.shift_right(max(cut - at, 0))) for at, value in tiles)
+    kept = total.shift_right(dropped - cut).resize(width)
+    return kept.as_signed() if x.signed or y.signed else kept.as_unsigned()
 
 
-def _guard(x: Wire, y: Wire) -> int:
-    """Each tile loses less than one unit at so many bits below the cut."""
-    return (len(list(_tiles(x))) * len(list(_tiles(y))) - 1).bit_length()
+def shared_product(target: Target, request: Wire) -> Wire:
+    """The circuit of the multiplier that operators with a `call_latency` share."""
+    return answered(request, lambda x, y: product(x, y, target))
 
 
 def _tiles(factor: Wire) -> Iterator[Shifted]:
     """Cut from the top, so that the one short tile is the least significant."""
-    place = max(len(factor) - _TILE - factor.signed, 0)
+    place = max(len(factor) - TILE - factor.signed, 0)
     yield Shifted(place, factor.shift_right(place))
     while place:
-        yield Shifted(start := max(place - _TILE, 0), factor[start:place])
+        yield Shifted(start := max(place - TILE, 0), factor[start:place])
         place = start
 
 

@@ -1,6 +1,6 @@
 """When a value is ready, where the registers go, and the one handshake. See docs/architecture.md."""
 
-from .blocks import embed, held, repeat, screened, tabulate
+from .blocks import call, embed, held, repeat, screened, tabulate
 from .circuit import Circuit, LoopCell, trace
 from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, UP5K_DSP_MHZ, Delays, Device, Target, device_named
 from .emit import Level, StateRegister, instantiate
@@ -12,9 +12,10 @@ from .netlist import Inspection
 from .pipeline import Pipeline, Timing, check_mhz, circuit_of, out_of_reach, tagged_layouts
 from .rom import look_up, look_up_written, read_only
 from .schedule import Schedule
+from .shared_unit import SharedUnit, call_latency
 from .state import keep
 from .storage import Write, count, register, stored
-from .wire import Cell, Kind, StateCell, Wire, add_with_carry, cat, const, mux, select
+from .wire import CallCell, Cell, Kind, StateCell, Wire, add_with_carry, cat, const, mux, select
 
 __all__ = [
     "DEFAULT_DEVICE",
@@ -22,6 +23,7 @@ __all__ = [
     "UNCLOCKED",
     "UP5K_DSP_MHZ",
     "Call",
+    "CallCell",
     "Cell",
     "Circuit",
     "Delays",
@@ -35,6 +37,7 @@ __all__ = [
     "Marker",
     "Pipeline",
     "Schedule",
+    "SharedUnit",
     "StateCell",
     "StateRegister",
     "Target",
@@ -42,6 +45,8 @@ __all__ = [
     "Wire",
     "Write",
     "add_with_carry",
+    "call",
+    "call_latency",
     "cat",
     "check_mhz",
     "circuit_of",

@@ -1,4 +1,4 @@
-"""The cells that are more than an expression: tables in logic, loops and whole components."""
+"""The cells that are more than an expression: tables in logic, loops, calls and whole components."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
@@ -7,7 +7,7 @@ from amaranth.hdl import Cat, Const, Module, Shape, Value
 
 from .circuit import LoopCell, trace
 from .devices import Device, OpaqueCell
-from .wire import Cell, Kind, TableCell, Wire, cat
+from .wire import CallCell, Cell, Kind, TableCell, Wire, cat, unbuilt
 
 Wires = TypeVar("Wires", bound=tuple[Wire, ...])
 
@@ -30,6 +30,13 @@ def embed(
     return OpaqueCell(
         Kind.OPAQUE, (operand,), Shape(width), lambda m, values: build(m, values[0]), delay=delay
     ).wire()
+
+
+def call(requests: Sequence[Wire], width: int, latency: int) -> list[Wire]:
+    """The answers of a `SharedUnit`, each of `width` bits. Only a `FreeRunning` circuit can call one."""
+    shape, cycles = Shape(len(requests) * width), len(requests) - 1 + latency
+    answers = CallCell(Kind.CALL, tuple(requests), shape, unbuilt, requests=requests, cycles=cycles).wire()
+    return [answers[start : start + width] for start in range(0, len(answers), width)]
 
 
 def held(value: Wire) -> Wire:

@@ -3,12 +3,12 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from importlib import resources
 from typing import NamedTuple
 
-from .wire import Cell, Kind, TableCell
+from .wire import Bit, Cell, Kind, TableCell
 
 DEFAULT_DEVICE = "ecp5-8"
 _SHALLOW_LEVELS = 6
@@ -29,6 +29,7 @@ class Target(NamedTuple):
     has_far_blocks: bool = False  # Synthesis gives a DSP block no registers, and those around it may lie far.
     is_placed_blind: bool = False  # nextpnr times only some of its paths, and lets the others grow long.
     in_rows: bool = False  # Products are rows of gates, which synthesis does not move into a DSP block.
+    call_latency: int | None = None  # If products go to a shared multiplier, the cycles until it answers.
 
     @property
     def sparing_dsp(self) -> "Target":
@@ -92,6 +93,8 @@ class Device(NamedTuple):
         match cell.kind:
             case Kind.LOOP:
                 return self.delays.mux, 0
+            case Kind.CALL:  # The answer fans out to every caller.
+                return 0, to_the_edge
             case Kind.HELD:
                 return to_the_edge, 0
             case Kind.MULTIPLIER:
@@ -113,13 +116,25 @@ class Device(NamedTuple):
         if not self.target.has_dsp:
             tree = self.delays.multiplier * math.log2(max(rows, 2))
             return tree + self.delays.carry + self.delays.factor_bit * (left + right)
-        narrow = 1 + (self.target.limb or 0)
-        wide = 1 + (self.target.wide_limb or narrow - 1)
-        short, long = sorted((left, right))
-        blocks = math.ceil(short / narrow) * math.ceil(long / wide)
+        (narrow, wide), (short, long) = self._block_widths, sorted((left, right))
+        blocks = self._blocks(left, right)
         gathering = self.delays.level * math.log2(blocks) + self.chain(left + right - narrow)
         pins = self.delays.factor_bit * (min(short, narrow) + min(long, wide))
         return self.delays.multiplier + pins + (gathering if blocks > 1 else 0)
+
+    @property
+    def _block_widths(self) -> tuple[int, int]:
+        narrow = 1 + (self.target.limb or 0)
+        return narrow, 1 + (self.target.wide_limb or narrow - 1)
+
+    def _blocks(self, left: int, right: int) -> int:
+        (narrow, wide), (short, long) = self._block_widths, sorted((left, right))
+        return math.ceil(short / narrow) * math.ceil(long / wide)
+
+    def multipliers(self, cells: Iterable[Cell]) -> int:
+        """The DSP blocks that synthesis makes of these; on a device with none, the pieces of that size."""
+        products = {tuple(x.bits for x in cell.operands) for cell in cells if cell.kind is Kind.MULTIPLIER}
+        return sum(self._blocks(len(x), len(y)) for x, y in products if _is_factor(x) and _is_factor(y))
 
     def table(self, rows: int) -> float:
         """In LUTs: one takes four bits of the address, and multiplexers the rest."""
@@ -152,6 +167,11 @@ class OpaqueCell(Cell):
 def is_hard(cell: Cell) -> bool:
     """Whether it is built from something other than LUTs."""
     return cell.kind in (Kind.CARRY, Kind.MULTIPLIER)
+
+
+def _is_factor(bits: Sequence[Bit]) -> bool:
+    """Whether it is more than a single bit or a power of two, which need only gates."""
+    return sum(bit != (None, 0) for bit in bits) > 1
 
 
 def _follows_mux(cell: Cell) -> bool:

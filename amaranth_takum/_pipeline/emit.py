@@ -13,7 +13,7 @@ from .circuit import Circuit, LoopCell, trace
 from .handshake import Control
 from .landmarks import Marker, landmark
 from .state import ChannelCounter, by_channel
-from .wire import Cell, Kind, StateCell, Wire
+from .wire import CallCell, Cell, Kind, StateCell, Wire
 
 _FEWEST_COPIES = 4  # A top bit that repeats this often is left to sign extension.
 
@@ -143,6 +143,8 @@ class _Emitter:
                 self._copies[cell] = [inputs[cell.name]]
             elif isinstance(cell, StateCell):
                 self._copies[cell] = [Signal(cell.shape, name=self._names[cell], init=cell.initial)]
+            elif isinstance(cell, CallCell):
+                self._call(cell)
             elif cell.kind is not Kind.STORE:
                 self._copies[cell] = [self._build(cell)]
         result = self._read(self._circuit.result, len(self._enables))
@@ -190,6 +192,12 @@ class _Emitter:
         self._levels[stage, depth].assignments.append((signal, value))
         return signal
 
+    def _call(self, cell: CallCell) -> None:
+        assert self._control.call
+        requests = [self._read(wire, stage) for stage, wire in enumerate(cell.requests, self._stage(cell))]
+        # Only the last of these copies is read, since no reader comes sooner.
+        self._copies[cell] = [self._control.call(cell, requests)] * (cell.cycles + 1)
+
     def _build_loop(self, cell: LoopCell) -> None:
         row, running = self._stage(cell), self._control.running
         state = self._copy(cell, row + 1)
@@ -213,7 +221,7 @@ class _Emitter:
         """Whether it is part of a longer expression in the source, and so needs no signal of its own."""
         readers = self._circuit.readers[cell]
         if cell.kind in (Kind.INPUT, Kind.STATE) or any(
-            not r or r.kind is Kind.LOOP or self._stage(r) != self._stage(cell) for r in readers
+            not r or r.kind in (Kind.LOOP, Kind.CALL) or self._stage(r) != self._stage(cell) for r in readers
         ):
             return False
         return cell.kind is Kind.NOT or (

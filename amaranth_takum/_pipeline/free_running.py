@@ -1,7 +1,9 @@
 """A function with registers that never stop, for a design that knows what happens in each cycle."""
 
 import bisect
-from collections.abc import Callable, Mapping
+import functools
+import itertools
+from collections.abc import Callable, Mapping, Sequence
 
 from amaranth.hdl import Const, Module, Shape, Value
 
@@ -10,7 +12,7 @@ from .devices import UNCLOCKED, Device, Target
 from .emit import emit
 from .handshake import Control
 from .schedule import Schedule, useful_stages
-from .wire import Wire
+from .wire import CallCell, Wire
 
 
 class _Unstalled(Schedule):
@@ -22,28 +24,41 @@ class _Unstalled(Schedule):
         return 0
 
 
+def _one_at_a_time(circuit: Circuit, calls: Sequence[CallCell]) -> Circuit:
+    """Let each call wait for the one before, so that no two requests fall in one cycle."""
+    for earlier, later in itertools.pairwise(calls):
+        later.operands += (earlier.wire()[0],)
+    return Circuit(circuit.inputs, circuit.result, circuit.calls) if calls else circuit
+
+
 class FreeRunning:
     """`function(target, **inputs)` in the fewest stages that reach `mhz`; failing that, its best clock.
 
-    It can be built any number of times.
+    With `stages` it has so many instead. It can be built any number of times.
     """
 
     def __init__(
-        self, function: Callable[..., Wire], widths: Mapping[str, int], device: Device, mhz: float | None
+        self,
+        function: Callable[..., Wire],
+        widths: Mapping[str, int],
+        device: Device,
+        mhz: float | None,
+        stages: int | None = None,
     ) -> None:
         def traced(target: Target) -> Circuit:
             shapes = {name: Shape(width) for name, width in widths.items()}
             return trace(lambda **wires: function(target, **wires), shapes)
 
         circuit = traced(UNCLOCKED if mhz is None else device.target)
-        fewest = 0
-        if mhz is not None:
+        self.calls = [cell for cell in circuit.cells if isinstance(cell, CallCell)]
+        circuit, fewest = _one_at_a_time(circuit, self.calls), sum(call.cycles for call in self.calls)
+        if mhz is not None and stages is None:
             most = useful_stages(circuit, device)
             wanted = min(mhz, _Unstalled(circuit, device, most).mhz(device))
             fewest = bisect.bisect_left(
-                range(most), True, key=lambda k: _Unstalled(circuit, device, k).reaches(wanted)
+                range(most), True, fewest, key=lambda k: _Unstalled(circuit, device, k).reaches(wanted)
             )
-        self.schedule = schedule = _Unstalled(circuit, device, fewest)
+        self.schedule = schedule = _Unstalled(circuit, device, fewest if stages is None else stages)
         self.width = len(circuit.result)
         # A loop keeps an item for all its iterations, so `occupancy` cycles have to pass before the next.
         self.occupancy = 1 + (circuit.loop.times if circuit.loop else 0)
@@ -55,9 +70,20 @@ class FreeRunning:
         loop = self.schedule.circuit.loop
         return None if loop is None else self.schedule.stage_of[loop]
 
-    def build(self, m: Module, inputs: Mapping[str, Value], enters_loop: Value | None = None) -> Value:
+    @functools.cached_property
+    def request_stages(self) -> list[int]:
+        """How many cycles after its inputs it makes each request of a shared unit."""
+        return [self.schedule.stage_of[x] + at for x in self.calls for at in range(len(x.requests))]
+
+    def build(
+        self,
+        m: Module,
+        inputs: Mapping[str, Value],
+        enters_loop: Value | None = None,
+        call: Callable[[CallCell, list[Value]], Value] | None = None,
+    ) -> Value:
         """The result, `latency` cycles after the inputs."""
-        control = Control(enables=[Const(1)] * self.schedule.rows)
+        control = Control(enables=[Const(1)] * self.schedule.rows, call=call)
         if enters_loop is not None and self.loop_stage is not None:
             control.enables[self.loop_stage], control.running = enters_loop, ~enters_loop
         return emit(m, self.schedule.circuit, inputs, self.schedule.stage_of, control)

@@ -1,12 +1,13 @@
 """The one handshake. A stage loads when it is empty or its content moves on, so gaps close behind a stall."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 
 from .storage import count
+from .wire import CallCell
 
 
 class Link(NamedTuple):
@@ -22,6 +23,7 @@ class Control:
     enables: list[Value] = field(default_factory=list)  # of each row
     skids: dict[int, Value] = field(default_factory=dict)  # whether an item waits in front of this row
     running: Value | None = None  # whether a loop goes round
+    call: Callable[[CallCell, list[Value]], Value] | None = None  # from its requests to their answers
     departures: dict[int, Value] = field(default_factory=dict)  # whether an item leaves a stage with state
     steady: Collection[str] = ()  # the inputs that never change under an item, and so need no registers
     channels: int = 1  # how many copies each state has

@@ -9,12 +9,13 @@ from .._support.garbage import few_collections
 from .._support.progress import counted
 from .circuit import Circuit
 from .devices import Device, is_hard
-from .wire import Cell, Kind, StateCell
+from .wire import CallCell, Cell, Kind, StateCell
 
 Moment = tuple[int, int]  # a stage, and the time since its clock edge
 _Arcs = tuple[int, tuple[tuple[int, int], ...]]
 _STAGE = 1 << 40  # longer than any path, so that a moment fits in one number
 _SPECIAL = _STAGE // 4  # stands for the delay of a register or a state, which the fast path skips
+_FREE = (Kind.INPUT, Kind.NOT, Kind.STATE, Kind.HELD, Kind.SCREEN, Kind.CALL)  # They take no LUTs.
 
 
 def _picoseconds(nanoseconds: float) -> int:
@@ -27,6 +28,10 @@ def _moment(number: int) -> Moment:
 
 def _stage(number: int) -> int:
     return (number + _STAGE // 2) // _STAGE  # An overlap can make a time negative.
+
+
+def _cycles(clocked: Cell) -> int:
+    return clocked.cycles if isinstance(clocked, CallCell) else 1
 
 
 class Paths:
@@ -118,7 +123,7 @@ class Paths:
     def finish(self, cell: Cell, start: Moment) -> Moment:
         stage, time = start
         if cell in self.clocked:
-            return stage + 1, self._launches[cell]
+            return stage + _cycles(cell), self._launches[cell]
         return stage, 0 if cell.kind is Kind.STATE else time + self._delays[cell]
 
     @functools.cached_property
@@ -202,7 +207,7 @@ class Paths:
             stage, time = behind[cell]
             if cell in self.clocked:
                 launch = self._launches[cell]
-                stage, time = stage + 1 + bool(time and launch and time + launch > limit), 0
+                stage, time = stage + _cycles(cell) + bool(time and launch and time + launch > limit), 0
             if cell in self._feedback_delays:
                 stage, time = cuts - first[cell], min(self._feedback_delays[cell], limit)
             elif cell.kind is Kind.STATE:
@@ -246,4 +251,4 @@ def _size(cell: Cell, live_width: int, device: Device) -> int:
     """Roughly the LUTs of a cell."""
     if cell.kind is Kind.MULTIPLIER and not device.target.has_dsp:
         return 2 * len(cell.operands[0]) * len(cell.operands[1])
-    return 0 if cell.kind in (Kind.INPUT, Kind.NOT, Kind.STATE, Kind.HELD, Kind.SCREEN) else live_width
+    return 0 if cell.kind in _FREE else live_width

@@ -127,6 +127,10 @@ class Schedule:
         """Roughly the LUTs."""
         return self._paths.size
 
+    @property
+    def multipliers(self) -> int:
+        return self._device.multipliers(self.circuit.cells)
+
     def period(self, device: Device) -> float:
         """The expected clock period in nanoseconds. The device need not be the one that this was made for."""
         if device == self._device:
@@ -179,7 +183,9 @@ def _paths(circuit: Circuit, device: Device, block_ram: bool) -> Paths:
     known = _known_paths.setdefault(circuit, {})
     if (device, block_ram) not in known:
         clocked = {
-            cell for cell in circuit.cells if cell.kind is Kind.LOOP or (block_ram and has_own_register(cell))
+            cell
+            for cell in circuit.cells
+            if cell.kind in (Kind.LOOP, Kind.CALL) or (block_ram and has_own_register(cell))
         }
         known[device, block_ram] = Paths(circuit, device, clocked)
     return known[device, block_ram]

@@ -38,6 +38,7 @@ class Kind(enum.Enum):
     LOGIC_TABLE = enum.auto()
     OPAQUE = enum.auto()
     LOOP = enum.auto()
+    CALL = enum.auto()  # see `call`
     STATE = enum.auto()
     STORE = enum.auto()  # the write of a state that has feedback
 
@@ -61,12 +62,20 @@ class Cell:
 
 
 def unbuilt(m: Module, operands: Sequence[Value]) -> Value:
-    raise AssertionError("Inputs and state are given, not built")
+    raise AssertionError("Inputs, state and answers are given, not built")
 
 
 @dataclass(eq=False, repr=False, slots=True, kw_only=True)
 class TableCell(Cell):
     rows: int
+
+
+@dataclass(eq=False, repr=False, slots=True, kw_only=True)
+class CallCell(Cell):
+    """It hands one request a cycle to a shared unit. Its result is all the answers, `cycles` later."""
+
+    requests: Sequence["Wire"]
+    cycles: int
 
 
 @dataclass(eq=False, repr=False, slots=True, kw_only=True)

@@ -165,7 +165,7 @@ class Formula(Runs, Pipeline, WithDefaults):
         plan = search.cheapest(interval)
         if not program.recording.fits(PIPELINED):
             best = None if plan else search.best_interval(interval)
-        elif plan and plan.operators != program.operators:
+        elif plan and (plan.operators != program.operators or plan.allocation.multiplier):
             return plan
         else:
             self._stages, self._mhz = self._choose_stages(None, mhz), mhz
@@ -254,12 +254,18 @@ class Formula(Runs, Pipeline, WithDefaults):
         )
 
     def report(self) -> str:
-        """Return tables, as text, of the operators and their utilisation, the storage, and the longest chain
-        of operations.
+        """Return tables, as text, of the operators and their utilisation, the DSP blocks, the storage,
+        and the longest chain of operations.
         """
         timing = {"interval": self.interval, "latency": self.latency, "channels": self._channels}
+        multipliers = (self._plan.allocation if self._plan else self._schedule).multipliers
         return report(
-            self._program, self._plan, **timing, mhz=self.estimate_mhz(), device=device_named(self._device)
+            self._program,
+            self._plan,
+            **timing,
+            mhz=self.estimate_mhz(),
+            device=device_named(self._device),
+            dsp_blocks=multipliers * DEVICES[self._device].target.has_dsp,
         )
 
     def writes(self, /, **values: object) -> list[dict[str, int]]:

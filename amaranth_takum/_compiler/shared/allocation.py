@@ -1,16 +1,19 @@
 """Allocation: which operators a machine has, and which of them share a lane.
 
 A lane issues at most one task a cycle, and completes at most one. Its operators therefore share their operand
-ports and one rounder.
+ports and one rounder. Operators of any lanes may also share one multiplier for their products.
 """
 
+import enum
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..._pipeline import FreeRunning
+from ..._formats import TakumFormat
+from ..._pipeline import FreeRunning, SharedUnit
+from ...model import Operation
 from ..ports import Port
 from ..program import Program, in_table_order
 from .operators import OperatorLibrary, OperatorType, opcode_of
@@ -18,6 +21,19 @@ from .tasks import MachineOp, Task
 
 _ByShape = defaultdict[Port, list[Task]]
 Packing = tuple[tuple[int, ...], ...]  # for each lane, the groups that have an instance in it
+
+
+class Callers(enum.Enum):
+    """Which operators take their products to the shared multiplier."""
+
+    ALL = enum.auto()
+    FAITHFUL = enum.auto()  # They evaluate polynomials, and so have the most products.
+    NONE = enum.auto()
+
+    def includes(self, task: Task, fmt: TakumFormat) -> bool:
+        if not isinstance(task.op, Operation) or self is Callers.NONE:
+            return False
+        return self is Callers.ALL or not task.op.operator.rounds_correctly(fmt._model)
 
 
 class OperatorGroup(NamedTuple):
@@ -52,7 +68,12 @@ class OperatorInstance:
 
 
 def groups_for(
-    program: Program, tasks: Sequence[Task], library: OperatorLibrary, cycles: int, iterating: Collection[str]
+    program: Program,
+    tasks: Sequence[Task],
+    library: OperatorLibrary,
+    cycles: int,
+    iterating: Collection[str] = (),
+    callers: Callers = Callers.NONE,
 ) -> tuple[OperatorGroup, ...]:
     """The fewest operators that could do the tasks in so many cycles.
 
@@ -73,10 +94,12 @@ def groups_for(
     def operators(tasks: Sequence[Task]) -> OperatorGroup:
         opcodes = frozenset(opcode_of(task, library.fmt) for task in tasks)
         if any(opcode.name in iterating for opcode in opcodes):
-            slow = group(library.operator(opcodes, True), tasks)
+            slow = group(library.operator(opcodes, True, False), tasks)
             if slow.tasks_each * slow.type.circuit.occupancy <= cycles:
                 return slow
-        return group(library.operator(opcodes, False), tasks)
+        own = library.operator(opcodes, False, False)
+        calls = own.circuit.schedule.multipliers and callers.includes(tasks[0], library.fmt)
+        return group(library.operator(opcodes, False, True) if calls else own, tasks)
 
     def loaders(shape: Port, tasks: Sequence[Task]) -> Iterator[OperatorGroup]:
         """Each has its own inputs, or it would need a multiplexer for them all."""
@@ -142,18 +165,30 @@ class Allocation:
         for instance in self.instances:
             by_group[id(instance.group)].append(instance)
         self.instances_for = {task: by_group[id(group)] for group in groups for task in group.tasks}
+        callers = tuple(group.type for group in groups if group.type.circuit.calls)
+        self.multiplier: SharedUnit | None = library.multiplier(callers) if callers else None
 
     @property
     def circuits(self) -> list[FreeRunning]:
-        return [*(instance.type.circuit for instance in self.instances), *self.rounders]
+        shared = [self.multiplier.circuit] if self.multiplier else []
+        return [*(instance.type.circuit for instance in self.instances), *self.rounders, *shared]
+
+    @property
+    def requests(self) -> int:
+        """How many an item makes of the shared multiplier."""
+        return sum(len(group.tasks) * len(group.type.circuit.request_stages) for group in self.groups)
+
+    @property
+    def multipliers(self) -> int:
+        return sum(circuit.schedule.multipliers for circuit in self.circuits)
 
     @property
     def min_interval(self) -> int:
-        """The lower bound on the initiation interval that the operators and the lanes set."""
+        """The lower bound on the initiation interval that the operators, the lanes and the multiplier set."""
         starts, ends = Counter[int](), Counter[int]()
         for instance in self.instances:
             if instance.group.size == 1:
                 starts[instance.lane] += instance.group.tasks_each * instance.type.reads
                 ends[instance.lane] += instance.group.tasks_each * instance.type.writes
         busy = (group.tasks_each * group.type.circuit.occupancy for group in self.groups)
-        return max(2, *busy, *starts.values(), *ends.values())
+        return max(2, self.requests, *busy, *starts.values(), *ends.values())

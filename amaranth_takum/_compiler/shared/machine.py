@@ -1,5 +1,6 @@
 """The hardware for a plan."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Mapping
 
@@ -10,6 +11,7 @@ from ..datapath import joined_width
 from ..parameters import FETCH_CYCLES, ParameterRam
 from ..ports import bits_of
 from .allocation import OperatorInstance, loader_inputs
+from .multiplier import SharedMultiplier
 from .operands import Operands, any_of
 from .operators import PORTS, opcode_of
 from .plan import Plan
@@ -60,16 +62,21 @@ class _Datapath:
     def build(self) -> dict[str, Value]:
         """Returns each output, as it is in the cycle in which it is stored."""
         m, outputs, exact = self._m, dict[str, Value](), defaultdict[int, list[Value]](list)
+        unit = self._plan.allocation.multiplier
+        multiplier = unit and SharedMultiplier(m, unit, self._sequencer)
         for instance in filter(self._starts.__contains__, self._plan.allocation.instances):
             starts, circuit = self._starts[instance], instance.type.circuit
             m.submodules[instance.name] = inner = Module()
-            result = circuit.build(inner, self._inputs_of(instance), self._enters_loop(instance))
+            call = functools.partial(multiplier.call, instance, starts.values()) if multiplier else None
+            result = circuit.build(inner, self._inputs_of(instance), self._enters_loop(instance), call)
             if instance.type.writes:
                 # Clear unless it is meant, so that an OR gathers a lane's instances.
                 ends = self._sequencer.field(f"{instance.name}_ends", self._ends(instance))
                 exact[instance.lane].append(register(m, f"{instance.name}_exact", Mux(ends, result, 0)))
             else:
                 outputs |= {task.name: result for task in starts}
+        if multiplier:
+            multiplier.finish()
         for lane, result in self._results.items():
             m.submodules[f"lane{lane}_rounder"] = inner = Module()
             gathered = Signal.like(exact[lane][0], name=f"lane{lane}_exact")

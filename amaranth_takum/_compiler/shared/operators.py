@@ -10,9 +10,22 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..._cores import Site, core_of, from_foreign, narrowed
+from ..._cores import REQUEST_WIDTH, Site, core_of, from_foreign, narrowed, shared_product
 from ..._formats import TakumFormat
-from ..._pipeline import Device, FreeRunning, Target, Wire, cat, const, embed, mux, named, select
+from ..._pipeline import (
+    Device,
+    FreeRunning,
+    SharedUnit,
+    Target,
+    Wire,
+    call_latency,
+    cat,
+    const,
+    embed,
+    mux,
+    named,
+    select,
+)
 from ...codec import Unpacked, round_in_place
 from ...model import OPERATORS, Operation, Operator, fraction_width, ops
 from ..datapath import Number, choose, entry_of, is_equal, is_less, joined_width, negate_if, scaled
@@ -99,21 +112,25 @@ class OperatorLibrary:
     def __init__(self, program: Program, device: Device, mhz: float | None) -> None:
         self._program, self.fmt, self._device, self._mhz = program, program.fmt, device, mhz
         self._point, self._converts = fraction_width(self.fmt.width), program.converts
-        self.operator = functools.cache(self._operator)
+        self.operator, self.multiplier = functools.cache(self._operator), functools.cache(self._multiplier)
         self.loader, self.storer = functools.cache(self._loader), functools.cache(self._storer)
 
     def _staged(self, function: Callable[..., Wire], widths: Mapping[str, int]) -> FreeRunning:
         return FreeRunning(function, widths, self._device, self._mhz)
 
-    def _operator(self, opcodes: Collection[Opcode], iterative: bool) -> OperatorType:
-        """With only the logic that these opcodes need. They all have one operator."""
+    def _operator(self, opcodes: Collection[Opcode], iterative: bool, calls: bool) -> OperatorType:
+        """With only the logic that these opcodes need. They all have one operator.
+
+        If it `calls`, its products go to the shared multiplier.
+        """
+        latency = self._call_latency if calls else None
         operator, name = next((opcode.operator, opcode.name) for opcode in opcodes)
         settings = [opcode.flags for opcode in opcodes]
         fixed = {flag: const(all(flag in each for each in settings)) for each in settings for flag in each}
         flags = tuple(sorted(flag for flag, bit in fixed.items() if not bit.constant))
 
         def function(target: Target, **wires: Wire) -> Wire:
-            site = Site(self.fmt, target, iterative)
+            site = Site(self.fmt, target._replace(call_latency=latency), iterative)
             a, b, c = (named(port, _operand, wires.pop(port)) for port in PORTS)
 
             def flag(name: str) -> Wire:
@@ -144,6 +161,14 @@ class OperatorLibrary:
             flags,
             rounds=isinstance(operator, Operator) or operator is LightOperator.SCALER,
         )
+
+    @functools.cached_property
+    def _call_latency(self) -> int:
+        return call_latency(shared_product, REQUEST_WIDTH, self._device, self._mhz)
+
+    def _multiplier(self, callers: Sequence[OperatorType]) -> SharedUnit:
+        requests = (x for caller in callers for call in caller.circuit.calls for x in call.requests)
+        return SharedUnit(shared_product, requests, self._device, self._mhz, self._call_latency)
 
     def _loader(self, port: Port, count: int) -> OperatorType:
         """It takes one of `count` inputs of this shape."""

@@ -96,6 +96,7 @@ class _ReservationTable:
         self.slots: dict[Task, IssueSlot] = {}
         self._starts, self._ends = defaultdict[int, int](int), defaultdict[int, int](int)  # of each lane
         self._begun = defaultdict[OperatorInstance, int](int)
+        self._requests = 0  # to the shared multiplier
         self._links: set[tuple[int, int, int]] = set()
 
     def place(self, task: Task, earliest: int) -> bool:
@@ -172,11 +173,18 @@ class _ReservationTable:
         self._begun[instance] ^= 1 << slot.start % self.interval
         self._starts[instance.lane] ^= instance.type.reads << slot.start % self.interval
         self._ends[instance.lane] ^= instance.type.writes << slot.end % self.interval
+        for stage in instance.type.circuit.request_stages:
+            self._requests ^= 1 << (slot.start + stage) % self.interval
 
     def _free(self, instance: OperatorInstance, start: int, stop: int) -> Iterator[int]:
         """The cycles of this range in which the instance could start a task."""
         taken = self._starts[instance.lane] * instance.type.reads
         taken |= self._earlier(self._ends[instance.lane], instance.latency) * instance.type.writes
+        if stages := instance.type.circuit.request_stages:
+            if len({stage % self.interval for stage in stages}) < len(stages):
+                return  # Its own requests for two items would meet.
+            for stage in stages:
+                taken |= self._earlier(self._requests, stage)
         begun, occupancy = self._begun[instance], instance.type.circuit.occupancy
         for cycles in range(1 - occupancy, occupancy):
             taken |= self._earlier(begun, cycles)

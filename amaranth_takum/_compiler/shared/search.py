@@ -1,39 +1,25 @@
 """Finding the least hardware that takes an item every so many cycles.
 
-Candidates are tried from the fewest operators to the most, and the first that can be scheduled is used. Their
-order does not depend on the interval, so more cycles to spare never give more operators.
+Candidates are tried from the fewest operators to the most, and the first that can be scheduled is used.
 """
 
 import bisect
 import functools
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..._formats import LinearTakum
 from ..._pipeline import Device
 from ..._support.progress import step
-from ...model import OPERATORS
 from ..program import Program
-from .allocation import Allocation, OperatorGroup, Packing, count_operators, groups_for, pack
+from .allocation import Allocation
+from .candidates import Candidate, Candidates
 from .dependences import DependenceGraph
-from .operators import OperatorLibrary
 from .plan import Plan
 from .scheduling import modulo_schedule
-from .tasks import Task, tasks_of
 
-MAX_UNITS = 512
 _CLOSE_TRIES = 12  # intervals that are tried one by one, before the steps grow
-
-_HEADROOM = 1.2
-
-
-class _Candidate(NamedTuple):
-    tasks: tuple[Task, ...]
-    groups: tuple[OperatorGroup, ...]
-    packing: Packing
-    library: OperatorLibrary
 
 
 class _Problem(NamedTuple):
@@ -45,28 +31,16 @@ class _Problem(NamedTuple):
 class Search:
     def __init__(self, program: Program, channels: int, device: Device, mhz: float | None) -> None:
         self._program, self._device, self._mhz = program, device, mhz
-        self._library = OperatorLibrary(program, device, mhz)
-        # Spare cycles are best spent on more stages: for the longer wires of a whole machine, and because
-        # where LUTs join into wider ones, short stages are smaller.
-        deeper = [max(mhz * _HEADROOM, device.shallow_mhz * device.target.joins_luts)] if mhz else []
-        self._libraries = [*(OperatorLibrary(program, device, each) for each in deeper), self._library]
-        self._own, reusing = (tasks_of(program, channels, reuses_operators=each) for each in (False, True))
-        differs = any(x.op is not y.op for x, y in zip(self._own, reusing, strict=True))
-        self._task_lists = [reusing, self._own] if differs else [self._own]
-        is_linear = isinstance(program.fmt, LinearTakum)
-        iterative = [name for name, operator in OPERATORS.items() if operator.iterates and is_linear]
-        self._iterating = [
-            x for count in range(len(iterative), -1, -1) for x in itertools.combinations(iterative, count)
-        ]
-        self._problem, self._plan = functools.cache(self._prepare), functools.cache(self._try)
+        self._all = Candidates(program, channels, device, mhz)
+        self._problem, self._scheduled = functools.cache(self._prepare), functools.cache(self._try)
 
     @step("Scheduling the operators")
     def cheapest(self, interval: int) -> Plan | None:
         """None if no machine is so fast."""
         for candidate in self._candidates(interval):
-            plan = self._best(self._problem(*candidate, read_latency=1), interval)
+            plan = self._best(self._problem(candidate, read_latency=1), interval)
             if not plan or max(plan.depths) > self._device.target.rows_in_logic:
-                plan = self._best(self._problem(*candidate, read_latency=2), interval) or plan
+                plan = self._best(self._problem(candidate, read_latency=2), interval) or plan
             if plan:
                 return plan
         return None
@@ -75,7 +49,7 @@ class Search:
         """From the least hardware to the most. With its operators to itself, an item may finish sooner."""
         for candidate in self._candidates(interval):
             for read_latency in (2, 1):  # Block RAM takes the longer time.
-                problem = self._problem(*candidate, read_latency=read_latency)
+                problem = self._problem(candidate, read_latency=read_latency)
                 if problem.min_interval <= interval:
                     alone = self._plan(
                         problem, max(problem.min_interval, min(interval, problem.dependences.serial))
@@ -90,38 +64,27 @@ class Search:
 
     @functools.cached_property
     def _unconstrained(self) -> DependenceGraph:
-        """With an instance for each task that wants one."""
-        groups = groups_for(self._program, self._own, self._library, len(self._own), ())
-        return self._problem(self._own, groups, pack(groups, None), self._library, read_latency=1).dependences
+        return self._problem(self._all.unconstrained, read_latency=1).dependences
 
-    def _candidates(self, interval: int) -> Iterator[_Candidate]:
-        """Sized for ever fewer cycles; and of those with the same operators, the smallest first."""
-        seen = set()
-        # Beyond as many cycles as there are tasks, more of them change only which instances may iterate.
-        for cycles in (interval, *range(min(interval - 1, len(self._own)), 1, -1)):
-            if cycles < 2 or len(self._own) > cycles * MAX_UNITS:
-                return
-            operators = count_operators(groups_for(self._program, self._own, self._library, cycles, ()))
-            for iterating, room, tasks, library in itertools.product(
-                self._iterating, (cycles, None), self._task_lists, self._libraries
-            ):
-                groups = groups_for(self._program, tasks, library, cycles, iterating)
-                candidate = _Candidate(tasks, groups, pack(groups, room), library)
-                # Reuse must not add an operator.
-                if candidate not in seen and count_operators(groups) == operators:
-                    seen.add(candidate)
+    def _candidates(self, interval: int) -> Iterator[Candidate]:
+        """To fail is slow. So after a family's first, its fastest says if the others are worth a try."""
+        seen = set[Candidate]()
+        for cycles in self._all.sizes(interval):
+            for family in self._all.families(cycles):
+                for place, candidate in enumerate(dict.fromkeys(x for x in family if x not in seen)):
+                    if place == 1 and not self._can_be_scheduled(family[-1], interval):
+                        break
                     yield candidate
+                seen.update(family)
             if self._unconstrained.min_interval(interval) > interval:
                 return
 
-    def _prepare(
-        self,
-        tasks: Sequence[Task],
-        groups: Sequence[OperatorGroup],
-        packing: Packing,
-        library: OperatorLibrary,
-        read_latency: int,
-    ) -> _Problem:
+    def _can_be_scheduled(self, candidate: Candidate, interval: int) -> bool:
+        problem = self._problem(candidate, read_latency=1)
+        return any(self._scheduled(problem, each) for each in _tries(problem, interval))
+
+    def _prepare(self, candidate: Candidate, read_latency: int) -> _Problem:
+        tasks, groups, packing, library = candidate
         allocation = Allocation(groups, packing, library)
         latency = {
             task: min(instance.latency for instance in instances)
@@ -132,14 +95,20 @@ class Search:
 
     def _try(self, problem: _Problem, interval: int) -> Plan | None:
         allocation, dependences, _ = problem
-        if not (slots := modulo_schedule(allocation, dependences, interval)):
-            return None
-        plan = Plan(self._program, self._device, allocation, slots, interval, dependences.read_latency)
-        return plan if self._mhz is None or plan.mhz(self._device) >= self._mhz else None
+        slots = modulo_schedule(allocation, dependences, interval)
+        return (
+            Plan(self._program, self._device, allocation, slots, interval, dependences.read_latency)
+            if slots
+            else None
+        )
+
+    def _plan(self, problem: _Problem, interval: int) -> Plan | None:
+        plan = self._scheduled(problem, interval)
+        return plan if plan and (self._mhz is None or plan.mhz(self._device) >= self._mhz) else None
 
     def _best(self, problem: _Problem, interval: int) -> Plan | None:
         """Items that overlap less need less storage. Of the plans that overlap least, about the fastest."""
-        tries = itertools.takewhile(interval.__ge__, _upward(problem.min_interval))
+        tries = _tries(problem, interval)
         if not (fastest := next(filter(None, (self._plan(problem, each) for each in tries)), None)):
             return None
         slowest = self._plan(problem, min(interval, problem.dependences.serial))
@@ -148,6 +117,10 @@ class Search:
         start = max(fastest.interval, math.ceil((slowest.latency + 1) / slowest.capacity))
         plans = (self._plan(problem, x) for x in itertools.takewhile(slowest.interval.__gt__, _upward(start)))
         return next((plan for plan in plans if plan and plan.capacity <= slowest.capacity), slowest)
+
+
+def _tries(problem: _Problem, interval: int) -> Iterator[int]:
+    return itertools.takewhile(interval.__ge__, _upward(problem.min_interval))
 
 
 def _upward(start: int) -> Iterator[int]:

@@ -1,0 +1,115 @@
+"""The machines that could run a program, from the least hardware to the most.
+
+Their order does not depend on the interval, so more cycles to spare never give more operators.
+"""
+
+import functools
+import itertools
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from ..._formats import LinearTakum
+from ..._pipeline import Device
+from ...model import OPERATORS
+from ..program import Program
+from .allocation import Allocation, Callers, OperatorGroup, Packing, count_operators, groups_for, pack
+from .operators import OperatorLibrary
+from .tasks import Task, tasks_of
+
+MAX_UNITS = 512
+_HEADROOMS = (1.2, 1.1, 1)  # Operators are pipelined for so many times the clock, the first that fits.
+
+
+class Candidate(NamedTuple):
+    tasks: tuple[Task, ...]
+    groups: tuple[OperatorGroup, ...]
+    packing: Packing
+    library: OperatorLibrary
+
+
+def _clocks(device: Device, mhz: float | None) -> Sequence[float | None]:
+    """Spare cycles are best spent on more stages.
+
+    They allow for the longer wires of a whole machine; and where LUTs join into wider ones, they are smaller.
+    """
+    if mhz is None:
+        return [None]
+    clocks = [mhz * each for each in _HEADROOMS]
+    return (
+        [device.shallow_mhz, *clocks]
+        if device.target.joins_luts and device.shallow_mhz > clocks[0]
+        else clocks
+    )
+
+
+class Candidates:
+    def __init__(self, program: Program, channels: int, device: Device, mhz: float | None) -> None:
+        self._program = program
+        self._libraries = [OperatorLibrary(program, device, each) for each in _clocks(device, mhz)]
+        self._own, reusing = (tasks_of(program, channels, reuses_operators=each) for each in (False, True))
+        differs = any(x.op is not y.op for x, y in zip(self._own, reusing, strict=True))
+        self._task_lists = [reusing, self._own] if differs else [self._own]
+        is_linear = isinstance(program.fmt, LinearTakum)
+        iterative = [name for name, operator in OPERATORS.items() if operator.iterates and is_linear]
+        self._iterating = [
+            x for count in range(len(iterative), -1, -1) for x in itertools.combinations(iterative, count)
+        ]
+
+    @property
+    def unconstrained(self) -> Candidate:
+        """One operator of each type, with the fewest stages and a lane to itself."""
+        return self._alone(Callers.NONE)
+
+    def sizes(self, interval: int) -> Iterator[int]:
+        """Ever fewer cycles that the operators may be sized for."""
+        # Beyond as many cycles as there are tasks, more of them change only which instances may iterate.
+        sizes = (interval, *range(min(interval - 1, len(self._own)), 1, -1))
+        return itertools.takewhile(lambda x: x >= 2 and len(self._own) <= x * MAX_UNITS, sizes)
+
+    def families(self, cycles: int) -> Iterator[list[Candidate]]:
+        """Those with the fewest operators that could do the tasks in so many cycles.
+
+        A family differs only in small things, which add a few cycles. Its last member is the fastest.
+        """
+        operators = count_operators(groups_for(self._program, self._own, self._libraries[-1], cycles))
+        # DSP blocks are what a chip has fewest of, so sharing them comes first.
+        for sharing, iterating, room in itertools.product(self._sharing, self._iterating, (cycles, None)):
+            choices = itertools.product(self._task_lists, self._libraries, sharing)
+            family = (
+                self._candidate(tasks, library, cycles, iterating, callers, room)
+                for tasks, library, callers in choices
+            )
+            # Reuse must not add an operator.
+            yield [each for each in family if count_operators(each.groups) == operators]
+
+    def _candidate(
+        self,
+        tasks: tuple[Task, ...],
+        library: OperatorLibrary,
+        cycles: int,
+        iterating: Collection[str],
+        callers: Callers,
+        room: int | None,
+    ) -> Candidate:
+        groups = groups_for(self._program, tasks, library, cycles, iterating, callers)
+        return Candidate(tasks, groups, pack(groups, room), library)
+
+    def _alone(self, callers: Callers) -> Candidate:
+        return self._candidate(self._own, self._libraries[-1], len(self._own), (), callers, None)
+
+    @functools.cached_property
+    def _sharing(self) -> list[list[Callers]]:
+        """The ways to share a multiplier that save DSP blocks, if there are any; and then not to share.
+
+        Correctly rounded operators have few products, so a machine with only those shares none.
+        """
+
+        @functools.cache
+        def multipliers(callers: Callers) -> int:
+            _, groups, packing, library = self._alone(callers)
+            return Allocation(groups, packing, library).multipliers
+
+        if not any(Callers.FAITHFUL.includes(task, self._program.fmt) for task in self._own):
+            return [[Callers.NONE]]
+        saving = [x for x in (Callers.ALL, Callers.FAITHFUL) if multipliers(x) < multipliers(Callers.NONE)]
+        return [saving, [Callers.NONE]] if saving else [[Callers.NONE]]
