@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from .._pipeline import Target, Wire, cat, const, held, landmark, screened
+from .._pipeline import Target, Wire, cat, const, held, in_halves, landmark, screened
 from .markers import Product, ProductByShifts, RowNegation, RowSum, Shifted
 from .shared_multiplier import TILE, answered, requested
 
@@ -72,8 +72,10 @@ def _partial(place: int, x: Wire, y: Wire, target: Target) -> Iterator[Shifted]:
             row = long & bit.as_signed() if long.signed else long & bit.replicate(len(long))
             term = Shifted(place + at, row)
             yield _negated(term) if short.signed and at == len(short) - 1 else term
+    elif target.holds_factors:
+        yield Shifted(place, _held_product(x, y))
     else:
-        yield Shifted(place, _held_product(x, y) if target.holds_factors else x * y)
+        yield Shifted(place, in_halves(x * y) if target.splits_blocks else x * y)
 
 
 @landmark(ProductByShifts)

@@ -1,6 +1,6 @@
 """When a value is ready, where the registers go, and the one handshake. See docs/architecture.md."""
 
-from .blocks import call, embed, held, repeat, screened, tabulate
+from .blocks import call, embed, held, in_halves, repeat, screened, tabulate
 from .circuit import Circuit, LoopCell, trace
 from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, UP5K_DSP_MHZ, Delays, Device, Target, device_named
 from .emit import Level, StateRegister, instantiate
@@ -55,6 +55,7 @@ __all__ = [
     "device_named",
     "embed",
     "held",
+    "in_halves",
     "instantiate",
     "keep",
     "landmark",

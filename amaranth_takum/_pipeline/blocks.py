@@ -6,7 +6,7 @@ from typing import TypeVar
 from amaranth.hdl import Cat, Const, Module, Shape, Value
 
 from .circuit import LoopCell, trace
-from .devices import Device, OpaqueCell
+from .devices import Device, HalfProductCell, OpaqueCell
 from .wire import CallCell, Cell, Kind, TableCell, Wire, cat, unbuilt
 
 Wires = TypeVar("Wires", bound=tuple[Wire, ...])
@@ -48,6 +48,16 @@ def held(value: Wire) -> Wire:
     if value.constant is not None:
         return value
     return Cell(Kind.HELD, (value,), Shape(len(value), value.signed), lambda m, values: ~~values[0]).wire()
+
+
+def in_halves(product: Wire) -> Wire:
+    """The same product as two cells, so that a register can fall inside its DSP block."""
+    cell, _ = product.bits[0]
+    if cell is None:
+        return product
+    first = HalfProductCell(cell.kind, cell.operands, cell.shape, cell.build).wire().as_unsigned()
+    second = embed(lambda m, value: value, first, len(first), lambda device: device.half_block)
+    return second.as_signed() if product.signed else second
 
 
 def screened(product: Wire) -> Wire:

@@ -29,6 +29,7 @@ class Target(NamedTuple):
     has_far_blocks: bool = False  # Synthesis gives a DSP block no registers, and those around it may lie far.
     is_placed_blind: bool = False  # nextpnr times only some of its paths, and lets the others grow long.
     in_rows: bool = False  # Products are rows of gates, which synthesis does not move into a DSP block.
+    splits_blocks: bool = False  # Synthesis moves a register after a product into the middle of its block.
     call_latency: int | None = None  # If products go to a shared multiplier, the cycles until it answers.
 
     @property
@@ -79,6 +80,7 @@ class Device(NamedTuple):
                 # A constant factor has a row only for each of its set bits.
                 rows = min(len(x) if x.constant is None else x.constant.bit_count() for x in cell.operands)
                 own = self.product(len(cell.operands[0]), len(cell.operands[1]), rows)
+                own -= self.half_block if isinstance(cell, HalfProductCell) else 0
             case _ if isinstance(cell, TableCell):
                 own = self.table(cell.rows)
             case _ if isinstance(cell, OpaqueCell):
@@ -123,6 +125,11 @@ class Device(NamedTuple):
         return self.delays.multiplier + pins + (gathering if blocks > 1 else 0)
 
     @property
+    def half_block(self) -> float:
+        """From the register in the middle of a DSP block to its output."""
+        return self.delays.multiplier / 2
+
+    @property
     def _block_widths(self) -> tuple[int, int]:
         narrow = 1 + (self.target.limb or 0)
         return narrow, 1 + (self.target.wide_limb or narrow - 1)
@@ -162,6 +169,11 @@ class Device(NamedTuple):
 @dataclass(eq=False, repr=False, slots=True, kw_only=True)
 class OpaqueCell(Cell):
     delay: Callable[[Device], float]  # in nanoseconds
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class HalfProductCell(Cell):
+    """A product, timed as far as the register in the middle of its DSP block."""
 
 
 def is_hard(cell: Cell) -> bool:
@@ -214,7 +226,7 @@ _TARGETS = {
     "ice40-up": Target(16, has_dsp=False, rows_in_logic=4),
     "ice40-up-dsp": Target(15, has_dsp=True, rows_in_logic=4, holds_factors=True),
     "gw1n": Target(17, has_dsp=True, joins_luts=True, is_placed_blind=True),
-    "xc7": Target(17, has_dsp=True, rows_in_logic=64, wide_limb=24),
+    "xc7": Target(17, has_dsp=True, rows_in_logic=64, wide_limb=24, splits_blocks=True),
     "xcup": Target(17, has_dsp=True, rows_in_logic=64, wide_limb=26),
 }
 UP5K_DSP_MHZ = 50  # the data sheet's limit for a block between its input and its output registers

@@ -1,5 +1,6 @@
 """Each device's products, registers and memories, as synthesis makes them."""
 
+import functools
 import json
 import math
 import random
@@ -173,6 +174,18 @@ def test_amd_blocks_are_inferred(device, family, tmp_path):
     assert synthesise(Function("exp", L16, mhz=150, device=device), family, tmp_path)[0]["brams"]
     _, cells = synthesise(DotProduct(L16, mhz=100, device=device), family, tmp_path)
     assert any(cell["type"].startswith("RAM") for cell in cells)
+
+
+def test_an_artix_product_takes_250_mhz():
+    assert Multiplier(L28, mhz=250, device="xc7").estimate_mhz() >= 250
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("build", [Multiplier, functools.partial(Formula, lambda a, b: a * b + a * 0.3)])
+def test_at_250_mhz_an_artix_block_has_its_own_registers(build, tmp_path):
+    _, cells = synthesise(build(L28, mhz=250, device="xc7"), "xc7", tmp_path)
+    blocks = [cell["parameters"] for cell in cells if cell["type"] == "DSP48E1"]
+    assert blocks and all(int(block["MREG"], 2) for block in blocks)
 
 
 @pytest.mark.long
