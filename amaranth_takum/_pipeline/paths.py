@@ -35,10 +35,15 @@ def _cycles(clocked: Cell) -> int:
 
 
 class Paths:
-    """`clocked` cells end their stage: they are a register, or block RAM, which has one inside."""
+    """`clocked` cells end their stage: they are a register, or block RAM, which has one inside.
+
+    A product counts as `stretch` times as long where it shares a stage, to allow for long wires to its block.
+    """
 
     @few_collections()
-    def __init__(self, circuit: Circuit, device: Device, clocked: Collection[Cell]) -> None:
+    def __init__(
+        self, circuit: Circuit, device: Device, clocked: Collection[Cell], stretch: float = 1
+    ) -> None:
         self.clocked = clocked
         # Not the circuit itself, which would then never leave the cache of its paths.
         self._cells, self._states, self._loop = circuit.cells, circuit.states, circuit.loop
@@ -58,6 +63,9 @@ class Paths:
         around = {cell: device.around_register(cell) for cell in clocked}
         self._delays |= {cell: _picoseconds(before) for cell, (before, _) in around.items()}
         self._launches = {cell: _picoseconds(after) for cell, (_, after) in around.items()}
+        self._slowest_cell = max([0, *self._delays.values(), *self._launches.values()])
+        products = (cell for cell in circuit.cells if cell.kind is Kind.MULTIPLIER)
+        self._delays |= {cell: round(stretch * self._delays[cell]) for cell in products}
         # For each cell its operands, and by how much it can overlap each.
         self.operands = {cell: self._overlaps(cell, widths) for cell in counted("Timing", circuit.cells)}
         self._feedback_delays: dict[Cell, int] = {
@@ -240,7 +248,7 @@ class Paths:
     @functools.cached_property
     def floor(self) -> int:
         """What no register can shorten: the slowest cell, or once round a loop."""
-        times = [0, *self._delays.values(), *self._launches.values()]
+        times = [self._slowest_cell]
         times += [self._feedback_delays[state] for state in self._fed_back if not state.divisible]
         if loop := self._loop:
             times.append(Paths(loop.body, self._device, ()).slowest({}) + self._delays[loop])

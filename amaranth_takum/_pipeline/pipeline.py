@@ -84,7 +84,9 @@ class Pipeline(wiring.Component):
     @functools.cached_property
     def _max_stages(self) -> int:
         device = DEVICES[DEFAULT_DEVICE]
-        return useful_stages(self._circuit(device.target), device) + 2  # for the output and the input
+        return (
+            useful_stages(self._circuit(device.target), device, self._parts) + 2
+        )  # the output and the input
 
     @property
     def max_stages(self) -> int:

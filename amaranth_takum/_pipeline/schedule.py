@@ -21,7 +21,7 @@ _BLIND_SIZE = 128  # the same where the placer times only some paths, so that wi
 _FITTED_BLOCKS = 4  # the DSP blocks of a usual operator
 _CROWDING = 0.07  # the fraction by which a formula's paths grow with each doubling beyond those sizes
 _MOST_DOUBLINGS = 5  # No chip holds more.
-_known_paths: WeakKeyDictionary[Circuit, dict[tuple[Device, bool], Paths]] = WeakKeyDictionary()
+_known_paths: WeakKeyDictionary[Circuit, dict[tuple[Device, int, bool], Paths]] = WeakKeyDictionary()
 
 
 class Schedule:
@@ -36,11 +36,11 @@ class Schedule:
     ) -> None:
         self.circuit, self.rows = circuit, stages + (circuit.loop is not None)
         self._device, self._parts, self._wanted_mhz = device, parts, mhz
-        self._paths = _paths(circuit, device, block_ram=True)
-        self._products = sum(cell.kind is Kind.MULTIPLIER for cell in circuit.cells)
+        self._paths = _paths(circuit, device, parts, block_ram=True)
+        self._products = _products(circuit)
         self._lacks_rows = self._paths.fewest_cuts > self.rows
         if self._lacks_rows:
-            self._paths = _paths(circuit, device, block_ram=False)
+            self._paths = _paths(circuit, device, parts, block_ram=False)
 
     @property
     def _most_skids(self) -> int:
@@ -139,13 +139,8 @@ class Schedule:
         return self._period(device, paths, paths.slowest(self.stage_of))
 
     def _crowding(self, target: Target) -> float:
-        """Many operators cannot all lie beside their DSP blocks and each other, so their wires are longer."""
-        if self._parts == 1:
-            return 1
-        blocks = self._products if target.has_dsp else 0
-        compact = _BLIND_SIZE if target.is_placed_blind else _FITTED_SIZE
-        doublings = math.log2(max(blocks / _FITTED_BLOCKS, self.size / compact, 1))
-        return 1 + _CROWDING * min(doublings, _MOST_DOUBLINGS)
+        """Many operators cannot all lie beside each other, so their wires are longer."""
+        return _longer(self.size / (_BLIND_SIZE if target.is_placed_blind else _FITTED_SIZE), self._parts)
 
     def _period(self, device: Device, paths: Paths, slowest: int, skids: int | None = None) -> float:
         crowding = self._crowding(device.target)
@@ -174,18 +169,30 @@ class Schedule:
         return not paths.needs_at_least(too_long, self.rows - skids)
 
 
-def useful_stages(circuit: Circuit, device: Device) -> int:
+def useful_stages(circuit: Circuit, device: Device, parts: int = 1) -> int:
     """How many it takes to put a register after every level of logic but the last."""
-    return _paths(circuit, device, block_ram=True).cuts_needed(0) - (circuit.loop is not None)
+    return _paths(circuit, device, parts, block_ram=True).cuts_needed(0) - (circuit.loop is not None)
 
 
-def _paths(circuit: Circuit, device: Device, block_ram: bool) -> Paths:
-    known = _known_paths.setdefault(circuit, {})
-    if (device, block_ram) not in known:
+def _products(circuit: Circuit) -> int:
+    return sum(cell.kind is Kind.MULTIPLIER for cell in circuit.cells)
+
+
+def _longer(times_as_large: float, parts: int) -> float:
+    """The factor on a path of a formula that is so much larger than the circuits that the delays fit."""
+    doublings = math.log2(max(times_as_large, 1)) if parts > 1 else 0
+    return 1 + _CROWDING * min(doublings, _MOST_DOUBLINGS)
+
+
+def _paths(circuit: Circuit, device: Device, parts: int, block_ram: bool) -> Paths:
+    known, key = _known_paths.setdefault(circuit, {}), (device, parts, block_ram)
+    if key not in known:
         clocked = {
             cell
             for cell in circuit.cells
             if cell.kind in (Kind.LOOP, Kind.CALL) or (block_ram and has_own_register(cell))
         }
-        known[device, block_ram] = Paths(circuit, device, clocked)
-    return known[device, block_ram]
+        # Many DSP blocks cannot all lie beside their logic.
+        stretch = _longer(_products(circuit) * device.target.has_dsp / _FITTED_BLOCKS, parts)
+        known[key] = Paths(circuit, device, clocked, stretch)
+    return known[key]
