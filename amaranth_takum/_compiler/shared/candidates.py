@@ -17,7 +17,7 @@ from .operators import OperatorLibrary
 from .tasks import Task, tasks_of
 
 MAX_UNITS = 512
-_HEADROOMS = (1.2, 1.1, 1)  # Operators are pipelined for so many times the clock, the first that fits.
+_HEADROOMS = (1.2, 1.1)  # If there is time, operators are pipelined for so many times the clock.
 
 
 class Candidate(NamedTuple):
@@ -27,13 +27,13 @@ class Candidate(NamedTuple):
     library: OperatorLibrary
 
 
-def _clocks(device: Device, mhz: float | None) -> Sequence[float | None]:
+def _faster_clocks(device: Device, mhz: float | None) -> Sequence[float]:
     """Spare cycles are best spent on more stages.
 
     They allow for the longer wires of a whole machine; and where LUTs join into wider ones, they are smaller.
     """
     if mhz is None:
-        return [None]
+        return []
     clocks = [mhz * each for each in _HEADROOMS]
     return (
         [device.shallow_mhz, *clocks]
@@ -45,7 +45,10 @@ def _clocks(device: Device, mhz: float | None) -> Sequence[float | None]:
 class Candidates:
     def __init__(self, program: Program, channels: int, device: Device, mhz: float | None) -> None:
         self._program = program
-        self._libraries = [OperatorLibrary(program, device, each) for each in _clocks(device, mhz)]
+        # No feedback passes the ports, and they may lie far away. So only the last resort shortens them.
+        faster = _faster_clocks(device, mhz)
+        self._libraries = [OperatorLibrary(program, device, each, faster[0]) for each in faster]
+        self._libraries.append(OperatorLibrary(program, device, mhz, mhz))
         self._own, reusing = (tasks_of(program, channels, reuses_operators=each) for each in (False, True))
         differs = any(x.op is not y.op for x, y in zip(self._own, reusing, strict=True))
         self._task_lists = [reusing, self._own] if differs else [self._own]

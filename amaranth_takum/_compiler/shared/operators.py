@@ -107,9 +107,13 @@ def operand_width(op: TaskOp, port: int, fmt: TakumFormat) -> int:
 
 
 class OperatorLibrary:
-    """The operator types for one formula and one clock, each made when it is first asked for."""
+    """The operator types for one formula and one clock, each made when it is first asked for.
 
-    def __init__(self, program: Program, device: Device, mhz: float | None) -> None:
+    The loaders and storers are pipelined for `port_mhz`.
+    """
+
+    def __init__(self, program: Program, device: Device, mhz: float | None, port_mhz: float | None) -> None:
+        self._port_mhz = port_mhz
         self._program, self.fmt, self._device, self._mhz = program, program.fmt, device, mhz
         self._point, self._converts = fraction_width(self.fmt.width), program.converts
         self.operator, self.multiplier = functools.cache(self._operator), functools.cache(self._multiplier)
@@ -186,7 +190,9 @@ class OperatorLibrary:
                 return self._exact(Number.of_port(self.fmt, "input", bits, shape, target).unpacked)
             return self._exact(from_foreign(bits, shape, self._point))
 
-        circuit = self._staged(function, {"fields": count * width, "index": index_width})
+        circuit = FreeRunning(
+            function, {"fields": count * width, "index": index_width}, self._device, self._port_mhz
+        )
         converts = self._converts(port)
         return OperatorType(
             "loader",
@@ -207,7 +213,7 @@ class OperatorLibrary:
 
         return OperatorType(
             "storer",
-            self._staged(function, {"a": joined_width(self.fmt)}),
+            FreeRunning(function, {"a": joined_width(self.fmt)}, self._device, self._port_mhz),
             converts=self._converts(port),
             writes=False,
         )

@@ -39,7 +39,9 @@ class Search:
         """None if no machine is so fast."""
         for candidate in self._candidates(interval):
             plan = self._best(self._problem(candidate, read_latency=1), interval)
-            if not plan or max(plan.depths) > self._device.target.rows_in_logic:
+            # Block RAM takes a longer read, which may also be what the clock needs.
+            is_deep = plan and max(plan.depths) > self._device.target.rows_in_logic
+            if is_deep or (not plan and self._can_be_scheduled(candidate, interval)):
                 plan = self._best(self._problem(candidate, read_latency=2), interval) or plan
             if plan:
                 return plan
@@ -81,7 +83,19 @@ class Search:
 
     def _can_be_scheduled(self, candidate: Candidate, interval: int) -> bool:
         problem = self._problem(candidate, read_latency=1)
-        return any(self._scheduled(problem, each) for each in _tries(problem, interval))
+        return any(self._scheduled(problem, each) for each in self._tries(problem, interval))
+
+    def _tries(self, problem: _Problem, interval: int) -> Iterator[int]:
+        """In growing steps; and one by one within the last step, if its end beyond `interval` would do.
+
+        So what is found for one interval is also found for every longer one.
+        """
+        for each, following in itertools.pairwise(_upward(problem.min_interval)):
+            if each > interval:
+                return
+            yield each
+            if each < interval < following and self._scheduled(problem, following):
+                yield from range(each + 1, interval + 1)
 
     def _prepare(self, candidate: Candidate, read_latency: int) -> _Problem:
         tasks, groups, packing, library = candidate
@@ -108,7 +122,7 @@ class Search:
 
     def _best(self, problem: _Problem, interval: int) -> Plan | None:
         """Items that overlap less need less storage. Of the plans that overlap least, about the fastest."""
-        tries = _tries(problem, interval)
+        tries = self._tries(problem, interval)
         if not (fastest := next(filter(None, (self._plan(problem, each) for each in tries)), None)):
             return None
         slowest = self._plan(problem, min(interval, problem.dependences.serial))
@@ -117,10 +131,6 @@ class Search:
         start = max(fastest.interval, math.ceil((slowest.latency + 1) / slowest.capacity))
         plans = (self._plan(problem, x) for x in itertools.takewhile(slowest.interval.__gt__, _upward(start)))
         return next((plan for plan in plans if plan and plan.capacity <= slowest.capacity), slowest)
-
-
-def _tries(problem: _Problem, interval: int) -> Iterator[int]:
-    return itertools.takewhile(interval.__ge__, _upward(problem.min_interval))
 
 
 def _upward(start: int) -> Iterator[int]:
