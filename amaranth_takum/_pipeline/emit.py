@@ -195,8 +195,7 @@ class _Emitter:
     def _call(self, cell: CallCell) -> None:
         assert self._control.call
         requests = [self._read(wire, stage) for stage, wire in enumerate(cell.requests, self._stage(cell))]
-        # Only the last of these copies is read, since no reader comes sooner.
-        self._copies[cell] = [self._control.call(cell, requests)] * (cell.cycles + 1)
+        self._copies[cell] = [self._control.call(cell, requests)]
 
     def _build_loop(self, cell: LoopCell) -> None:
         row, running = self._stage(cell), self._control.running
@@ -232,14 +231,15 @@ class _Emitter:
         return f"{self._names[cell]}_s{stage}" if self._enables else self._names[cell]
 
     def _copy(self, cell: Cell, stage: int) -> Value:
-        copies, born = self._copies[cell], self._stage(cell)
+        copies, spacing = self._copies[cell], self._control.spacing
+        born = self._stage(cell) + (cell.cycles if isinstance(cell, CallCell) else 0)
         if cell.kind is Kind.INPUT and cell.name in self._control.steady:
             return copies[0]
-        for crossed in range(born + len(copies) - 1, stage):
+        for crossed in range(born, stage, spacing)[len(copies) - 1 :]:
             register = Signal(cell.shape, name=self._name(cell, crossed + 1), reset_less=True)
             self._loads[crossed].append((register, copies[-1]))
             copies.append(register)
-        return copies[stage - born]
+        return copies[len(range(born, stage, spacing))]
 
     def _read(self, wire: Wire, stage: int) -> Value:
         parts: list[Value] = []

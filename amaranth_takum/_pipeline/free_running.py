@@ -12,7 +12,10 @@ from .devices import UNCLOCKED, Device, Target
 from .emit import emit
 from .handshake import Control
 from .schedule import Schedule, useful_stages
+from .storage import register
 from .wire import CallCell, Wire
+
+_MOST_SPACING = 3  # More would delay the cosine that follows a sine.
 
 
 class _Unstalled(Schedule):
@@ -60,15 +63,12 @@ class FreeRunning:
             )
         self.schedule = schedule = _Unstalled(circuit, device, fewest if stages is None else stages)
         self.width = len(circuit.result)
-        # A loop keeps an item for all its iterations, so `occupancy` cycles have to pass before the next.
-        self.occupancy = 1 + (circuit.loop.times if circuit.loop else 0)
-        self.latency = schedule.rows + self.occupancy - 1
-
-    @property
-    def loop_stage(self) -> int | None:
-        """How many cycles after its inputs an item enters the loop, if there is one."""
-        loop = self.schedule.circuit.loop
-        return None if loop is None else self.schedule.stage_of[loop]
+        iterations = circuit.loop.times if circuit.loop else 0
+        self.latency = schedule.rows + iterations
+        # Calls keep items apart anyway. Insisting on it spares most registers of what waits for answers.
+        self.spacing = max(min(len(self.request_stages), _MOST_SPACING), 1)
+        # So many cycles have to pass before the next item. A loop keeps one for all its iterations.
+        self.occupancy = self.spacing + iterations
 
     @functools.cached_property
     def request_stages(self) -> list[int]:
@@ -79,11 +79,18 @@ class FreeRunning:
         self,
         m: Module,
         inputs: Mapping[str, Value],
-        enters_loop: Value | None = None,
+        when: Callable[[int], Value] | None = None,
         call: Callable[[CallCell, list[Value]], Value] | None = None,
     ) -> Value:
-        """The result, `latency` cycles after the inputs."""
-        control = Control(enables=[Const(1)] * self.schedule.rows, call=call)
-        if enters_loop is not None and self.loop_stage is not None:
-            control.enables[self.loop_stage], control.running = enters_loop, ~enters_loop
+        """The result, `latency` cycles after the inputs. `when(stage)` says that an item is in that stage."""
+        control = Control(enables=[Const(1)] * self.schedule.rows, call=call, spacing=self.spacing)
+        if loop := self.schedule.circuit.loop:
+            assert when
+            enters = when(stage := self.schedule.stage_of[loop])
+            control.enables[stage], control.running = enters, ~enters
+        elif self.spacing > 1:
+            assert when
+            control.enables = [when(0)]
+            for stage in range(1, self.schedule.rows):
+                control.enables.append(register(m, f"has_item_s{stage}", control.enables[-1]))
         return emit(m, self.schedule.circuit, inputs, self.schedule.stage_of, control)

@@ -24,6 +24,7 @@ class Control:
     skids: dict[int, Value] = field(default_factory=dict)  # whether an item waits in front of this row
     running: Value | None = None  # whether a loop goes round
     call: Callable[[CallCell, list[Value]], Value] | None = None  # from its requests to their answers
+    spacing: int = 1  # Items are so many cycles apart, so one register keeps a value across so many rows.
     departures: dict[int, Value] = field(default_factory=dict)  # whether an item leaves a stage with state
     steady: Collection[str] = ()  # the inputs that never change under an item, and so need no registers
     channels: int = 1  # how many copies each state has

@@ -68,7 +68,9 @@ class _Datapath:
             starts, circuit = self._starts[instance], instance.type.circuit
             m.submodules[instance.name] = inner = Module()
             call = functools.partial(multiplier.call, instance, starts.values()) if multiplier else None
-            result = circuit.build(inner, self._inputs_of(instance), self._enters_loop(instance), call)
+            result = circuit.build(
+                inner, self._inputs_of(instance), functools.partial(self._when, instance), call
+            )
             if instance.type.writes:
                 # Clear unless it is meant, so that an OR gathers a lane's instances.
                 ends = self._sequencer.field(f"{instance.name}_ends", self._ends(instance))
@@ -125,9 +127,7 @@ class _Datapath:
             words.append(self._parameters.fetch(f"{instance.name}_parameter", address)[:width])
         return {"fields": Cat(words), "index": index}
 
-    def _enters_loop(self, instance: OperatorInstance) -> Value | None:
-        if (stage := instance.type.circuit.loop_stage) is None:
-            return None
+    def _when(self, instance: OperatorInstance, stage: int) -> Value:
         return self._sequencer.when(
             f"{instance.name}_enters", [start + stage for start in self._starts[instance].values()]
         )

@@ -56,7 +56,7 @@ def test_a_requested_product_has_the_bits_of_one_made_in_place(seed):
             answers.append(register(m, "answer", answers[-1]))
         return Cat(reversed(answers))
 
-    found = caller.build(m, {"x": x.as_unsigned(), "y": y.as_unsigned()}, call=call)
+    found = caller.build(m, {"x": x.as_unsigned(), "y": y.as_unsigned()}, lambda stage: cycle == stage, call)
     wanted = instantiate(
         m,
         lambda **bits: function(device.target.sparing_dsp._replace(in_rows=False), **bits),
