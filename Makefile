@@ -1,4 +1,4 @@
-PYTHON ?= python3
+PYTHON ?= $(or $(shell command -v python$$(cat .python-version)),python3)
 DOCS ?= build/docs
 
 .PHONY: demo test lint docs sweep

@@ -99,7 +99,7 @@ def _working_mebibytes(work: Callable[[], Any]) -> float:
 
 
 def blocks() -> dict[str, str]:
-    import universal_dtypes  # It has no wheel for some machines.
+    import universal_dtypes  # It has no wheel for this Python, so no extra installs it.
 
     converters: dict[str, Callable[[Any], Any]] = {}
     for width in (16, 32):

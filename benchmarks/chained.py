@@ -69,7 +69,7 @@ class _Timed:
             self.copies.append(delayed)
         return self.copies[cycle - self.cycle]
 
-    def _through(self, kind: Callable[..., Any], **operands: Any) -> "_Timed":
+    def _through(self, kind: Callable[..., Any], **operands: Any) -> _Timed:
         m, unit = self.chain.m, kind(self.chain.fmt, mhz=self.chain.mhz)
         m.submodules += unit
         start = max(x.cycle + (x.cycle > 0) for x in operands.values() if isinstance(x, _Timed))
@@ -78,14 +78,14 @@ class _Timed:
         m.d.comb += unit.o.ready.eq(1)
         return _Timed(self.chain, [unit.o.payload], start + unit.latency)
 
-    def __add__(self, other: object) -> "_Timed":
+    def __add__(self, other: object) -> _Timed:
         return self._through(Adder, a=self, b=other, subtract=0)
 
-    def __sub__(self, other: object) -> "_Timed":
+    def __sub__(self, other: object) -> _Timed:
         return self._through(Adder, a=self, b=other, subtract=1)
 
-    def __mul__(self, other: object) -> "_Timed":
+    def __mul__(self, other: object) -> _Timed:
         return self._through(Multiplier, a=self, b=other)
 
-    def sqrt(self) -> "_Timed":
+    def sqrt(self) -> _Timed:
         return self._through(SquareRoot, a=self)

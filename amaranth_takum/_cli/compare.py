@@ -1,12 +1,12 @@
 """`compare`: try a formula on some data, in several formats."""
 
 import argparse
-import inspect
 import math
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
+from .._compiler.frontend import arguments_of
 from .._compiler.program import SHARED
 from .._support.progress import shown
 from ..export import formula_from_text, parse_format
@@ -52,7 +52,7 @@ def compare(arguments: argparse.Namespace) -> int:
         None,
         SHARED,
     )
-    names = [name for name in inspect.signature(function).parameters if name not in state | tuned]
+    names = [name for name in arguments_of(function) if name not in state | tuned]
     if not names:
         raise ValueError("The formula has no input for the data to go to")
 

@@ -30,7 +30,7 @@ def _raised_again() -> Iterator[None]:
     """
     earlier = sys.unraisablehook
 
-    def hook(dropped: "sys.UnraisableHookArgs") -> None:
+    def hook(dropped: sys.UnraisableHookArgs) -> None:
         error = dropped.exc_value
         if not isinstance(error, KeyboardInterrupt | SystemExit):
             earlier(dropped)

@@ -4,12 +4,9 @@ import argparse
 import functools
 import re
 from collections.abc import Callable
-from typing import TypeVar
 
 from .._formats import TakumFormat
 from .listing import ItemFile, check_file_name
-
-T = TypeVar("T")
 
 
 def add_item_arguments(parser: argparse.ArgumentParser, item: str, examples: str, words: str) -> None:
@@ -45,7 +42,7 @@ def settle_options(arguments: argparse.Namespace) -> TakumFormat:
     return fmt
 
 
-def for_each_item(
+def for_each_item[T](
     arguments: argparse.Namespace,
     function: Callable[[str], T],
     read: Callable[[ItemFile, Callable[[str], T]], list[T]] = ItemFile.one_to_a_line,

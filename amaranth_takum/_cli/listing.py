@@ -5,12 +5,10 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TypeVar
 
 from .._support.checks import brief
 from .._support.files import read_stream, read_text
 
-T = TypeVar("T")
 _LARGEST_FILE = 256 << 20
 _PROGRESS_SECONDS = 3
 _COMMENT = re.compile(r"(?:#|//)[^\n]*|/\*(?s:.*?)(\*/|\Z)")
@@ -53,10 +51,10 @@ class ItemFile:
             text = read_stream(sys.stdin.buffer, self.name, _LARGEST_FILE)
         self._lines = _COMMENT.sub(self._blank, text).split("\n")
 
-    def one_to_a_line(self, function: Callable[[str], T]) -> list[T]:
+    def one_to_a_line[T](self, function: Callable[[str], T]) -> list[T]:
         return [self.read(line, text, function) for line, text in self.lines()]
 
-    def read(self, line: int, item: str, function: Callable[[str], T]) -> T:
+    def read[T](self, line: int, item: str, function: Callable[[str], T]) -> T:
         """A C array has a comma after an item, and a spreadsheet may put it in quotes."""
         if item[-1] == ",":
             item = item[:-1].rstrip() or item
@@ -101,7 +99,7 @@ def _failed_number(comment: re.Match[str]) -> str | None:
     return f"#{cell}" if is_capitals and _FOREIGN_ERROR.fullmatch(cell) else None
 
 
-def load_memory(listing: ItemFile, function: Callable[[str], T]) -> list[T]:
+def load_memory[T](listing: ItemFile, function: Callable[[str], T]) -> list[T]:
     """Place words as `$readmemh` does, and apply `function` to each. A later word replaces an earlier."""
     words, address, jumps = {}, 0, {}
     for line, text in listing.lines():

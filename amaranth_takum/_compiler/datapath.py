@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 from .._cores import Format, convert, from_foreign, markers, read_table, to_foreign
 from .._formats import EXPONENT_WIDTH, TakumConst, TakumFormat
@@ -10,8 +10,6 @@ from .._pipeline import Target, Wire, cat, const, landmark, mux, named, named_af
 from ..codec import Unpacked, decode, encode, flip_exponent, pack, round_in_place
 from ..model import ExactOperation, fraction_width, ops
 from .ir import Lookup
-
-T = TypeVar("T")
 
 
 class Number:
@@ -23,26 +21,26 @@ class Number:
         self._format, self._name, self._word, self._unpacked = fmt, name, word, unpacked
 
     @classmethod
-    def of_word(cls, fmt: TakumFormat, name: str, word: Wire) -> "Number":
+    def of_word(cls, fmt: TakumFormat, name: str, word: Wire) -> Number:
         return cls(fmt, name, lambda: word, lambda: decode(word, fmt))
 
     @classmethod
-    def of_unpacked(cls, fmt: TakumFormat, name: str, number: Unpacked) -> "Number":
+    def of_unpacked(cls, fmt: TakumFormat, name: str, number: Unpacked) -> Number:
         return cls(fmt, name, lambda: pack(number, fmt), lambda: number)
 
     @classmethod
-    def nearest(cls, fmt: TakumFormat, name: str, exact: Unpacked) -> "Number":
+    def nearest(cls, fmt: TakumFormat, name: str, exact: Unpacked) -> Number:
         return cls(fmt, name, lambda: encode(exact, fmt), lambda: round_in_place(exact, fmt))
 
     @classmethod
-    def of_constant(cls, value: TakumConst) -> "Number":
+    def of_constant(cls, value: TakumConst) -> Number:
         fmt = value.shape()
         word = const(value.as_bits(), fmt.width)
         # Through plain bits, so that the cores do not take up the decoder's last step.
         return cls(fmt, "", lambda: word, lambda: Unpacked.from_bits(cat(decode(word, fmt))))
 
     @classmethod
-    def of_port(cls, fmt: TakumFormat, name: str, bits: Wire, shape: Format, target: Target) -> "Number":
+    def of_port(cls, fmt: TakumFormat, name: str, bits: Wire, shape: Format, target: Target) -> Number:
         if isinstance(shape, TakumFormat):
             return cls.of_word(fmt, name, named(name, convert, bits, shape, fmt, target))
         return cls.nearest(fmt, name, named(name, from_foreign, bits, shape, fraction_width(fmt.width)))
@@ -60,7 +58,7 @@ class Number:
         """The word and the unpacked number, as far as they have been built."""
         return vars(self).get("word"), vars(self).get("unpacked")
 
-    def _named(self, build: Callable[[], T]) -> T:
+    def _named[T](self, build: Callable[[], T]) -> T:
         """After this number, whichever operation is the first to ask."""
         return named_afresh(lambda: named(self._name, build))
 

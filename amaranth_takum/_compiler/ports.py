@@ -53,7 +53,7 @@ class Bundle:
             raise ValueError(f"A vector or a matrix must have 1 to {MOST_ELEMENTS} elements, not {count}")
 
     @classmethod
-    def of_port(cls, name: str, port: object) -> "Bundle":
+    def of_port(cls, name: str, port: object) -> Bundle:
         dims: list[int] = []
         while isinstance(layout := as_layout(port), data.ArrayLayout):
             dims.append(layout.length)
@@ -73,7 +73,7 @@ class Bundle:
         return cls(name, tuple(dims), cast(Mapping[str, Port], parts), cast(ShapeCastable, port))
 
     @classmethod
-    def of_value(cls, name: str, value: object) -> "Bundle":
+    def of_value(cls, name: str, value: object) -> Bundle:
         dims, elements = unnested(value)
         return cls(name, dims, dict.fromkeys(_COMPLEX if any(map(is_complex, elements)) else ("",)))
 
@@ -85,7 +85,7 @@ class Bundle:
     def is_condition(self) -> bool:
         return self.parts.get("") is bool
 
-    def with_port(self, port: Port | None) -> "Bundle":
+    def with_port(self, port: Port | None) -> Bundle:
         return replace(self, parts=dict.fromkeys(self.parts, port))
 
     @functools.cached_property

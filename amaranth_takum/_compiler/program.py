@@ -64,14 +64,14 @@ class Recording:
     operations: int  # that the function did, whether or not a result depends on them
     code: NativeCall
     parameters: Mapping[str, Bundle] = field(default_factory=dict)  # the last of the inputs, by their keys
-    without_invalid: "Recording | None" = None  # if this one has that flag as its last output
+    without_invalid: Recording | None = None  # if this one has that flag as its last output
 
     @property
     def fields(self) -> Sequence[Bundle]:
         """The inputs that come with each item."""
         return self.inputs[: len(self.inputs) - len(self.parameters)]
 
-    def with_invalid(self) -> "Recording":
+    def with_invalid(self) -> Recording:
         if any(bundle.name == INVALID for bundle in self.outputs):
             raise ValueError(
                 f"The result {INVALID!r} needs another name, since invalid=True adds such a field"
@@ -113,7 +113,7 @@ class Program:
     outputs: Mapping[str, Port]
 
     @classmethod
-    def of(cls, recording: Recording, fmt: TakumFormat) -> "Program":
+    def of(cls, recording: Recording, fmt: TakumFormat) -> Program:
         _check_ports(recording, fmt)
         sides = [ports_of(side, fmt) for side in (recording.fields, recording.outputs)]
         if max(sum(bits_of(port).width for port in side.values()) for side in sides) > _MAX_PAYLOAD_WIDTH:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TypeVar
 
 from .._support.tables import table_text
 from ..model import Operation
@@ -11,8 +10,6 @@ from .ir import Lookup, Node
 from .ports import bits_of
 from .program import Program
 from .shared import Plan
-
-T = TypeVar("T")
 
 _SHARED = "shared multiplier"
 _LONGEST_SHOWN = 12  # steps of a chain
@@ -122,7 +119,9 @@ def _pipelined_chain(program: Program) -> str:
     )
 
 
-def _longest(steps: Sequence[T], sources: Callable[[T], Iterable[T]], length: Callable[[T], int]) -> list[T]:
+def _longest[T](
+    steps: Sequence[T], sources: Callable[[T], Iterable[T]], length: Callable[[T], int]
+) -> list[T]:
     """Each step comes after its sources."""
     lengths: dict[T, int] = {}
     for step in steps:

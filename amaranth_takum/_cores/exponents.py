@@ -16,10 +16,10 @@ class Small(NamedTuple):
     constant: int = 0
     weighted: tuple[tuple[int, Wire], ...] = ()
 
-    def plus(self, other: "Small") -> "Small":
+    def plus(self, other: Small) -> Small:
         return Small(self.constant + other.constant, self.weighted + other.weighted)
 
-    def minus(self, other: "Small") -> "Small":
+    def minus(self, other: Small) -> Small:
         return self.plus(Small(-other.constant, tuple((-weight, bit) for weight, bit in other.weighted)))
 
     def wire(self) -> Wire:

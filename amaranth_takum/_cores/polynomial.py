@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import mpmath
 from amaranth.hdl import Shape
@@ -17,7 +17,7 @@ from .products import product, short_product
 exact = mpmath.mp.clone()
 exact.prec = 96
 
-Real: TypeAlias = mpmath.mpf
+type Real = mpmath.mpf
 Segment = Callable[[Real], Real]  # a smooth function on [0, 1]
 _HIGHEST_DEGREE = 8
 _MOST_ROWS = 512  # which one block RAM holds

@@ -26,7 +26,7 @@ def load_arrays() -> ModuleType:
         raise ImportError("Arrays need NumPy; run `pip install 'amaranth-takum[numpy]'`") from None
 
 
-def is_array(value: object) -> "TypeGuard[TakumArray]":
+def is_array(value: object) -> TypeGuard[TakumArray]:
     return isinstance(value, getattr(sys.modules.get(_ARRAYS), "TakumArray", ()))
 
 
@@ -34,7 +34,7 @@ def is_vector(value: object) -> bool:
     return isinstance(value, getattr(sys.modules.get(f"{_ARRAYS}.vectors"), "Vector", ()))
 
 
-def is_numpy_array(value: object) -> "TypeGuard[NDArray[Any]]":
+def is_numpy_array(value: object) -> TypeGuard[NDArray[Any]]:
     """Whether this is a NumPy array, other than a 0-dimensional array of a machine number."""
     if not isinstance(value, getattr(sys.modules.get("numpy"), "ndarray", ())):
         return False

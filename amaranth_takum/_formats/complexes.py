@@ -18,7 +18,7 @@ class Complex(Element, Operand):
         # In `exp(1j * phase)` the real part is zero, or NaR if the other is too. It needs no exponential.
         self._is_imaginary = isinstance(real, int | float) and real == 0
 
-    def _like(self, real: Any, imag: Any) -> "Complex":
+    def _like(self, real: Any, imag: Any) -> Complex:
         """This number times a real one."""
         scaled = Complex(real, imag)
         scaled._is_imaginary = self._is_imaginary
@@ -33,21 +33,21 @@ class Complex(Element, Operand):
             return load_arrays().vectors.operate(operation, *operands)
         return operate(operation, self.real, *operands)
 
-    def conjugate(self) -> "Complex":
+    def conjugate(self) -> Complex:
         return Complex(self.real, -self.imag)
 
     conj = conjugate
 
-    def __pos__(self) -> "Complex":
+    def __pos__(self) -> Complex:
         return self
 
-    def __neg__(self) -> "Complex":
+    def __neg__(self) -> Complex:
         return self._like(-self.real, -self.imag)
 
     def __abs__(self) -> Any:
         return _norm(self).sqrt()
 
-    def __pow__(self, exponent: object) -> "Complex":
+    def __pow__(self, exponent: object) -> Complex:
         return power(self, exponent, lambda: Complex(_beside(self.real, 1), 0))
 
     def __eq__(self, other: Any) -> Any:

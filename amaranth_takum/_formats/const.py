@@ -82,9 +82,9 @@ class TakumConst(Scalar, ValueCastable):
     def __round__(self, ndigits: None = None) -> int: ...
 
     @overload
-    def __round__(self, ndigits: int) -> "TakumConst": ...
+    def __round__(self, ndigits: int) -> TakumConst: ...
 
-    def __round__(self, ndigits: int | None = None) -> "int | TakumConst":
+    def __round__(self, ndigits: int | None = None) -> int | TakumConst:
         """As for a float: the nearest integer, or the constant for the nearest decimal, ties to even."""
         if ndigits is None:
             return self._to_integer(round)
@@ -122,13 +122,13 @@ class TakumConst(Scalar, ValueCastable):
                 return other._operate(operation, *operands)
         return TakumConst(self._format, operation.exact(self._model, *map(self._format._operand, operands)))
 
-    def __pos__(self) -> "TakumConst":
+    def __pos__(self) -> TakumConst:
         return self
 
-    def __neg__(self) -> "TakumConst":
+    def __neg__(self) -> TakumConst:
         return TakumConst(self._format, self._model.negate(self._word))
 
-    def __abs__(self) -> "TakumConst":
+    def __abs__(self) -> TakumConst:
         return -self if self._word & self._model.nar else self
 
     def _where(self, condition: Any, x: Any, y: Any) -> Any:

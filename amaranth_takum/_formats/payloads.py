@@ -1,17 +1,15 @@
 """Types of ports, for a type checker alone: Amaranth's own let any misspelt field pass."""
 
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from amaranth.hdl import Signal, Value, ValueCastable
 
 from .view import TakumView
 
-P = TypeVar("P")
-
 if TYPE_CHECKING:
     from amaranth.lib.stream import Interface
 
-    class Stream(Interface, Generic[P]):
+    class Stream[P](Interface):
         payload: P
         valid: Signal
         ready: Signal
@@ -26,7 +24,7 @@ if TYPE_CHECKING:
 
 else:
 
-    class Stream(Generic[P]): ...
+    class Stream[P]: ...
 
     class Structure: ...
 

@@ -2,14 +2,12 @@
 
 import numbers
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 from .._support.checks import brief
 
-T = TypeVar("T", bound=Any)
 
-
-def power(x: T, exponent: object, one: Callable[[], T]) -> T:
+def power[T: Any](x: T, exponent: object, one: Callable[[], T]) -> T:
     """Square and multiply, from the top bit. A negative power is one over that."""
     k = plain_value(exponent)
     if k is None or k % 1 != 0:

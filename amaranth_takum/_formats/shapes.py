@@ -13,7 +13,7 @@ from .const import TakumConst
 from .display import describe
 from .view import TakumView
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # Annotations quote it, so that `inspect.signature` works on the methods.
     from .array_type import TakumArray
 
 
@@ -34,7 +34,7 @@ class TakumFormat(ShapeCastable):
         self._model = self._model_class(check_width(width))
 
     @staticmethod
-    def parse(name: str) -> "TakumFormat":
+    def parse(name: str) -> TakumFormat:
         """Return the format that has the given name.
 
         Parameters
@@ -100,7 +100,7 @@ class TakumFormat(ShapeCastable):
         half = self._model.nar
         return TakumConst(self, check_int(f"A {self} word", raw, -half, 2 * half - 1) % (2 * half))
 
-    def array(self, values: Any) -> "TakumArray":
+    def array(self, values: Any) -> "TakumArray":  # noqa: UP037
         """Round each value as `const` does, and return a `TakumArray`.
 
         This needs the `numpy` extra, and a format of at most 64 bits.
@@ -112,7 +112,7 @@ class TakumFormat(ShapeCastable):
         """
         return load_arrays().array(self, values)
 
-    def array_from_bits(self, words: Any) -> "TakumArray":
+    def array_from_bits(self, words: Any) -> "TakumArray":  # noqa: UP037
         """Return the `TakumArray` that has the given words.
 
         This needs the `numpy` extra, and a format of at most 64 bits.
@@ -140,7 +140,7 @@ class TakumFormat(ShapeCastable):
             raise ValueError(f"A dot product needs equal lengths, not {len(left)} and {len(right)}")
         return TakumConst(self, self._model.dot(zip(left, right, strict=True)))
 
-    def _holds(self, other: "TakumFormat") -> bool:
+    def _holds(self, other: TakumFormat) -> bool:
         """Whether every takum of the other format is one of this, too."""
         return self._kind == other._kind and self.width >= other.width
 

@@ -1,6 +1,6 @@
 """The format specifiers of `float`, applied to exact numbers.
 
-`Fraction` speaks it only from Python 3.12, and `Decimal` has a dialect of its own.
+`Fraction` has no type `n` and no more digits than `int` prints, and `Decimal` has a dialect of its own.
 """
 
 import locale
@@ -34,7 +34,7 @@ class Specifier:
     type: str
 
     @classmethod
-    def parse(cls, text: str) -> "Specifier":
+    def parse(cls, text: str) -> Specifier:
         part = _SPECIFIER.fullmatch(text)
         if (
             part is None

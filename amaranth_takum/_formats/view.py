@@ -89,13 +89,13 @@ class TakumView(TakumLike, ValueCastable):
         """Return a 1-bit value that is high when the takum is NaR."""
         return self == TakumConst(self._format, self._format._model.nar)
 
-    def __pos__(self) -> "TakumView":
+    def __pos__(self) -> TakumView:
         return self
 
-    def __neg__(self) -> "TakumView":
+    def __neg__(self) -> TakumView:
         return self._format((-self._target)[: self._format.width])
 
-    def __abs__(self) -> "TakumView":
+    def __abs__(self) -> TakumView:
         return self._format(Mux(self._target[-1], -self, self._target.as_unsigned()))
 
     def __eq__(self, other: object) -> Value:  # type: ignore[override]
@@ -120,7 +120,7 @@ class TakumView(TakumLike, ValueCastable):
     def __ge__(self, other: object) -> Value:
         return ~(self < other)
 
-    def _where(self, condition: Any, x: Any, y: Any) -> "TakumView":
+    def _where(self, condition: Any, x: Any, y: Any) -> TakumView:
         if isinstance(condition, TakumLike) or not isinstance(condition, Value | ValueCastable):
             condition = check_condition(condition)
         return self._format(Mux(condition, self._bits(x).as_unsigned(), self._bits(y).as_unsigned()))

@@ -19,15 +19,15 @@ from .intake import unmasked_array
 from .words import Flags, Words
 
 
-def _in_place(operation: Callable[[Any, Any], Any]) -> Callable[["TakumArray", Any], Any]:
+def _in_place(operation: Callable[[Any, Any], Any]) -> Callable[[TakumArray, Any], Any]:
     return lambda self, other: self._overwrite(operation(self, other))
 
 
-def _comparison(relation: Callable[[Any, Any], Any]) -> Callable[["TakumArray", Any], Any]:
+def _comparison(relation: Callable[[Any, Any], Any]) -> Callable[[TakumArray, Any], Any]:
     return lambda self, other: self._compare(relation, other)
 
 
-def _rearranging(name: str) -> Callable[..., "TakumArray"]:
+def _rearranging(name: str) -> Callable[..., TakumArray]:
     return lambda self, *args, **options: TakumArray(self.fmt, getattr(self._words, name)(*args, **options))
 
 
@@ -111,7 +111,7 @@ class TakumArray(Numeric):
     """Return a `TakumArray` of the same elements, as the NumPy method of the same name does."""
 
     @property
-    def T(self) -> "TakumArray":
+    def T(self) -> TakumArray:
         """The transposed array, which shares its memory with this one."""
         return TakumArray(self._format, self._words.T)
 
@@ -150,16 +150,16 @@ class TakumArray(Numeric):
             )
         return intake.round_numbers(self._format, value, self._format._operand)
 
-    def _compute(self, operation: Operation, *operands: object) -> "TakumArray":
+    def _compute(self, operation: Operation, *operands: object) -> TakumArray:
         return TakumArray(self._format, operate(operation, self._format, list(map(self._operand, operands))))
 
-    def __pos__(self) -> "TakumArray":
+    def __pos__(self) -> TakumArray:
         return TakumArray(self._format, self.as_bits())
 
-    def __neg__(self) -> "TakumArray":
+    def __neg__(self) -> TakumArray:
         return TakumArray(self._format, words.negated(self._words, self._format.width))
 
-    def __abs__(self) -> "TakumArray":
+    def __abs__(self) -> TakumArray:
         return self._where(self._order() < 0, -self, self)
 
     def __matmul__(self, other: Any) -> Any:
@@ -211,7 +211,7 @@ class TakumArray(Numeric):
         keepdims : bool
             Whether each reduced axis stays in the result, with a length of 1.
         """
-        return np.mean(self, axis, keepdims=keepdims)
+        return np.mean(self, axis, keepdims=keepdims)  # type: ignore[call-overload]
 
     def dot(self, other: object) -> Any:
         """Return the dot product or the matrix product, in which each sum is rounded once.
@@ -274,7 +274,7 @@ class TakumArray(Numeric):
         keepdims : bool
             Whether each reduced axis stays in the result, with a length of 1.
         """
-        return self._from_order(self._order().min(axis, keepdims=keepdims))
+        return self._from_order(self._order().min(axis, keepdims=keepdims))  # type: ignore[call-overload]
 
     def max(self, axis: Any = None, *, keepdims: bool = False) -> Any:
         """Return the greatest element. NaR is below every number.
@@ -286,7 +286,7 @@ class TakumArray(Numeric):
         keepdims : bool
             Whether each reduced axis stays in the result, with a length of 1.
         """
-        return self._from_order(self._order().max(axis, keepdims=keepdims))
+        return self._from_order(self._order().max(axis, keepdims=keepdims))  # type: ignore[call-overload]
 
     def argmin(self, axis: Any = None, *, keepdims: bool = False) -> Any:
         """Return the index of the least element. NaR is below every number.
@@ -298,7 +298,7 @@ class TakumArray(Numeric):
         keepdims : bool
             Whether each reduced axis stays in the result, with a length of 1.
         """
-        return self._order().argmin(axis, keepdims=keepdims)
+        return self._order().argmin(axis, keepdims=keepdims)  # type: ignore[call-overload]
 
     def argmax(self, axis: Any = None, *, keepdims: bool = False) -> Any:
         """Return the index of the greatest element. NaR is below every number.
@@ -310,9 +310,9 @@ class TakumArray(Numeric):
         keepdims : bool
             Whether each reduced axis stays in the result, with a length of 1.
         """
-        return self._order().argmax(axis, keepdims=keepdims)
+        return self._order().argmax(axis, keepdims=keepdims)  # type: ignore[call-overload]
 
-    def _where(self, condition: Any, x: Any, y: Any) -> "TakumArray":
+    def _where(self, condition: Any, x: Any, y: Any) -> TakumArray:
         return TakumArray(
             self._format, np.where(_check_condition(condition), self._operand(x), self._operand(y))
         )

@@ -58,7 +58,8 @@ def _norm(x: Any, ord: object = None, axis: int | None = None, keepdims: bool = 
         )
     rows = x.reshape(-1) if axis is None else np.moveaxis(x, axis, -1)
     if ord in (1, math.inf) and is_vector:
-        lengths = (np.sum if ord == 1 else np.max)(abs(rows), -1, keepdims=True)
+        sizes = abs(rows)
+        lengths = np.sum(sizes, -1, keepdims=True) if ord == 1 else np.max(sizes, -1, keepdims=True)
     elif ord in (1, math.inf):
         lengths = np.max(abs(x).sum(0 if ord == 1 else 1), keepdims=True)
     else:

@@ -2,9 +2,8 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-F = TypeVar("F", bound=Callable[..., Any])
 Axes = int | tuple[int, ...] | None
 
 
@@ -17,7 +16,9 @@ class Composite(NamedTuple):
 COMPOSITES: dict[object, Composite] = {}
 
 
-def composite(*functions: object, arrays: str = "", by_element: bool = False) -> Callable[[F], F]:
+def composite[F: Callable[..., Any]](
+    *functions: object, arrays: str = "", by_element: bool = False
+) -> Callable[[F], F]:
     def register(spelling: F) -> F:
         COMPOSITES.update(dict.fromkeys(functions, Composite(spelling, tuple(arrays.split()), by_element)))
         return spelling

@@ -47,7 +47,7 @@ class Vector(np.ndarray):
 
     __array_priority__ = 1.0
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: object, **options: Any) -> Any:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: object, **options: Any) -> Any:  # type: ignore[override]
         return call_ufunc(ufunc, method, inputs, options)
 
     def __array_function__(
@@ -90,7 +90,7 @@ def as_vector(value: object) -> Vector:
 def spread(function: Callable[..., object], *operands: object) -> Any:
     """A function of elements, on operands that are broadcast."""
     arrays = np.broadcast_arrays(*map(_objects, operands))
-    results = map(function, *(array.flat for array in arrays))
+    results = map(function, *(array.flat for array in arrays), strict=False)
     return _finished(np.fromiter(results, object, arrays[0].size).reshape(arrays[0].shape))
 
 

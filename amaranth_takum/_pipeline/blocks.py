@@ -1,15 +1,12 @@
 """The cells that are more than an expression: tables in logic, loops, calls and whole components."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TypeVar
 
 from amaranth.hdl import Cat, Const, Module, Shape, Value
 
 from .circuit import LoopCell, trace
 from .devices import Device, HalfProductCell, OpaqueCell
 from .wire import CallCell, Cell, Kind, TableCell, Wire, cat, unbuilt
-
-Wires = TypeVar("Wires", bound=tuple[Wire, ...])
 
 
 def tabulate(function: Callable[[int], int], argument: Wire, width: int) -> Wire:
@@ -74,7 +71,9 @@ def screened(product: Wire) -> Wire:
     return Cell(Kind.SCREEN, (product,), Shape(len(product), product.signed), build).wire()
 
 
-def repeat(step: Callable[..., Wires], state: Wires, times: int, **constants: Wire) -> Wires:
+def repeat[Wires: tuple[Wire, ...]](
+    step: Callable[..., Wires], state: Wires, times: int, **constants: Wire
+) -> Wires:
     """Apply `step(state, **constants)` so many times, once a cycle, in one copy of its logic.
 
     The state is a named tuple of wires, which keep their shapes.

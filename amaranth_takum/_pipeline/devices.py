@@ -33,7 +33,7 @@ class Target(NamedTuple):
     call_latency: int | None = None  # If products go to a shared multiplier, the cycles until it answers.
 
     @property
-    def sparing_dsp(self) -> "Target":
+    def sparing_dsp(self) -> Target:
         return self._replace(limb=None, has_dsp=False, in_rows=True)
 
 

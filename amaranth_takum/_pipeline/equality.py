@@ -1,9 +1,7 @@
 """Whether two bits are one net to synthesis, as far as the few gates behind them show."""
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Generic, NamedTuple, TypeVar
-
-B = TypeVar("B", bound=Hashable)
+from typing import NamedTuple
 
 _MOST_GATES = 16
 _MOST_INPUTS = 8
@@ -12,7 +10,7 @@ _ALL_ROWS = (1 << _ROWS) - 1
 _COLUMNS = [sum((row >> place & 1) << row for row in range(_ROWS)) for place in range(_MOST_INPUTS)]
 
 
-class BitFunction(NamedTuple, Generic[B]):
+class BitFunction[B: Hashable](NamedTuple):
     """How a bit follows from others. `function` works on every place of its integers at once."""
 
     serial: int  # The gates of its inputs have lower ones.
@@ -20,7 +18,7 @@ class BitFunction(NamedTuple, Generic[B]):
     inputs: Sequence[B]
 
 
-def always_equal(x: B, y: B, gate_of: Callable[[B], BitFunction[B] | None]) -> bool:
+def always_equal[B: Hashable](x: B, y: B, gate_of: Callable[[B], BitFunction[B] | None]) -> bool:
     """By a truth table over some bits further back. True is certain; False shows nothing."""
     frontier = {bit: gate_of(bit) for bit in (x, y)}
     opened: list[tuple[B, BitFunction[B]]] = []

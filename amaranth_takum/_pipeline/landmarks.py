@@ -5,15 +5,12 @@ import functools
 import inspect
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar, cast, get_type_hints
+from typing import Any, NamedTuple, cast, get_type_hints
 
 from .wire import Wire
 
-P = ParamSpec("P")
-T = TypeVar("T")
 
-
-class Marker(Generic[T]):
+class Marker[T]:
     """The record of one call of a landmark.
 
     A subclass annotates the parameters that a proof needs, under their own names, and holds their values.
@@ -33,7 +30,7 @@ _calls: ContextVar[list[Call] | None] = ContextVar("calls", default=None)
 _shared: ContextVar[dict[object, object] | None] = ContextVar("shared", default=None)
 
 
-def landmark(kind: type[Marker[T]]) -> Callable[[Callable[P, T]], Callable[P, T]]:
+def landmark[**P, T](kind: type[Marker[T]]) -> Callable[[Callable[P, T]], Callable[P, T]]:
     """Make a function a cut point for proofs. While a circuit is traced, each call leaves such a marker."""
     names = get_type_hints(kind).keys()
 
@@ -55,7 +52,7 @@ def landmark(kind: type[Marker[T]]) -> Callable[[Callable[P, T]], Callable[P, T]
     return decorate
 
 
-def once(function: Callable[P, T]) -> Callable[P, T]:
+def once[**P, T](function: Callable[P, T]) -> Callable[P, T]:
     """Share a function's logic among all its calls on the same wires."""
 
     @functools.wraps(function)

@@ -8,19 +8,16 @@ import linecache
 import sys
 from collections.abc import Callable, Iterator
 from types import CodeType, FrameType
-from typing import ParamSpec, TypeVar
 
-P = ParamSpec("P")
-T = TypeVar("T")
 _Span = tuple[tuple[int, int], tuple[int, int]]
 
 
-def named(name: str, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+def named[**P, T](name: str, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
     """Call a function, and name its wires as if the result were assigned to a variable of this name."""
     return function(*args, **kwargs)
 
 
-def named_afresh(build: Callable[[], T]) -> T:
+def named_afresh[T](build: Callable[[], T]) -> T:
     """Call `build`. What its callers assign to is no part of any name."""
     return build()
 

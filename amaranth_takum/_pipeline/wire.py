@@ -48,16 +48,16 @@ class Cell:
     """About one level of logic. `build` makes it in Amaranth, from the values of its operands."""
 
     kind: Kind
-    operands: tuple["Wire", ...]
+    operands: tuple[Wire, ...]
     shape: Shape
     build: Callable[[Module, Sequence[Value]], Value]
     name: str = field(default_factory=source_name)
     serial: int = field(default_factory=_serials.__next__)  # higher than its operands', except in a state
     # For each bit that is plain logic: its function of other bits, and its values for some random inputs.
-    gate_at: Callable[[int], "BitFunction[Bit] | None"] | None = None
+    gate_at: Callable[[int], BitFunction[Bit] | None] | None = None
     samples: Sequence[int] = ()
 
-    def wire(self) -> "Wire":
+    def wire(self) -> Wire:
         return Wire([(self, place) for place in range(self.shape.width)], self.shape.signed)
 
 
@@ -74,7 +74,7 @@ class TableCell(Cell):
 class CallCell(Cell):
     """It hands one request a cycle to a shared unit. Its result is all the answers, `cycles` later."""
 
-    requests: Sequence["Wire"]
+    requests: Sequence[Wire]
     cycles: int
 
 
@@ -108,10 +108,10 @@ class Wire:
     def __len__(self) -> int:
         return len(self.bits)
 
-    def __getitem__(self, key: int | slice) -> "Wire":
+    def __getitem__(self, key: int | slice) -> Wire:
         return Wire(self.bits[key] if isinstance(key, slice) else [self.bits[key]])
 
-    def __iter__(self) -> Iterator["Wire"]:
+    def __iter__(self) -> Iterator[Wire]:
         return (Wire([bit]) for bit in self.bits)
 
     def __bool__(self) -> NoReturn:
@@ -126,36 +126,36 @@ class Wire:
         value = sum(bit << place for place, (_, bit) in enumerate(self.bits))
         return value - (self.bits[-1][1] << len(self) if self.signed else 0)
 
-    def as_signed(self) -> "Wire":
+    def as_signed(self) -> Wire:
         return Wire(self.bits, signed=True)
 
-    def as_unsigned(self) -> "Wire":
+    def as_unsigned(self) -> Wire:
         return Wire(self.bits)
 
-    def replicate(self, count: int) -> "Wire":
+    def replicate(self, count: int) -> Wire:
         return Wire(self.bits * count)
 
-    def resize(self, width: int) -> "Wire":
+    def resize(self, width: int) -> Wire:
         """The low `width` bits, extended as the signedness asks."""
         fill = self.bits[-1] if self.signed else _ZERO
         return Wire(self.bits[:width] + (fill,) * (width - len(self)), self.signed)
 
-    def shift_left(self, places: int) -> "Wire":
+    def shift_left(self, places: int) -> Wire:
         return Wire((_ZERO,) * places + self.bits, self.signed)
 
-    def shift_right(self, places: int) -> "Wire":
+    def shift_right(self, places: int) -> Wire:
         return Wire(self.bits[min(places, len(self) - self.signed) :], self.signed)
 
-    def pad_right(self, width: int) -> "Wire":
+    def pad_right(self, width: int) -> Wire:
         """With low zeros, up to at least `width` bits."""
         return self.shift_left(width - len(self))
 
-    def top(self, count: int) -> "Wire":
+    def top(self, count: int) -> Wire:
         """The highest `count` bits, padded with low zeros if there are fewer."""
         padded = self.pad_right(count)
         return padded[len(padded) - count :]
 
-    def jam(self, width: int) -> "Wire":
+    def jam(self, width: int) -> Wire:
         """As `top`, but the lowest bit also tells if a dropped bit was set."""
         dropped = len(self) - width
         jammed = (
@@ -163,43 +163,43 @@ class Wire:
         )
         return Wire(jammed.bits, self.signed)
 
-    def __invert__(self) -> "Wire":
+    def __invert__(self) -> Wire:
         known = [None if cell else (None, 1 - bit) for cell, bit in self.bits]
         return _bitwise(Kind.NOT, operator.invert, [self], known, self.signed)
 
-    def __and__(self, other: "Wire | int") -> "Wire":
+    def __and__(self, other: Wire | int) -> Wire:
         return _gate(operator.and_, self, other, neutral=_ONE, absorbing=_ZERO)
 
-    def __or__(self, other: "Wire | int") -> "Wire":
+    def __or__(self, other: Wire | int) -> Wire:
         return _gate(operator.or_, self, other, neutral=_ZERO, absorbing=_ONE)
 
-    def __xor__(self, other: "Wire | int") -> "Wire":
+    def __xor__(self, other: Wire | int) -> Wire:
         return _gate(operator.xor, self, other, neutral=_ZERO, absorbing=None)
 
-    def invert_if(self, condition: "Wire") -> "Wire":
+    def invert_if(self, condition: Wire) -> Wire:
         return self ^ self._spread(condition)
 
-    def negate_if(self, condition: "Wire") -> "Wire":
+    def negate_if(self, condition: Wire) -> Wire:
         """The two's complement while `condition` is high, in as many bits."""
         return Wire((self.invert_if(condition) + condition).bits[: len(self)], self.signed)
 
-    def clear_if(self, condition: "Wire") -> "Wire":
+    def clear_if(self, condition: Wire) -> Wire:
         return self & self._spread(~condition)
 
-    def set_if(self, condition: "Wire") -> "Wire":
+    def set_if(self, condition: Wire) -> Wire:
         return self | self._spread(condition)
 
-    def _spread(self, condition: "Wire") -> "Wire":
+    def _spread(self, condition: Wire) -> Wire:
         (bit,) = condition.bits
         return Wire((bit,) * len(self), self.signed)
 
-    def any(self) -> "Wire":
+    def any(self) -> Wire:
         return _reduce(Value.any, self, neutral=_ZERO, absorbing=_ONE)
 
-    def all(self) -> "Wire":
+    def all(self) -> Wire:
         return _reduce(Value.all, self, neutral=_ONE, absorbing=_ZERO)
 
-    def at_least(self, bound: int) -> "Wire":
+    def at_least(self, bound: int) -> Wire:
         """`self >= bound`, for a bound within reach, in plain gates and not a carry chain."""
         ones = (bound ^ bound + 1).bit_length() - 1
         result = self[:ones].all()
@@ -208,19 +208,19 @@ class Wire:
             result = together.all() if is_set else together.any()
         return result
 
-    def __add__(self, other: "Wire | int") -> "Wire":
+    def __add__(self, other: Wire | int) -> Wire:
         left, right = self, _cast(other)
         shape = _common_shape(left, right)
         return _sum(operator.add, left, right, _shape(shape.width + 1, shape.signed))
 
-    def __sub__(self, other: "Wire | int") -> "Wire":
+    def __sub__(self, other: Wire | int) -> Wire:
         left, right = self, _cast(other)
         return _sum(operator.sub, left, right, _shape(_common_shape(left, right).width + 1, True))
 
-    def __rsub__(self, other: int) -> "Wire":
+    def __rsub__(self, other: int) -> Wire:
         return const(other) - self
 
-    def __mul__(self, other: "Wire | int") -> "Wire":
+    def __mul__(self, other: Wire | int) -> Wire:
         left, right = self, _cast(other)
         shape = _shape(len(left) + len(right), left.signed or right.signed)
         folded = _folded(operator.mul, left, right, shape)
@@ -311,7 +311,7 @@ def _bitwise(
     serial, on_tables = cell.serial, _choose if function is Mux else function
     inputs = [x.bits * (len(known) // len(x)) for x in operands]  # One bit of control serves every place.
     cell.gate_at = lambda place: BitFunction(serial, on_tables, [bits[place] for bits in inputs])
-    cell.samples = tuple(map(on_tables, *map(_samples, inputs)))
+    cell.samples = tuple(map(on_tables, *map(_samples, inputs), strict=False))
     return Wire([bit or (cell, place) for place, bit in enumerate(known)], signed)
 
 
@@ -343,7 +343,13 @@ def _gate(
         return y if x == neutral else x if y == neutral else absorbing if absorbing in (x, y) else None
 
     left, right = _alike(left, _cast(other))
-    return _bitwise(Kind.GATE, function, [left, right], list(map(settle, left.bits, right.bits)), left.signed)
+    return _bitwise(
+        Kind.GATE,
+        function,
+        [left, right],
+        list(map(settle, left.bits, right.bits, strict=False)),
+        left.signed,
+    )
 
 
 def _reduce(function: Callable[[Value], Value], wire: Wire, neutral: Bit, absorbing: Bit) -> Wire:

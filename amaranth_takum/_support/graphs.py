@@ -2,12 +2,9 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from graphlib import CycleError
-from typing import TypeVar
-
-T = TypeVar("T", bound=Hashable)
 
 
-def post_order(
+def post_order[T: Hashable](
     roots: Iterable[T],
     neighbours: Callable[[T], Iterable[T]],
     seen: set[T] | None = None,

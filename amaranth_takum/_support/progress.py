@@ -7,9 +7,6 @@ import time
 from collections.abc import Collection, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import TypeVar
-
-T = TypeVar("T")
 
 _QUIET_SECONDS = 3.0  # Shorter work shows nothing.
 _TERMINAL_SECONDS = 0.25
@@ -43,7 +40,7 @@ def step(label: str, total: int = 0) -> Iterator[_Step]:
         steps.remove(current)
 
 
-def counted(label: str, items: Collection[T]) -> Iterator[T]:
+def counted[T](label: str, items: Collection[T]) -> Iterator[T]:
     """Iterate over some items as a step that counts them."""
     with step(label, len(items)) as current:
         for current.done, item in enumerate(items):

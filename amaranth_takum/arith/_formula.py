@@ -308,7 +308,7 @@ class Formula(Runs, Pipeline, WithDefaults):
             fields | {key: x.layout(self.fmt) for key, x in self._program.recording.parameters.items()} | tag
         )
 
-    def _with_tag(self, tag: int | None) -> "Formula":
+    def _with_tag(self, tag: int | None) -> Formula:
         """The function is not called again, since its object may have changed."""
         options = self._arguments[1] | {"function": self._program.recording, "fmt": self.fmt, "tag": tag}
         return Formula(**options)  # type: ignore[arg-type]

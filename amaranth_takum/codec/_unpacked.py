@@ -19,13 +19,13 @@ class Unpacked(NamedTuple):
     is_nar: Wire
 
     @classmethod
-    def from_bits(cls, bits: Wire, exponent_width: int = EXPONENT_WIDTH) -> "Unpacked":
+    def from_bits(cls, bits: Wire, exponent_width: int = EXPONENT_WIDTH) -> Unpacked:
         """The inverse of `cat(number)`."""
         end = 1 + exponent_width
         return cls(bits[0], bits[1:end].as_signed(), bits[end:-2], bits[-2], bits[-1])
 
     @classmethod
-    def from_barred(cls, sign: Wire, barred: Wire, point: int, is_zero: Wire, is_nar: Wire) -> "Unpacked":
+    def from_barred(cls, sign: Wire, barred: Wire, point: int, is_zero: Wire, is_nar: Wire) -> Unpacked:
         return cls(sign, barred[point:].as_signed(), barred[:point], is_zero, is_nar)
 
     def packed(self, fmt: TakumFormat) -> Wire:

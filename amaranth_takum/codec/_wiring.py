@@ -1,17 +1,14 @@
 """Helpers for the paper's stages, whose ports have the names of the wires in its figures."""
 
 import re
-from typing import TypeVar
 
 from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 
 ARCHITECTURES = ("tuned", "paper", "cells")
 
-Stage = TypeVar("Stage", bound=wiring.Component)
 
-
-def add_stage(m: Module, stage: Stage, **inputs: Value) -> Stage:
+def add_stage[Stage: wiring.Component](m: Module, stage: Stage, **inputs: Value) -> Stage:
     """Make the stage a submodule, with these values on its inputs."""
     m.submodules[re.sub(r"(?<=.)(?=[A-Z])", "_", type(stage).__name__).lower()] = stage
     m.d.comb += [getattr(stage, name).eq(value) for name, value in inputs.items()]

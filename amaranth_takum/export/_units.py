@@ -179,7 +179,7 @@ class Design:
     has_command: bool = True
 
     @classmethod
-    def of(cls, unit: Any) -> "Design":
+    def of(cls, unit: Any) -> Design:
         if isinstance(unit, FormulaPeripheral):
             plain = cls.of(unit._unit)
             return replace(plain, options={**plain.options, "wishbone": True})
@@ -195,7 +195,7 @@ class Design:
         return cls(name, tuple(map(name_of, formats)), options, has_command=False)
 
     @classmethod
-    def parse(cls, unit: str, formats: Sequence[str], options: Mapping[str, Any]) -> "Design":
+    def parse(cls, unit: str, formats: Sequence[str], options: Mapping[str, Any]) -> Design:
         name = unit_name(unit)
         given = {option: value for option, value in options.items() if value is not None}
         for option in sorted(given.keys() - UNITS[name].options):

@@ -3,12 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from typing import TypeVar
 
 from .bounds import Bounds, settle
 from .encoding import Encoding
-
-T = TypeVar("T")
 
 
 def jam(numerator: int, denominator: int) -> int:
@@ -52,11 +49,11 @@ class Arithmetic(Encoding, ABC):
     def _root(self, a: int) -> int:
         """The rounded square root of a positive word."""
 
-    def round_value(self, word: int, rounding: Callable[[Fraction], T]) -> T:
+    def round_value[T](self, word: int, rounding: Callable[[Fraction], T]) -> T:
         """Apply a monotonic rounding to the exact value of a word other than NaR."""
         return settle(lambda bits: self.bounds(word, bits), rounding, self.width + 16)
 
-    def convert(self, source: "Arithmetic", word: int) -> int:
+    def convert(self, source: Arithmetic, word: int) -> int:
         """The word for a word of another format."""
         if source.is_special(word):
             return self.nar if word else 0

@@ -2,12 +2,10 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TypeVar
 
 from mpmath import libmp
 
 Bounds = tuple[Fraction, Fraction]
-T = TypeVar("T")
 
 # mpmath's results are good to about one unit in the last place. It works this much finer than
 # the bounds claim, which also covers the rounding of arguments up to 2 ** 16.
@@ -39,7 +37,7 @@ def log_bounds(x: Fraction, bits: int) -> Bounds:
     return middle - error, middle + error
 
 
-def settle(bounds: Callable[[int], Bounds], rounding: Callable[[Fraction], T], bits: int) -> T:
+def settle[T](bounds: Callable[[int], Bounds], rounding: Callable[[Fraction], T], bits: int) -> T:
     """Round a number known by its bounds, doubling their precision until both round alike.
 
     `rounding` must be monotonic. This ends because the exponential and logarithm of a rational are

@@ -68,7 +68,7 @@ def _read(value: Any) -> Fraction | None:
     if hasattr(value, "as_integer_ratio"):
         try:
             return Fraction(*map(int, value.as_integer_ratio()))
-        except (OverflowError, ValueError):  # infinity, NaN
+        except OverflowError, ValueError:  # infinity, NaN
             return None
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
@@ -128,13 +128,10 @@ def decimal_text(value: Decimal) -> str:
 
 
 def fused_floats(a: float, b: float, c: float) -> float:
-    """The double nearest to `a * b + c`. Python has that only from 3.13."""
-    if not (math.isfinite(a) and math.isfinite(b)):
-        return a * b + c
-    if not math.isfinite(c):
-        return c
-    exact = Fraction(a) * Fraction(b) + Fraction(c)
+    """The double nearest to `a * b + c`. Where `math.fma` raises, this gives an infinity or NaN."""
     try:
-        return float(exact) if exact else float(a * b + c)  # which has the right sign of zero
+        return math.fma(a, b, c)
     except OverflowError:
-        return math.inf if exact > 0 else -math.inf
+        return math.inf if Fraction(a) * Fraction(b) + Fraction(c) > 0 else -math.inf
+    except ValueError:
+        return math.nan

@@ -75,7 +75,7 @@ class Operator:
     family: str | None = None
     nearest_up_to: int = CORRECTLY_ROUNDED_WIDTH  # the width, where it rests on tables
     twin: str | None = None  # an operator whose core does this one too, for little more, when told `as_twin`
-    operations: list["Operation"] = field(default_factory=list, repr=False)  # Each enters itself.
+    operations: list[Operation] = field(default_factory=list, repr=False)  # Each enters itself.
 
     @property
     def title(self) -> str:

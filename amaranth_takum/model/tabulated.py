@@ -72,7 +72,7 @@ class Tabulated:
         before, mpmath.mp.prec = mpmath.mp.prec, bits
         try:
             return _real(self.function(mpmath.mp.make_mpf(x)), bits)
-        except (ArithmeticError, ValueError):
+        except ArithmeticError, ValueError:
             return None
         finally:
             mpmath.mp.prec = before

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias, cast
+from typing import Any, cast
 
 from amaranth.hdl import ShapeCastable
 
@@ -17,7 +17,7 @@ from ._score import Score
 from ._trial import Trial
 
 # A type checker takes a list of unlike formats for one of their common base.
-_Listed: TypeAlias = "Format | ShapeCastable[Any]"
+type _Listed = Format | ShapeCastable[Any]
 
 
 class Comparison(Mapping[Format, Score]):

@@ -29,7 +29,7 @@ class Score:
     snr_db: float
     max_error: float
     saturated: int
-    results: Mapping[str, "Score"] = field(default_factory=dict, repr=False)
+    results: Mapping[str, Score] = field(default_factory=dict, repr=False)
     _worst: Doubles = field(default_factory=lambda: np.zeros(0), repr=False, compare=False)  # in each span
     nar: int = field(default_factory=int)
 

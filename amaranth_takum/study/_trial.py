@@ -1,7 +1,6 @@
 """One function on one set of data, in any format that is asked for."""
 
 import functools
-import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -24,7 +23,7 @@ from .._compiler.evaluate.arrays import (
     storage_of,
     system_of,
 )
-from .._compiler.frontend import by_name, record
+from .._compiler.frontend import arguments_of, by_name, record
 from .._compiler.ir import Builder, Constant, Graph, Input, Lookup, Node, Op, Scale, reached, verified
 from .._compiler.nar import NarTracker
 from .._compiler.ports import Bundle, Port, name_of, ports_of
@@ -54,7 +53,7 @@ class Trial:
     ) -> None:
         self._channels = check_int("channels", channels, 1, MAX_CHANNELS)
         given = by_name("inputs", inputs)
-        takes = inspect.signature(function).parameters if callable(function) else given
+        takes = arguments_of(function) if callable(function) else given
         tuned = by_name("parameters", parameters)
         for name in given.keys() - takes.keys() - tuned.keys():
             raise TypeError(f"compare() has data for {name!r}, which the function does not take")

@@ -6,11 +6,8 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import TypeVar
 
 from .._support.process import tools_stopped
-
-T = TypeVar("T")
 
 MAX_JOBS = 256
 DEFAULT_JOBS = min(os.cpu_count() or 1, MAX_JOBS)
@@ -20,7 +17,7 @@ def show_progress(count: int, total: int, start: float, label: str) -> None:
     print(f"[{count}/{total}] {time.monotonic() - start:4.0f} s  {label}", file=sys.stderr, flush=True)
 
 
-def side_by_side(labels: Sequence[str], tasks: Iterable[Callable[[], T]], jobs: int) -> list[T]:
+def side_by_side[T](labels: Sequence[str], tasks: Iterable[Callable[[], T]], jobs: int) -> list[T]:
     """As `run_tasks`, with a line for each task as it ends."""
     start = time.monotonic()
     show_progress(0, len(labels), start, "starting")
@@ -29,7 +26,7 @@ def side_by_side(labels: Sequence[str], tasks: Iterable[Callable[[], T]], jobs: 
     )
 
 
-def run_tasks(tasks: Iterable[Callable[[], T]], jobs: int, report: Callable[[int, int], None]) -> list[T]:
+def run_tasks[T](tasks: Iterable[Callable[[], T]], jobs: int, report: Callable[[int, int], None]) -> list[T]:
     """The results of the tasks, in their order. A failure or an interrupt ends them all at once.
 
     A task should do little but wait for tools. Long work in Python belongs in the generator that gives the

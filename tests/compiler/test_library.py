@@ -88,7 +88,7 @@ def test_in_a_formula(text, tmp_path):
     function = compiled(text, tmp_path)
     unit = Formula(function, FMT, ports=PORTS)
     with np.errstate(all="ignore"):
-        assert_close(unit.run(v=V, m=M), np.array(list(map(function, V, M))))
+        assert_close(unit.run(v=V, m=M), np.array(list(map(function, V, M, strict=True))))
     check_front_end(unit._program.recording, FMT)
 
 

@@ -155,7 +155,7 @@ class Delay:
 def test_a_ring_buffer(timing):
     xs, lags, plain = entries(20), [at * 3 % 5 for at in range(20)], Delay()
     unit = built(Delay().step, L16, **timing)
-    expected = list(map(plain.step, xs, lags))
+    expected = list(map(plain.step, xs, lags, strict=True))
     assert_same(unit.run(x=xs, lag=lags).astype(float), expected)
     items = [{"x": x, "lag": lag} for x, lag in zip(xs, lags, strict=True)]
     assert_same(list(map(float, run(unit, items))), expected)

@@ -153,7 +153,7 @@ def test_a_formula_runs_unchanged(fmt):
         return where(x > 0, x.sqrt(), 1 - abs(y)).fma(sign, gain) / maximum(minimum(x, 0.5), y)
 
     xs, ys = map(fmt.array, np.random.default_rng(0).normal(size=(2, 50)))
-    assert formula(xs, ys).tolist() == list(map(formula, xs, ys))
+    assert formula(xs, ys).tolist() == list(map(formula, xs, ys, strict=True))
 
 
 WORKING = """

@@ -1,5 +1,6 @@
 """Which of a function's parameters are a formula's inputs and its state."""
 
+import annotationlib
 import functools
 import inspect
 from collections.abc import Callable, Collection, Mapping
@@ -8,6 +9,11 @@ from ..._formats import TakumConst, is_complex
 from ..._support.checks import brief
 from ..ports import Bundle, unnested
 from .traced import is_truth
+
+
+def arguments_of(function: Callable[..., object]) -> Mapping[str, inspect.Parameter]:
+    """Its annotations may name what only a type checker imports."""
+    return inspect.signature(function, annotation_format=annotationlib.Format.FORWARDREF).parameters
 
 
 class Arguments:
@@ -23,7 +29,7 @@ class Arguments:
         if not callable(function):
             raise TypeError(f"A Formula is made from a function, not {brief(function)}")
         bound = function.keywords if isinstance(function, functools.partial) else {}
-        every = [each for each in inspect.signature(function).parameters.values() if each.name not in bound]
+        every = [each for each in arguments_of(function).values() if each.name not in bound]
         for each in every:
             if each.kind is each.VAR_POSITIONAL:
                 raise TypeError(f"Each input of a formula needs a name, so it cannot take *{each.name}")

@@ -27,7 +27,7 @@ class Attribute:
     kinds: tuple[int, ...]
 
     @classmethod
-    def of(cls, slot: Slot, initial: object, taken: set[str]) -> "Attribute":
+    def of(cls, slot: Slot, initial: object, taken: set[str]) -> Attribute:
         """Its names are added to those that are `taken`."""
         stem = re.sub(r"[\W_]+", "_", spelled(slot), flags=re.ASCII).strip("_")
         elements, names = _elements(initial), []
@@ -39,8 +39,8 @@ class Attribute:
             names.append(name)
         return cls(initial, tuple(names), tuple(map(_kind, elements)))
 
-    def widened(self, value: object) -> "Attribute":
-        return replace(self, kinds=tuple(map(max, self.kinds, map(_kind, _elements(value)))))
+    def widened(self, value: object) -> Attribute:
+        return replace(self, kinds=tuple(map(max, self.kinds, map(_kind, _elements(value)), strict=False)))
 
     def take_apart(self, value: object) -> Iterator[tuple[str, Any, bool]]:
         """The name and the value of each register, and whether it holds a condition."""

@@ -53,7 +53,7 @@ class Scope:
     """The variables of one call, or of one comprehension."""
 
     environment: Environment
-    parent: "Scope | None" = None
+    parent: Scope | None = None
     is_comprehension: bool = False
     variables: Variables = field(default_factory=Variables)
     declared: dict[str, type] = field(default_factory=dict)  # by `global` or `nonlocal`
@@ -61,7 +61,7 @@ class Scope:
     def references(self) -> Iterable[object]:
         return self.variables, self.parent
 
-    def outwards(self) -> Iterator["Scope"]:
+    def outwards(self) -> Iterator[Scope]:
         scope: Scope | None = self
         while scope:
             yield scope

@@ -30,7 +30,7 @@ class Selection:
     def _refuse(self, *_: object) -> NoReturn:
         raise Refusal("The length of what a run-time mask selects would vary; write np.where(mask, v, 0)")
 
-    def __neg__(self) -> "Selection":
+    def __neg__(self) -> Selection:
         return Selection(-self.array, self.mask)
 
     def __getattr__(self, name: str) -> NoReturn:
@@ -55,7 +55,7 @@ def _beside(mask: Any, value: Any) -> Any:
     if (
         isinstance(value, Selection)
         and value.mask.shape == mask.shape
-        and all(map(_is_same, value.mask.flat, mask.flat))
+        and all(map(_is_same, value.mask.flat, mask.flat, strict=False))
     ):
         return value.array
     if not is_scalar(value):

@@ -1,7 +1,6 @@
 """Run-time parameters. To the graph each is an input, whose default is its value at reset."""
 
 import functools
-import inspect
 import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 from ..._support.checks import brief, explained
 from ..ports import Bundle, unnested
 from ..program import MAX_PARAMETERS
+from .arguments import arguments_of
 from .memory import MISSING, SELF, Slot, flattened, members, overlap, spelled, unflattened
 from .objects import is_object
 from .traced import is_truth
@@ -45,7 +45,7 @@ def parameters_of(
         return {}
     owner = owner_of(function.func if isinstance(function, functools.partial) else function)
     bound = getattr(function, "keywords", ())
-    arguments = [name for name in inspect.signature(function).parameters if name not in bound]
+    arguments = [name for name in arguments_of(function) if name not in bound]
 
     found = {}
     for key, value in values.items():

@@ -97,7 +97,7 @@ def _rehearsed(interface: Interface) -> Trace:
 
     try:
         return attempt(first := Effects(interface, allows_state=True))
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         # An object may count its calls in ways that hardware cannot, as long as no result depends on it.
         if any(isinstance(role, Attribute) for role in first.roles.values()):
             with contextlib.suppress(TypeError, ValueError):

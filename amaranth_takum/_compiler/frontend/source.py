@@ -74,7 +74,7 @@ def _parsed(text: str) -> tuple[list[Definition], list[CodeType]]:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(text)
             module = compile(tree, "", "exec", flags=ast.PyCF_ALLOW_TOP_LEVEL_AWAIT, dont_inherit=True)
-    except (SyntaxError, ValueError):
+    except SyntaxError, ValueError:
         return [], []
     _mangle(tree)
     return [node for node in ast.walk(tree) if isinstance(node, Definition)], list(_within(module))

@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import TypeVar, cast
+from typing import cast
 
 from ..._cores import check_operator_format
 from ..._formats import TakumConst, TakumFormat
@@ -18,7 +18,6 @@ from ..ports import Port
 from ..program import Limits
 from .errors import users_location
 
-T = TypeVar("T")
 _LARGEST = Fraction(2) ** 400  # It rounds to the largest number of every takum format.
 _OURS = tuple(f"amaranth_takum.{name}" for name in ("_numpy", "_formats", "_compiler.frontend", "_pipeline"))
 _INTERPRETER = (f"{__package__}.expressions", f"{__package__}.interpreter")
@@ -93,7 +92,7 @@ def literal(number: object, fmt: TakumFormat | None) -> Literal:
     return math.inf if is_plus_infinity(number) else -math.inf if is_minus_infinity(number) else math.nan
 
 
-def saturated(value: T) -> T | Fraction:
+def saturated[T](value: T) -> T | Fraction:
     return _LARGEST if is_plus_infinity(value) else value
 
 

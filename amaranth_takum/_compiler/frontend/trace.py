@@ -76,7 +76,7 @@ class Interface:
 class Trace:
     """It runs on copies of all variables. After a `rehearsal` of that kind, only the object is copied."""
 
-    def __init__(self, interface: Interface, roles: Roles, rehearsal: "Trace | None" = None) -> None:
+    def __init__(self, interface: Interface, roles: Roles, rehearsal: Trace | None = None) -> None:
         self._interface, self.roles = interface, roles
         self.attributes = {slot: role for slot, role in roles.items() if isinstance(role, Attribute)}
         initial = interface.initial | {

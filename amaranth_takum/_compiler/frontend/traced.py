@@ -25,7 +25,7 @@ class NeedsSource(TypeError):
     """Python itself has asked for a run-time value. The interpreter would have known what to do."""
 
 
-def _by_element(method: Callable[[Any, object], "Condition"]) -> Callable[[Any, object], Any]:
+def _by_element(method: Callable[[Any, object], Condition]) -> Callable[[Any, object], Any]:
     """An array as the other operand takes the operation over, and comes back with each of its elements."""
     return lambda self, other: NotImplemented if is_numpy_array(other) else method(self, other)
 
@@ -51,7 +51,7 @@ class _Recorder(Element, Chooser):
 
     __int__ = __index__ = __round__ = __trunc__ = __float__
 
-    def _where(self, condition: Any, x: Any, y: Any) -> "Traced | Condition":
+    def _where(self, condition: Any, x: Any, y: Any) -> Traced | Condition:
         tape = self._tape
         choice = condition_of(tape, condition)
         if (isinstance(x, Condition) and _can_be_condition(y)) or (
@@ -84,32 +84,32 @@ class Traced(_Recorder, Scalar):
     def _nodes(self, *operands: object) -> list[Node]:
         return [number(self._tape, operand) for operand in operands]
 
-    def _compute(self, operation: Operation, *operands: object) -> "Traced":
+    def _compute(self, operation: Operation, *operands: object) -> Traced:
         return Traced(self._tape, self._tape.apply(operation, *self._nodes(*operands)))
 
-    def _rounded(self, value: object) -> "Traced":
+    def _rounded(self, value: object) -> Traced:
         return Traced(self._tape, number(self._tape, value))
 
-    def __pos__(self) -> "Traced":
+    def __pos__(self) -> Traced:
         return self
 
-    def __neg__(self) -> "Traced":
+    def __neg__(self) -> Traced:
         plus, minus = self._infinities
         return self._signed(ops.NEG, _Infinities(minus, plus))
 
-    def __abs__(self) -> "Traced":
+    def __abs__(self) -> Traced:
         plus, minus = self._infinities
         tape = self._tape
         return self._signed(
             ops.ABS, _Infinities(tape.choose(minus, tape.truth(True), plus), tape.truth(False))
         )
 
-    def _signed(self, operation: ExactOperation, infinities: _Infinities) -> "Traced":
+    def _signed(self, operation: ExactOperation, infinities: _Infinities) -> Traced:
         return Traced(
             self._tape, self._tape.apply(operation, self._node), infinities, is_plain=self._is_plain
         )
 
-    def _less(self, x: object, y: object) -> "Condition":
+    def _less(self, x: object, y: object) -> Condition:
         tape = self._tape
         is_less = tape.apply(ops.LESS, *self._nodes(x, y))
         x_is_above, y_is_above = (_infinities(tape, side).plus for side in (x, y))
@@ -119,7 +119,7 @@ class Traced(_Recorder, Scalar):
             is_less = tape.choose(y_is_above, is_finite, is_less)
         return Condition(tape, tape.choose(x_is_above, tape.truth(False), is_less))
 
-    def _equal(self, other: object) -> "Condition":
+    def _equal(self, other: object) -> Condition:
         is_equal = Condition(self._tape, self._tape.apply(ops.EQUAL, *self._nodes(self, other)))
         # An infinite input still arrives as NaR.
         is_infinity = self._tape.saturates_infinity and is_plus_infinity(other)
@@ -133,11 +133,11 @@ class Traced(_Recorder, Scalar):
     __ge__ = _by_element(lambda self, other: ~self._less(self, other))
 
     @property
-    def is_zero(self) -> "Condition":
+    def is_zero(self) -> Condition:
         return self == 0
 
     @property
-    def is_nar(self) -> "Condition":
+    def is_nar(self) -> Condition:
         return Condition(self._tape, self._tape.apply(ops.IS_NAR, *self._nodes(self)))
 
     def __and__(self, other: object) -> NoReturn:
@@ -152,7 +152,7 @@ class Traced(_Recorder, Scalar):
 class Condition(_Recorder):
     """The result of a comparison."""
 
-    def _join(self, operation: ExactOperation, other: object) -> "Condition":
+    def _join(self, operation: ExactOperation, other: object) -> Condition:
         return Condition(self._tape, self._tape.apply(operation, self._node, condition_of(self._tape, other)))
 
     __and__ = __rand__ = _by_element(lambda self, other: self._join(ops.AND, other))
@@ -160,7 +160,7 @@ class Condition(_Recorder):
     __xor__ = __rxor__ = __ne__ = _by_element(lambda self, other: self._join(ops.XOR, other))
     __eq__ = _by_element(lambda self, other: ~self._join(ops.XOR, other))
 
-    def __invert__(self) -> "Condition":
+    def __invert__(self) -> Condition:
         return self._join(ops.XOR, True)
 
     def _as_number(self) -> Traced:
@@ -182,7 +182,7 @@ class Condition(_Recorder):
     def __neg__(self) -> Traced:
         return -self._as_number()
 
-    def __abs__(self) -> "Condition":
+    def __abs__(self) -> Condition:
         return self
 
     def __repr__(self) -> str:

@@ -40,7 +40,7 @@ class Unknown:
         where = f"\nAt {self.location}" if self.location else ""
         raise type(self.error)(f"{self.error}{where}")
 
-    def _absorb(self, *_: object, **__: object) -> "Unknown":
+    def _absorb(self, *_: object, **__: object) -> Unknown:
         return self
 
     def __getattr__(self, name: str) -> object:

@@ -17,7 +17,7 @@ class Builder:
         self.location: Location | None = None
 
     @classmethod
-    def after(cls, graph: "Graph") -> "Builder":
+    def after(cls, graph: Graph) -> Builder:
         """For further nodes on top of a graph."""
         builder = cls()
         builder._count = max(node.index for node in graph.nodes)
@@ -65,7 +65,7 @@ class Graph:
         components = (_in_order(post_order([node], self.sources, seen)) for node in reversed(finished))
         return [tuple(component) for component in components if component]
 
-    def rewritten(self, builder: Builder, rule: Callable[..., Node]) -> "Graph":
+    def rewritten(self, builder: Builder, rule: Callable[..., Node]) -> Graph:
         """A new graph, in which `rule(op, *operands)` has made each node again. Unused nodes are dropped."""
         new: dict[Node, Node] = {}
         for node in self.nodes:

@@ -167,7 +167,7 @@ class Node:
     """The result of an operation. Its operands have lower indices."""
 
     op: Op
-    operands: tuple["Node", ...]
+    operands: tuple[Node, ...]
     index: int
     variable: str = ""  # that the user's code was assigning
     location: Location | None = None
@@ -181,7 +181,7 @@ class Node:
         return self.type is Type.CONDITION
 
     @property
-    def arguments(self) -> tuple["Node", ...]:
+    def arguments(self) -> tuple[Node, ...]:
         """The operands, but for the entries of a table."""
         return self.operands[: len(self.op.axes)] if isinstance(self.op, Lookup) else self.operands
 

@@ -55,7 +55,7 @@ def modulo_schedule(
 
 
 def _attempt(
-    table: "_ReservationTable", order: Sequence[Task], earliest: Mapping[Task, int]
+    table: _ReservationTable, order: Sequence[Task], earliest: Mapping[Task, int]
 ) -> dict[Task, IssueSlot] | None:
     """Give each task its first free slot.
 

@@ -8,14 +8,11 @@ waits.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TypeVar
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from ..._pipeline import read_only, register
 from .plan import Plan
-
-T = TypeVar("T")
 
 
 @dataclass

@@ -35,8 +35,8 @@ class Task:
     name: str  # For a load or a store, that of its port.
     op: TaskOp
     rank: float  # The tasks whose results it needs from the same item have lower ones.
-    operands: list["Read"] = field(default_factory=list)
-    delays: dict[str, "Read"] = field(default_factory=dict)  # the states that are its earlier results
+    operands: list[Read] = field(default_factory=list)
+    delays: dict[str, Read] = field(default_factory=dict)  # the states that are its earlier results
     address: int | None = None  # of the parameter that it loads
 
     @property

@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from amaranth.hdl import Shape
 
@@ -12,8 +12,6 @@ from ..._support.progress import counted
 from ..products import product
 from .segments import CORRECTION_WIDTHS, GUARD_BITS, ROW_BITS, Block, compress
 
-Key = TypeVar("Key", bound=Hashable)
-T = TypeVar("T")
 _LOGIC_BITS, _PLAIN_BITS = 5, 10  # Up to these, an address goes straight to LUTs, or to one block RAM.
 
 
@@ -116,7 +114,7 @@ def _correction(blocks: Sequence[Block], of_block: Callable[[Iterable[int]], Wir
     )
 
 
-def _laid_out(pieces: Mapping[Key, Sequence[T]]) -> tuple[dict[Key, int], list[T]]:
+def _laid_out[Key: Hashable, T](pieces: Mapping[Key, Sequence[T]]) -> tuple[dict[Key, int], list[T]]:
     """Where each starts. Longest first, each lies at a multiple of its length: no adder is needed."""
     places, rows = {}, list[T]()
     for key in sorted(pieces, key=lambda key: -len(pieces[key])):

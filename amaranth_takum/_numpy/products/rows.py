@@ -34,7 +34,7 @@ class MatrixRows(NamedTuple):
         at = np.divmod(rows, self.shape[1]) if self.picks is None else [each[rows] for each in self.picks]
         return self.words[(*at, terms)]
 
-    def pick(self, rows: Indices) -> "MatrixRows":
+    def pick(self, rows: Indices) -> MatrixRows:
         return MatrixRows(self.fmt, self.words, np.divmod(rows, self.words.shape[1]))
 
     def blocks(self, step: int) -> Iterator[Words]:

@@ -40,7 +40,7 @@ def multiply(fmt: TakumFormat, a: MatrixRows, b: MatrixRows) -> Words:
     )
     order = list(itertools.chain(*axes))
     result = np.ascontiguousarray(
-        result.reshape([shape[axis] for axis in order]).transpose(np.argsort(order))
+        result.reshape([shape[axis] for axis in order]).transpose(np.argsort(order).tolist())
     )
     return result.reshape(stack + x.shape[-2:-1] + (y.shape[-1:] if y.ndim > 1 else ()))
 
@@ -55,7 +55,7 @@ def _multiply_stacks(fmt: TakumFormat, a: MatrixRows, b: MatrixRows) -> Words:
     width = min(width, max(_SIDE, TERMS // max(height, a.length)))
     count = max(TERMS // max(height * width, height * a.length, width * a.length), 1)
     with np.errstate(all="ignore"):
-        for k, i, j in itertools.product(*map(spans, result.shape, (count, height, width))):
+        for k, i, j in itertools.product(*map(spans, result.shape, (count, height, width), strict=False)):
             result[k, i, j] = round_sums(
                 Sums(fmt, MatrixRows(a.fmt, a.words[k, i]), MatrixRows(b.fmt, b.words[k, j]))
             )

@@ -55,7 +55,7 @@ def _results(
     for item in items:
         try:
             found = recording.code({name: convert(x) for name, x in item.items()}, array)
-        except (ArithmeticError, IndexError, ValueError):
+        except ArithmeticError, IndexError, ValueError:
             continue
         except Exception:
             raise _Difference from None  # The code is not written for this kind of number.

@@ -103,7 +103,7 @@ class OnDoubles(_Reference):
                 result = float(op.function.in_doubles(SCALARS, *operands))
             else:
                 result = float((_ARITHMETIC.get(op.name) or getattr(math, op.name))(*operands))
-        except (ArithmeticError, ValueError):
+        except ArithmeticError, ValueError:
             return None
         if not math.isfinite(result):
             return None

@@ -54,7 +54,7 @@ def refute(unit: Formula, failed: Question, search: Search) -> Counterexample | 
     return _WrongFormula(f"{message}, and {reason}", values | seen, waveform)
 
 
-def _runs(rig: Rig, rng: random.Random, inputs: "_Inputs") -> Iterator[Iterable[Traffic]]:
+def _runs(rig: Rig, rng: random.Random, inputs: _Inputs) -> Iterator[Iterable[Traffic]]:
     cycles = range(rig.unit.latency + _STEADY_CYCLES)
     # A queue fills up only in a long stall.
     blocked = [Traffic(inputs.draw(), True, ready) for ready in (False, True) for _ in cycles]

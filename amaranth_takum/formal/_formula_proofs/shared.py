@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TypeVar
 
 from ..._compiler.ir import ParameterLookup
 from ..._compiler.ports import Port, bits_of
@@ -20,7 +19,6 @@ from .sequencer import Machine
 from .steps import Found, Operand, Step, field_widths, joined
 from .tables import contents_of_cells
 
-T = TypeVar("T")
 _TESTS = (ops.LESS, ops.EQUAL, ops.AND, ops.OR, ops.XOR)
 # The places of the operands that are conditions.
 _CONDITIONS: dict[TaskOp, tuple[int, ...]] = {
@@ -91,7 +89,7 @@ def _as_written(unit: Formula, plan: Plan) -> Iterator[Lemma]:
         yield fact(f"the next {name} is what the function makes of it", fits and starts)
 
 
-def _condition_first(task: Task, operands: Sequence[T]) -> Sequence[T]:
+def _condition_first[T](task: Task, operands: Sequence[T]) -> Sequence[T]:
     return [operands[2], *operands[:2]] if task.op is ops.WHERE else operands
 
 

@@ -194,7 +194,7 @@ def _users_value(function: Callable[..., object], x: Raw, bits: int) -> Raw | No
     with mpmath.workprec(bits):
         try:
             found = function(mpmath.mpf(x))
-        except (ArithmeticError, ValueError):
+        except ArithmeticError, ValueError:
             return None
         if ratio := getattr(found, "as_integer_ratio", None) if not hasattr(found, "_mpf_") else None:
             return mp.from_rational(*map(int, ratio()), bits) if math.isfinite(found) else None  # type: ignore[arg-type]

@@ -6,35 +6,31 @@ terms inside it if it was built from the same graph.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 from amaranth.hdl import Shape
 
 from ..._pipeline import Cell, Circuit, Kind, LoopCell, Marker, Wire
 from .._symbolic import Bits, Rows, Term, Truth, apply, table, unsigned, variable
 
-T = TypeVar("T")
-M_co = TypeVar("M_co", bound=Marker[Any], covariant=True)
-M = TypeVar("M", bound=Marker[Any])
-
 
 @dataclass(frozen=True, eq=False)
-class Visit(Generic[M_co]):
+class Visit[M: Marker[Any]]:
     """One call of a landmark. A call in a loop is visited once for each iteration."""
 
-    marker: M_co
+    marker: M
     term: Callable[[Wire], Term]
-    inner: Sequence["Visit[Any]"] = ()  # the calls that it made itself
+    inner: Sequence[Visit[Any]] = ()  # the calls that it made itself
 
     @property
-    def result(self: "Visit[Marker[T]]") -> T:
+    def result[T](self: Visit[Marker[T]]) -> T:
         return self.marker.result
 
     def truth(self, wire: Wire) -> Truth:
         return self.term(wire).bit(0)
 
 
-def marked(visits: Iterable[Visit[Any]], kind: type[M]) -> list[Visit[M]]:
+def marked[M: Marker[Any]](visits: Iterable[Visit[Any]], kind: type[M]) -> list[Visit[M]]:
     return [visit for visit in visits if isinstance(visit.marker, kind)]
 
 

@@ -29,7 +29,7 @@ from .._symbolic import (
 class Question(NamedTuple):
     """The lemma holds in this case if `text` is unsatisfiable. With no text, it has already failed."""
 
-    lemma: "Lemma"
+    lemma: Lemma
     case: str
     text: str | None
     witness: Truth | None = None  # holds just in a case that has failed
@@ -45,7 +45,7 @@ class Lemma:
 
     title: str
     claim: Truth
-    given: Sequence["Lemma"] = ()
+    given: Sequence[Lemma] = ()
     free: Sequence[Term] = ()
     cases: Mapping[str, Truth] = field(default_factory=dict)
 

@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..._formats import LinearTakum, TakumFormat
+from ..._pipeline import Marker
 from ...codec import DecoderCall, EncoderCall, SteppedExponent, Unpacked, UnshiftedDecoderCall
 from ...model import MAX_CHARACTERISTIC, MIN_CHARACTERISTIC
 from .._errors import ProofError
 from .._symbolic import TRUE, Bit, Term, Truth, every, unsigned, where
 from . import spec
-from .landmarks import M, Visit, marked
+from .landmarks import Visit, marked
 from .lemmas import Agreement, Hypothesis, Lemma
 
 
@@ -69,10 +70,10 @@ class Pieces:
         self.decoded_bits: set[Bit] = set()
         self._visits, self._given = visits, given or {}
 
-    def calls(self, kind: type[M]) -> list[Visit[M]]:
+    def calls[M: Marker[Any]](self, kind: type[M]) -> list[Visit[M]]:
         return marked(self._visits, kind)
 
-    def call(self, kind: type[M]) -> Visit[M]:
+    def call[M: Marker[Any]](self, kind: type[M]) -> Visit[M]:
         if len(found := self.calls(kind)) != 1:
             raise ProofError(f"The unit has {len(found)} of {kind.__name__}, where its proof expects one")
         return found[0]

@@ -59,7 +59,7 @@ def operator_argument(unit: Provable) -> Argument:
     return Argument([*flow, conclusion], refute)
 
 
-def _scratch_folder() -> "tempfile.TemporaryDirectory[str]":
+def _scratch_folder() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix="takum-proof-", ignore_cleanup_errors=True)
 
 

@@ -112,7 +112,9 @@ def _ends_rightly(quire: SymbolicQuire) -> Truth:
     facts = [
         later["has_nar"] == has_nar & ~quire.ends,
         endings[1][0] == where(quire.ends, has_nar + (quire.term["tag"] << 1), endings[0][0]),
-        *map(Term.__eq__, [*endings[1][1:], result["is_nar"] + (result["tag"] << 1)], endings[0]),
+        *map(
+            Term.__eq__, [*endings[1][1:], result["is_nar"] + (result["tag"] << 1)], endings[0], strict=False
+        ),
         quire.ends.implies(~now.is_set("busy")) & (later["ended"] == quire.ends),
         (steps[1][0].is_first == now["ended"]) & now.is_set("ended").implies(begins),
         *(

@@ -2,15 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Generic, TypeVar
 
 from .._errors import ProofError
 from .gates import Bits, Gate, Rows, sources, upstream
 
-B = TypeVar("B")
 
-
-class Bitwise(ABC, Generic[B]):
+class Bitwise[B](ABC):
     zero: B
     one: B
 
@@ -76,9 +73,9 @@ class Bitwise(ABC, Generic[B]):
                     for a, b in zip(x, y, strict=True)
                 ]
             case "xor":
-                return list(map(self.xor, x, y))
+                return list(map(self.xor, x, y, strict=False))
             case "mux":
-                return list(map(self.mux, x[:1] * len(y), y, z))
+                return list(map(self.mux, x[:1] * len(y), y, z, strict=False))
             case "add":
                 return self._sum(x, y, self.zero)
             case "subtract":
@@ -101,11 +98,11 @@ class Bitwise(ABC, Generic[B]):
     def _shift(self, value: list[B], places: list[B]) -> list[B]:
         for place, bit in enumerate(places[:-1]):
             moved = _extended(value[min(1 << place, len(value) - 1) :], len(value))
-            value = list(map(self.mux, [bit] * len(value), moved, value))
+            value = list(map(self.mux, [bit] * len(value), moved, value, strict=False))
         return [self.every([each, self.invert(places[-1])]) for each in value]
 
 
-def trimmed(bits: Sequence[B]) -> list[B]:
+def trimmed[B](bits: Sequence[B]) -> list[B]:
     """The bits without redundant sign extension."""
     end = len(bits)
     while end > 1 and bits[end - 1] == bits[end - 2]:
@@ -113,5 +110,5 @@ def trimmed(bits: Sequence[B]) -> list[B]:
     return list(bits[:end])
 
 
-def _extended(bits: list[B], width: int) -> list[B]:
+def _extended[B](bits: list[B], width: int) -> list[B]:
     return bits[:width] + bits[-1:] * (width - len(bits))

@@ -6,11 +6,9 @@ import operator
 import weakref
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 from ..._support.graphs import post_order
-
-T = TypeVar("T", bound=Hashable)
 
 
 @dataclass(eq=False, repr=False, slots=True, weakref_slot=True)
@@ -25,13 +23,13 @@ class Gate:
     """Reads each operand in two's complement, and gives the low `width` bits of the exact result."""
 
     kind: str
-    operands: tuple["Bits", ...]
+    operands: tuple[Bits, ...]
     width: int
     rows: Rows | None = None  # of the kind "table", whose one operand is an unsigned address
     serial: int = field(default_factory=itertools.count().__next__)  # Operands have lower ones.
 
     @property
-    def bits(self) -> "Bits":
+    def bits(self) -> Bits:
         return tuple((self, place) for place in range(self.width))
 
 
@@ -56,8 +54,8 @@ MEANINGS: Mapping[str, Callable[..., int]] = {
     "divide": lambda dividend, divisor: dividend // divisor if divisor > 0 else 0,
     "root": lambda square: math.isqrt(max(square, 0)),
 }
-_gates: "weakref.WeakValueDictionary[object, Gate]" = weakref.WeakValueDictionary()
-_rows: "weakref.WeakValueDictionary[tuple[int, ...], Rows]" = weakref.WeakValueDictionary()
+_gates: weakref.WeakValueDictionary[object, Gate] = weakref.WeakValueDictionary()
+_rows: weakref.WeakValueDictionary[tuple[int, ...], Rows] = weakref.WeakValueDictionary()
 
 
 def variable(width: int) -> Bits:
@@ -100,7 +98,7 @@ def sources(*values: Iterable[Bit]) -> list[Gate]:
     return [source for source in dict.fromkeys(source for bits in values for source, _ in bits) if source]
 
 
-def upstream(roots: Iterable[T], inputs: Callable[[T], Iterable[T]]) -> Iterator[T]:
+def upstream[T: Hashable](roots: Iterable[T], inputs: Callable[[T], Iterable[T]]) -> Iterator[T]:
     """All that the roots depend on, each after its inputs. A loop is a `ValueError`."""
     return post_order(roots, inputs, acyclic=True)
 

@@ -35,7 +35,7 @@ class Moment:
     def following(self) -> dict[Register, Bits]:
         return {register: self.cycle.following(register) for register in self.netlist.registers}
 
-    def next(self, inputs: Mapping[str, Bits]) -> "Moment":
+    def next(self, inputs: Mapping[str, Bits]) -> Moment:
         return Moment(self.netlist, inputs, self.following)
 
 

@@ -3,7 +3,7 @@
 import functools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from amaranth.hdl import Module, Shape, Signal, Value
 
@@ -13,8 +13,6 @@ from .._errors import ProofError
 from .cells import result_of
 from .gates import Bit, Bits, Rows, gate, known_rows, table, upstream, variable
 from .terms import Term, Truth, unsigned
-
-T = TypeVar("T")
 
 
 class Register(NamedTuple):
@@ -154,7 +152,7 @@ class Netlist:
         inputs: Mapping[str, Bits],
         state: Mapping[Register, Bits],
         contents: Mapping[int, Rows] | None = None,
-    ) -> "Cycle":
+    ) -> Cycle:
         """Evaluate one cycle. A RAM's contents are unknown, unless `contents` has its cell."""
         pins: list[Bit | None] = [None] * (2 + sum(width for _, width in self._pins.values()))
         for name, (start, width) in self._pins.items():
@@ -164,7 +162,7 @@ class Netlist:
         return Cycle(self._netlist, known, defaultdict(Rows, self._roms | dict(contents or {})))
 
 
-def _found(things: Mapping[str, T], name: str) -> T:
+def _found[T](things: Mapping[str, T], name: str) -> T:
     if name not in things:
         raise ProofError(f"The design has no signal {name!r}, where its proof expects one")
     return things[name]

@@ -31,40 +31,40 @@ class Term:
     def __bool__(self) -> NoReturn:
         raise TypeError("A term has no truth value in Python; use where()")
 
-    def __getitem__(self, places: slice) -> "Term":
+    def __getitem__(self, places: slice) -> Term:
         """Those bits, as an unsigned number."""
         return unsigned(self.low(places.stop)[places])
 
-    def bit(self, place: int) -> "Truth":
+    def bit(self, place: int) -> Truth:
         return Truth(self.low(place + 1)[place])
 
-    def __add__(self, other: "Term | int") -> "Term":
+    def __add__(self, other: Term | int) -> Term:
         return _exact("add", self, cast(other))
 
-    def __sub__(self, other: "Term | int") -> "Term":
+    def __sub__(self, other: Term | int) -> Term:
         return _exact("subtract", self, cast(other))
 
-    def __rsub__(self, other: int) -> "Term":
+    def __rsub__(self, other: int) -> Term:
         return cast(other) - self
 
-    def __neg__(self) -> "Term":
+    def __neg__(self) -> Term:
         return 0 - self
 
-    def __abs__(self) -> "Term":
+    def __abs__(self) -> Term:
         return where(self < 0, -self, self)
 
-    def __mul__(self, other: "Term") -> "Term":
+    def __mul__(self, other: Term) -> Term:
         return _exact("multiply", self, other)
 
-    def __floordiv__(self, divisor: "Term") -> "Term":
+    def __floordiv__(self, divisor: Term) -> Term:
         """Zero unless the divisor is positive."""
         return Term(gate("divide", len(self.bits), self.bits, divisor.bits))
 
-    def isqrt(self) -> "Term":
+    def isqrt(self) -> Term:
         """Zero for a negative number."""
         return unsigned(gate("root", max(len(self.bits) // 2, 1), self.bits))
 
-    def __lshift__(self, places: "Term | int") -> "Term":
+    def __lshift__(self, places: Term | int) -> Term:
         """`places` must have no sign, and few bits."""
         if isinstance(places, int):
             return Term((ZERO,) * places + self.bits)
@@ -74,50 +74,50 @@ class Term:
             shifted = where(Truth(bit), shifted << (1 << place), shifted)
         return shifted
 
-    def __rshift__(self, places: "Term | int") -> "Term":
+    def __rshift__(self, places: Term | int) -> Term:
         """Zero if `places` is negative."""
         if isinstance(places, int):
             return Term(self.bits[places:] or self.bits[-1:]) if places >= 0 else cast(0)
         return Term(gate("shift", len(self.bits), self.bits, places.bits))
 
-    def is_multiple(self, places: "Term") -> "Truth":
+    def is_multiple(self, places: Term) -> Truth:
         """Whether `self >> places` drops no set bit."""
         width = len(self.bits)
         dropped = unsigned(tuple((places > place).bits[0] for place in range(width)))
         return unsigned(gate("and", width, self.bits, dropped.low(width))) == 0
 
-    def complement(self) -> "Term":
+    def complement(self) -> Term:
         """`~self`, which for a `Truth` means something else."""
         return Term(gate("not", len(self.bits), self.bits))
 
-    def bit_length(self) -> "Term":
+    def bit_length(self) -> Term:
         """Of a negative number, that of its complement."""
         length = cast(0)
         for place in range(len(self.bits) - 1):
             length = where(self.bit(place) ^ (self < 0), place + 1, length)
         return length
 
-    def __eq__(self, other: "Term | int") -> "Truth":  # type: ignore[override]
+    def __eq__(self, other: Term | int) -> Truth:  # type: ignore[override]
         left, right = self.bits, cast(other).bits
         return Truth(ONE if left == right else gate("equal", 1, left, right)[0])
 
-    def __ne__(self, other: "Term | int") -> "Truth":  # type: ignore[override]
+    def __ne__(self, other: Term | int) -> Truth:  # type: ignore[override]
         return ~(self == other)
 
-    def __lt__(self, other: "Term | int") -> "Truth":
+    def __lt__(self, other: Term | int) -> Truth:
         bound = cast(other).bits
         return Truth(self.bits[-1] if bound == (ZERO,) else gate("less", 1, self.bits, bound)[0])
 
-    def __gt__(self, other: "Term | int") -> "Truth":
+    def __gt__(self, other: Term | int) -> Truth:
         return cast(other) < self
 
-    def __le__(self, other: "Term | int") -> "Truth":
+    def __le__(self, other: Term | int) -> Truth:
         return ~(self > other)
 
-    def __ge__(self, other: "Term | int") -> "Truth":
+    def __ge__(self, other: Term | int) -> Truth:
         return ~(self < other)
 
-    def within(self, low: "Term | int", high: "Term | int") -> "Truth":
+    def within(self, low: Term | int, high: Term | int) -> Truth:
         return (self >= low) & (self <= high)
 
 
@@ -127,22 +127,22 @@ class Truth(Term):
     def __init__(self, bit: Bit) -> None:
         super().__init__((bit, ZERO))
 
-    def __invert__(self) -> "Truth":
+    def __invert__(self) -> Truth:
         return self._join("not")
 
-    def __and__(self, other: "Truth") -> "Truth":
+    def __and__(self, other: Truth) -> Truth:
         return self._join("and", other)
 
-    def __or__(self, other: "Truth") -> "Truth":
+    def __or__(self, other: Truth) -> Truth:
         return self._join("or", other)
 
-    def __xor__(self, other: "Truth") -> "Truth":
+    def __xor__(self, other: Truth) -> Truth:
         return self._join("xor", other)
 
-    def implies(self, other: "Truth") -> "Truth":
+    def implies(self, other: Truth) -> Truth:
         return ~self | other
 
-    def _join(self, kind: str, *others: "Truth") -> "Truth":
+    def _join(self, kind: str, *others: Truth) -> Truth:
         return Truth(gate(kind, 1, *(each.bits[:1] for each in (self, *others)))[0])
 
 

@@ -34,7 +34,7 @@ class Listing:
     def place_of_line(self, line: int) -> SourceLine:
         return self.places[min(line, len(self.places)) - 1]
 
-    def with_line(self, line: str, place: SourceLine) -> "Listing":
+    def with_line(self, line: str, place: SourceLine) -> Listing:
         return Listing(f"{self.text}\n{line}", [*self.places, place])
 
     def refusal(self, offset: int, what: str, remedy: str = "") -> ProofError:

@@ -43,10 +43,10 @@ class _Path:
     scheduled: dict[Any, int] = field(default_factory=dict)  # perhaps, by `<=`
     read_early: dict[Any, int] = field(default_factory=dict)  # perhaps, before it was written
 
-    def copy(self) -> "_Path":
+    def copy(self) -> _Path:
         return _Path(dict(self.written), dict(self.scheduled), dict(self.read_early))
 
-    def join(self, other: "_Path") -> None:
+    def join(self, other: _Path) -> None:
         self.written = {key: mask & other.written.get(key, 0) for key, mask in self.written.items()}
         for ours, theirs in ((self.scheduled, other.scheduled), (self.read_early, other.read_early)):
             for key, mask in theirs.items():

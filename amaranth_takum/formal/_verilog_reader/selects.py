@@ -24,7 +24,7 @@ class BitRange(NamedTuple):
     def mask(self) -> int:
         return (1 << self.stop - self.start) - 1 << self.start
 
-    def overlaps(self, other: "BitRange") -> bool:
+    def overlaps(self, other: BitRange) -> bool:
         return self.symbol is other.symbol and self.start < other.stop and other.start < self.stop
 
 

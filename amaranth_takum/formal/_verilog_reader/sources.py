@@ -32,7 +32,7 @@ class Sources:
         return bool(self._texts)
 
     @functools.cached_property
-    def _reader(self) -> "VerilogReader":
+    def _reader(self) -> VerilogReader:
         from .reader import VerilogReader  # A proof with no Verilog needs no pyslang.
 
         return VerilogReader(self._texts)

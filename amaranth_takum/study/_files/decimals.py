@@ -36,7 +36,7 @@ class Decimals:
         self._first_doubt: dict[str, str] = {}
         self._doubts: dict[str, list[tuple[array[float], int]]] = {".": [], ",": []}
 
-    def add(self, column: "array[float]", cell: str, line: int) -> None:
+    def add(self, column: array[float], cell: str, line: int) -> None:
         try:
             if "." in self._seen and "_" not in cell and math.isfinite(number := float(cell)):
                 return column.append(number)
@@ -44,7 +44,7 @@ class Decimals:
             pass
         column.append(self._read(column, cell, line))
 
-    def _read(self, column: "array[float]", cell: str, line: int) -> float:
+    def _read(self, column: array[float], cell: str, line: int) -> float:
         text = _normal(cell)
         grouped, mark = _GROUPED.fullmatch(text), "," if "," in text else "." if "." in text else ""
         if _PLAIN.fullmatch(text) and math.isfinite(number := float(text.replace(",", "."))):

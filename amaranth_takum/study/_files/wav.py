@@ -1,4 +1,4 @@
-"""WAV. Python's own `wave` reads neither floats nor, before 3.12, the header of most 24-bit files."""
+"""WAV. Python's own `wave` reads no floats."""
 
 import os
 import struct

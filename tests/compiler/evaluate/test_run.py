@@ -68,7 +68,7 @@ def test_a_loop_in_doubles_rounds_hard_cases_as_the_model_does(name, width):
     system, cases = batches.system_of(fmt), directed(random.Random(width), fmt, name, 1500)
     step = system.scalars.step(OPERATIONS[name])
     operands = [system.to_scalars(system.from_bits(column)) for column in zip(*cases, strict=True)]
-    found = np.array(list(map(step, *operands)))
+    found = np.array(list(map(step, *operands, strict=True)))
     expected = fmt.array_from_bits([OPERATIONS[name].exact(fmt._model, *case) for case in cases])
     assert np.array_equal(found, expected.astype(float), equal_nan=True)
 

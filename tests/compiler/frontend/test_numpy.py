@@ -141,10 +141,10 @@ def test_an_array_rounds_its_sum_once_and_a_formula_at_each_step():
 def test_complex_numbers(function, meaning):
     z, w = RNG.normal(size=(2, 9)) + 1j * RNG.normal(size=(2, 9))
     parts = [FMT.array(part) for each in (z, w) for part in (each.real, each.imag)]
-    expected = list(map(meaning, *parts))
+    expected = list(map(meaning, *parts, strict=True))
     found = Formula(function, FMT, ports={"z": COMPLEX, "w": COMPLEX}).run(z=z, w=w)
     assert list(zip(found["real"], found["imag"], strict=True)) == expected
-    on_constants = map(lambda a, b, c, d: function(a + 1j * b, c + 1j * d), *parts)
+    on_constants = map(lambda a, b, c, d: function(a + 1j * b, c + 1j * d), *parts, strict=True)
     assert [(each.real, each.imag) for each in on_constants] == expected
 
 

@@ -209,3 +209,14 @@ def test_a_function_that_changes_nothing_is_called_once(capsys):
     gains = np.array([2.0])
     Formula(lambda x: print("called") or x * gains[0], FMT)
     assert capsys.readouterr().out == "called\n"
+
+
+def test_annotations_are_not_evaluated():
+    def scaled(x: OnlyForTypeCheckers, gain: OnlyForTypeCheckers) -> OnlyForTypeCheckers:  # noqa: F821
+        def doubled(y: OnlyForTypeCheckers):  # noqa: F821
+            return 2 * y
+
+        product: OnlyForTypeCheckers = x * gain  # noqa: F821
+        return doubled(product)
+
+    assert Formula(scaled, FMT, parameters={"gain": 3}).run(x=[2]).tolist() == [12]

@@ -83,7 +83,7 @@ class ScalarDoubles(Evaluator):
         def step(*operands: float) -> float:
             try:
                 value = nearest(*operands)
-            except (ArithmeticError, ValueError):
+            except ArithmeticError, ValueError:
                 return slow(*operands)
             if shifters is None:
                 return value if value == value else slow(*operands)
