@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from .._pipeline import Target, Wire, cat, const, held, in_halves, landmark, screened
+from .._pipeline import Target, Wire, add_apart, cat, const, held, in_halves, landmark, screened
 from .markers import Product, ProductByShifts, RowNegation, RowSum, Shifted
 from .shared_multiplier import TILE, answered, requested
 
@@ -150,6 +150,8 @@ def _negated(term: Shifted) -> Shifted:
 @landmark(RowSum)
 def _add(low: Shifted, high: Shifted) -> Shifted:
     gap = high.place - low.place
+    if not gap:
+        return Shifted(low.place, add_apart(low.value, high.value))
     return Shifted(low.place, _on_top(low.value.resize(gap), low.value.shift_right(gap) + high.value))
 
 

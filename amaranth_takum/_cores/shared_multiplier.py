@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 
 from amaranth.hdl import Cat, Module, Mux, Value
 
-from .._pipeline import Wire, call, cat, const, embed
+from .._pipeline import Wire, add_apart, call, cat, const, embed
 from .markers import Shifted
 
 TILE = 17  # bits of a factor, beside its sign
@@ -58,7 +58,7 @@ def answered(request: Wire, product: Callable[[Wire, Wire], Wire]) -> Wire:
 
     (x_high, x_low), (y_high, y_low) = _trimmed(x), _trimmed(y)
     outer = cat(term(x_low, y_low).resize(2 * TILE), term(x_high, y_high).resize(2 * TILE + 2)).as_signed()
-    inner = _masked(term(x_high, y_low), mask) + _masked(term(x_low, y_high), mask)
+    inner = add_apart(_masked(term(x_high, y_low), mask), _masked(term(x_low, y_high), mask))
     return cat(outer[:TILE], outer.shift_right(TILE) + inner).as_signed().resize(2 * _PAIR)
 
 

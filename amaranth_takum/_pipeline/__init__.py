@@ -4,6 +4,7 @@ from .blocks import call, embed, held, in_halves, repeat, screened, tabulate
 from .circuit import Circuit, LoopCell, trace
 from .devices import DEFAULT_DEVICE, DEVICES, UNCLOCKED, UP5K_DSP_MHZ, Delays, Device, Target, device_named
 from .emit import Level, StateRegister, instantiate
+from .four_inputs import add_apart, select_in_chain
 from .free_running import FreeRunning
 from .handshake import Link
 from .landmarks import Call, Marker, landmark, once, recording
@@ -44,6 +45,7 @@ __all__ = [
     "Timing",
     "Wire",
     "Write",
+    "add_apart",
     "add_with_carry",
     "call",
     "call_latency",
@@ -72,6 +74,7 @@ __all__ = [
     "repeat",
     "screened",
     "select",
+    "select_in_chain",
     "source_name",
     "stored",
     "tabulate",
