@@ -22,7 +22,6 @@ from .._cores import check_operator_format
 from .._formats import StrictLayout, TakumFormat, load_arrays, payloads
 from .._pipeline import DEFAULT_DEVICE, DEVICES, Link, Pipeline, Timing, check_mhz, count, device_named
 from .._support.checks import brief, check_choice, check_int, explained
-from .._support.progress import step
 from ..model import OPERATOR_WIDTHS
 from ._defaults import WithDefaults
 from ._running import Runs
@@ -146,23 +145,23 @@ class Formula(Runs, Pipeline, WithDefaults):
             self._steady = {steady_name(x): bits_of(program.inputs[x]).width for x in program.parameters_read}
         super().__init__(StrictLayout(inputs), result, partial(lower, program, self._channels), timing)
         if interval is not None:
-            self._plan = self._share(interval, mhz)
+            if mhz is not None:
+                check_mhz(mhz)
+            search = Search(program, self._channels, DEVICES[self._device], mhz)
+            self._plan = self._share(search, interval, mhz)
             if latency is not None and self.latency > latency:
-                self._hurry(interval, latency, mhz)
+                self._meet_latency(search, interval, latency, mhz)
 
     def _tagged_layouts(self, result: object, tag: Tag) -> tuple[StrictLayout, StrictLayout]:
         operands, _ = super()._tagged_layouts(result, tag)
         return operands, StrictLayout({"result": self._result, **self._flags, "tag": tag})
 
-    def _share(self, interval: int, mhz: float | None) -> Plan | None:
+    def _share(self, search: Search, interval: int, mhz: float | None) -> Plan | None:
         """The least hardware for an interval.
 
         None stands for the pipeline, which this then sets to the clock.
         """
-        if mhz is not None:
-            check_mhz(mhz)
-        program, search = self._program, Search(self._program, self._channels, DEVICES[self._device], mhz)
-        plan = search.cheapest(interval)
+        program, plan = self._program, search.cheapest(interval)
         if not program.recording.fits(PIPELINED):
             best = None if plan else search.best_interval(interval)
         elif plan and (plan.operators != program.operators or plan.allocation.multiplier):
@@ -178,20 +177,17 @@ class Formula(Runs, Pipeline, WithDefaults):
         advice = "no interval reaches that clock" if best is None else f"the best interval is {best}"
         raise ValueError(f"This Formula cannot take an item every {interval} cycles{clock}; {advice}")
 
-    @step("Shortening the latency")
-    def _hurry(self, interval: int, latency: int, mhz: float | None) -> None:
+    def _meet_latency(self, search: Search, interval: int, latency: int, mhz: float | None) -> None:
         """Take the least hardware that also meets a latency. The pipeline is the last resort."""
-        best, search = self.latency, Search(self._program, self._channels, DEVICES[self._device], mhz)
-        for plan in search.plans(interval):
-            if (best := min(best, plan.latency)) <= latency:
-                self._plan = plan
-                return
-        self._plan = None
+        best, self._plan = self.latency, search.within(interval, latency)
+        if self._plan:
+            return
         if self._program.recording.fits(PIPELINED):
             with contextlib.suppress(ValueError):  # It may not reach the clock.
                 self._stages, self._mhz = self._choose_stages(None, mhz), mhz
                 best = min(best, self.latency) if self.interval <= interval else best
         if best > latency:
+            best = search.best_latency(interval, best)
             raise ValueError(
                 f"This Formula cannot answer within {latency} cycles; the best latency is {best}"
             )

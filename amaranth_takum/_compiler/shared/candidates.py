@@ -5,7 +5,7 @@ Their order does not depend on the interval, so more cycles to spare never give 
 
 import functools
 import itertools
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from ..._formats import LinearTakum
@@ -13,7 +13,7 @@ from ..._pipeline import Device
 from ...model import OPERATORS
 from ..program import Program
 from .allocation import Allocation, Callers, OperatorGroup, Packing, count_operators, groups_for, pack
-from .operators import OperatorLibrary
+from .operators import Clocks, OperatorLibrary
 from .tasks import Task, tasks_of
 
 MAX_UNITS = 512
@@ -27,28 +27,28 @@ class Candidate(NamedTuple):
     library: OperatorLibrary
 
 
-def _faster_clocks(device: Device, mhz: float | None) -> Sequence[float]:
-    """Spare cycles are best spent on more stages.
+def _clocks(device: Device, mhz: float | None) -> Iterator[Clocks]:
+    """From the deepest pipelines to the shortest, since spare cycles are best spent on more stages.
 
-    They allow for the longer wires of a whole machine; and where LUTs join into wider ones, they are smaller.
+    Short stages allow for the longer wires of a whole machine. Where LUTs join into wider ones, they are
+    smaller too.
     """
-    if mhz is None:
-        return []
-    clocks = [mhz * each for each in _HEADROOMS]
-    return (
-        [device.shallow_mhz, *clocks]
-        if device.target.joins_luts and device.shallow_mhz > clocks[0]
-        else clocks
-    )
+    if mhz is not None:
+        faster = [mhz * each for each in _HEADROOMS]
+        is_smaller = device.target.joins_luts and device.shallow_mhz > faster[0]
+        fastest = device.shallow_mhz if is_smaller else faster[0]
+        # No feedback passes the ports, and they may lie far away. So they are the last to be shortened.
+        for each in dict.fromkeys([fastest, *faster]):
+            yield Clocks(adders=each, ports=fastest, others=each)
+        if is_smaller:  # An adder's shifters gain most from a stage, and only sums wait for it.
+            yield Clocks(adders=fastest, ports=mhz, others=mhz)
+    yield Clocks(mhz, mhz, mhz)
 
 
 class Candidates:
     def __init__(self, program: Program, channels: int, device: Device, mhz: float | None) -> None:
         self._program = program
-        # No feedback passes the ports, and they may lie far away. So only the last resort shortens them.
-        faster = _faster_clocks(device, mhz)
-        self._libraries = [OperatorLibrary(program, device, each, faster[0]) for each in faster]
-        self._libraries.append(OperatorLibrary(program, device, mhz, mhz))
+        self._libraries = [OperatorLibrary(program, device, each) for each in _clocks(device, mhz)]
         self._own, reusing = (tasks_of(program, channels, reuses_operators=each) for each in (False, True))
         differs = any(x.op is not y.op for x, y in zip(self._own, reusing, strict=True))
         self._task_lists = [reusing, self._own] if differs else [self._own]
@@ -68,6 +68,10 @@ class Candidates:
         # Beyond as many cycles as there are tasks, more of them change only which instances may iterate.
         sizes = (interval, *range(min(interval - 1, len(self._own)), 1, -1))
         return itertools.takewhile(lambda x: x >= 2 and len(self._own) <= x * MAX_UNITS, sizes)
+
+    def fastest(self, cycles: int) -> Candidate:
+        """The last member of the last family."""
+        return self._candidate(self._own, self._libraries[-1], cycles, (), Callers.NONE, None)
 
     def families(self, cycles: int) -> Iterator[list[Candidate]]:
         """Those with the fewest operators that could do the tasks in so many cycles.

@@ -27,7 +27,7 @@ class DependenceGraph:
     """
 
     def __init__(self, tasks: Sequence[Task], latency: Mapping[Task, int], read_latency: int) -> None:
-        self.tasks, self.read_latency, self._latency = tasks, read_latency, latency
+        self.tasks, self.read_latency, self.latency = tasks, read_latency, latency
         self.into: dict[Task, list[Dependence]] = {task: [] for task in tasks}
         self.out_of: dict[Task, list[Dependence]] = {task: [] for task in tasks}
         for task in tasks:
@@ -75,7 +75,7 @@ class DependenceGraph:
 
     def by_urgency(self, interval: int) -> list[Task]:
         """By the length of the critical path that follows each."""
-        ahead = dict(self._latency)
+        ahead = dict(self.latency)
         for order in (self.tasks, self._sources_first, self.tasks):
             for task in reversed(order):
                 for _, reader, distance, delay in self.out_of[task]:

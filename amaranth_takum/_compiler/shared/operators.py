@@ -24,7 +24,7 @@ from ..._pipeline import (
     embed,
     mux,
     named,
-    select,
+    select_in_chain,
 )
 from ...codec import Unpacked, round_in_place
 from ...model import OPERATORS, Operation, Operator, fraction_width, ops
@@ -106,21 +106,25 @@ def operand_width(op: TaskOp, port: int, fmt: TakumFormat) -> int:
     return 1 if is_condition else joined_width(fmt)
 
 
+class Clocks(NamedTuple):
+    """In MHz, what each kind of circuit is pipelined for."""
+
+    adders: float | None
+    ports: float | None
+    others: float | None
+
+
 class OperatorLibrary:
-    """The operator types for one formula and one clock, each made when it is first asked for.
+    """The operator types for one formula and its clocks, each made when it is first asked for."""
 
-    The loaders and storers are pipelined for `port_mhz`.
-    """
-
-    def __init__(self, program: Program, device: Device, mhz: float | None, port_mhz: float | None) -> None:
-        self._port_mhz = port_mhz
-        self._program, self.fmt, self._device, self._mhz = program, program.fmt, device, mhz
+    def __init__(self, program: Program, device: Device, clocks: Clocks) -> None:
+        self._program, self.fmt, self._device, self._clocks = program, program.fmt, device, clocks
         self._point, self._converts = fraction_width(self.fmt.width), program.converts
         self.operator, self.multiplier = functools.cache(self._operator), functools.cache(self._multiplier)
         self.loader, self.storer = functools.cache(self._loader), functools.cache(self._storer)
 
     def _staged(self, function: Callable[..., Wire], widths: Mapping[str, int]) -> FreeRunning:
-        return FreeRunning(function, widths, self._device, self._mhz)
+        return FreeRunning(function, widths, self._device, self._clocks.others)
 
     def _operator(self, opcodes: Collection[Opcode], iterative: bool, calls: bool) -> OperatorType:
         """With only the logic that these opcodes need. They all have one operator.
@@ -159,20 +163,21 @@ class OperatorLibrary:
             )
 
         widths = dict.fromkeys(PORTS, joined_width(self.fmt)) | dict.fromkeys(flags, 1)
+        mhz = self._clocks.adders if operator in (ops.ADD.operator, ops.FMA.operator) else self._clocks.others
         return OperatorType(
             name,
-            self._staged(function, widths),
+            FreeRunning(function, widths, self._device, mhz),
             flags,
             rounds=isinstance(operator, Operator) or operator is LightOperator.SCALER,
         )
 
     @functools.cached_property
     def _call_latency(self) -> int:
-        return call_latency(shared_product, REQUEST_WIDTH, self._device, self._mhz)
+        return call_latency(shared_product, REQUEST_WIDTH, self._device, self._clocks.others)
 
     def _multiplier(self, callers: Sequence[OperatorType]) -> SharedUnit:
         requests = (x for caller in callers for call in caller.circuit.calls for x in call.requests)
-        return SharedUnit(shared_product, requests, self._device, self._mhz, self._call_latency)
+        return SharedUnit(shared_product, requests, self._device, self._clocks.others, self._call_latency)
 
     def _loader(self, port: Port, count: int) -> OperatorType:
         """It takes one of `count` inputs of this shape."""
@@ -180,8 +185,9 @@ class OperatorLibrary:
         width, index_width = shape.width, (count - 1).bit_length()
 
         def function(target: Target, fields: Wire, index: Wire) -> Wire:
-            starts = (min(at, count - 1) * width for at in range(1 << index_width))
-            bits = select(index, [fields[start : start + width] for start in starts])
+            bits = select_in_chain(
+                index, [fields[start : start + width] for start in range(0, len(fields), width)]
+            )
             if port is bool:  # The rounder keeps a sign only for NaR, or for a number that is not zero.
                 return self._exact(
                     Number.of_constant(self.fmt.const(0)).unpacked._replace(sign=bits, is_nar=bits)
@@ -191,7 +197,7 @@ class OperatorLibrary:
             return self._exact(from_foreign(bits, shape, self._point))
 
         circuit = FreeRunning(
-            function, {"fields": count * width, "index": index_width}, self._device, self._port_mhz
+            function, {"fields": count * width, "index": index_width}, self._device, self._clocks.ports
         )
         converts = self._converts(port)
         return OperatorType(
@@ -213,7 +219,7 @@ class OperatorLibrary:
 
         return OperatorType(
             "storer",
-            FreeRunning(function, {"a": joined_width(self.fmt)}, self._device, self._port_mhz),
+            FreeRunning(function, {"a": joined_width(self.fmt)}, self._device, self._clocks.ports),
             converts=self._converts(port),
             writes=False,
         )

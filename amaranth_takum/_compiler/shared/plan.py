@@ -12,6 +12,7 @@ from .registers import OperandPort, allocate_registers
 from .scheduling import IssueSlot
 from .tasks import MachineOp, Task
 
+HANDSHAKE_CYCLES = 2  # one to take an item, and one to offer its result
 _MOST_RESULTS_IN_REGISTERS = 2
 
 
@@ -55,7 +56,7 @@ class Plan:
 
     @property
     def latency(self) -> int:
-        return self.finish + 2
+        return self.finish + HANDSHAKE_CYCLES
 
     @property
     def capacity(self) -> int:

@@ -30,6 +30,13 @@ class IssueSlot(NamedTuple):
         return self.start + self.instance.latency
 
 
+def earliest_starts(dependences: DependenceGraph, interval: int) -> dict[Task, int] | None:
+    """With an operator for every task. None if a loop through the state takes longer than the interval."""
+    first = ADDRESSING + dependences.read_latency
+    least = {x: first * bool(x.operands) if x.address is None else FETCH_CYCLES for x in dependences.tasks}
+    return dependences.earliest(interval, least)
+
+
 def modulo_schedule(
     allocation: Allocation, dependences: DependenceGraph, interval: int
 ) -> dict[Task, IssueSlot] | None:
@@ -37,10 +44,7 @@ def modulo_schedule(
 
     The source's own order keeps values for the shortest time, so it is tried first.
     """
-    first = ADDRESSING + dependences.read_latency
-    least = {x: first * bool(x.operands) if x.address is None else FETCH_CYCLES for x in dependences.tasks}
-    earliest = dependences.earliest(interval, least)
-    if earliest is None:
+    if (earliest := earliest_starts(dependences, interval)) is None:
         return None
     iterates = any(instance.type.circuit.occupancy > 1 for instance in allocation.instances)
     found = (

@@ -7,7 +7,7 @@ import bisect
 import functools
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from ..._pipeline import Device
@@ -16,8 +16,9 @@ from ..program import Program
 from .allocation import Allocation
 from .candidates import Candidate, Candidates
 from .dependences import DependenceGraph
-from .plan import Plan
-from .scheduling import modulo_schedule
+from .plan import HANDSHAKE_CYCLES, Plan
+from .scheduling import earliest_starts, modulo_schedule
+from .tasks import MachineOp
 
 _CLOSE_TRIES = 12  # intervals that are tried one by one, before the steps grow
 
@@ -37,26 +38,58 @@ class Search:
     @step("Scheduling the operators")
     def cheapest(self, interval: int) -> Plan | None:
         """None if no machine is so fast."""
-        for candidate in self._candidates(interval):
+        can_be_scheduled = functools.partial(self._can_be_scheduled, interval=interval)
+        for candidate in self._candidates(self._sizes(interval), can_be_scheduled):
             plan = self._best(self._problem(candidate, read_latency=1), interval)
             # Block RAM takes a longer read, which may also be what the clock needs.
-            is_deep = plan and max(plan.depths) > self._device.target.rows_in_logic
-            if is_deep or (not plan and self._can_be_scheduled(candidate, interval)):
+            if self._is_deep(plan) if plan else can_be_scheduled(candidate):
                 plan = self._best(self._problem(candidate, read_latency=2), interval) or plan
             if plan:
                 return plan
         return None
 
-    def plans(self, interval: int) -> Iterator[Plan]:
-        """From the least hardware to the most. With its operators to itself, an item may finish sooner."""
-        for candidate in self._candidates(interval):
-            for read_latency in (2, 1):  # Block RAM takes the longer time.
-                problem = self._problem(candidate, read_latency=read_latency)
-                if problem.min_interval <= interval:
-                    alone = self._plan(
-                        problem, max(problem.min_interval, min(interval, problem.dependences.serial))
-                    )
-                    yield from filter(None, (self._best(problem, interval), alone))
+    @step("Shortening the latency")
+    def within(self, interval: int, latency: int) -> Plan | None:
+        """The least hardware that also meets a latency. None if no machine is so quick."""
+
+        def meets(candidate: Candidate) -> bool:
+            return bool(self._meeting(candidate, interval, latency))
+
+        sizes = (x for x in self._all.sizes(interval) if meets(self._all.fastest(x)))
+        for candidate in self._candidates(sizes, meets):
+            if plans := self._meeting(candidate, interval, latency):
+                problem, plan = plans[-1] if self._is_deep(plans[0][1]) else plans[0]
+                usual = self._best(problem, interval)
+                return usual if usual and usual.latency <= latency else plan
+        return None
+
+    @step("Finding the best latency")
+    def best_latency(self, interval: int, known: int) -> int:
+        """The least that `within` can meet, if that is below one that is `known`."""
+        best = known
+        for candidate in map(self._all.fastest, self._all.sizes(interval)):
+            best = min([best, *(plan.latency for _, plan in self._meeting(candidate, interval, best - 1))])
+        return best
+
+    def _meeting(self, candidate: Candidate, interval: int, latency: int) -> list[tuple[_Problem, Plan]]:
+        """Its plans that meet a latency, without and with the time for block RAM."""
+        plans = []
+        for read_latency in (1, 2):
+            problem = self._problem(candidate, read_latency=read_latency)
+            if problem.min_interval > interval or _least_latency(problem.dependences, interval) > latency:
+                break
+            if (plan := self._quickest(problem, interval)) and plan.latency <= latency:
+                plans.append((problem, plan))
+        return plans
+
+    def _quickest(self, problem: _Problem, interval: int) -> Plan | None:
+        """An item finishes soonest if it has the operators to itself."""
+        longest = max(problem.min_interval, min(interval, problem.dependences.serial))
+        return self._plan(problem, longest) or self._best(problem, interval)
+
+    def _is_deep(self, plan: Plan) -> bool:
+        """Whether it has a memory that belongs in block RAM."""
+        return max(plan.depths) > self._device.target.rows_in_logic
 
     def best_interval(self, slower_than: int, faster_than: int | None = None) -> int | None:
         intervals = range(slower_than + 1, faster_than or 2 * self._unconstrained.serial)
@@ -68,16 +101,20 @@ class Search:
     def _unconstrained(self) -> DependenceGraph:
         return self._problem(self._all.unconstrained, read_latency=1).dependences
 
-    def _candidates(self, interval: int) -> Iterator[Candidate]:
+    def _candidates(self, sizes: Iterable[int], may_do: Callable[[Candidate], bool]) -> Iterator[Candidate]:
         """To fail is slow. So after a family's first, its fastest says if the others are worth a try."""
         seen = set[Candidate]()
+        for family in itertools.chain.from_iterable(map(self._all.families, sizes)):
+            for place, candidate in enumerate(dict.fromkeys(x for x in family if x not in seen)):
+                if place == 1 and not may_do(family[-1]):
+                    break
+                yield candidate
+            seen.update(family)
+
+    def _sizes(self, interval: int) -> Iterator[int]:
+        """More operators are of no use if a loop through the state is too slow."""
         for cycles in self._all.sizes(interval):
-            for family in self._all.families(cycles):
-                for place, candidate in enumerate(dict.fromkeys(x for x in family if x not in seen)):
-                    if place == 1 and not self._can_be_scheduled(family[-1], interval):
-                        break
-                    yield candidate
-                seen.update(family)
+            yield cycles
             if self._unconstrained.min_interval(interval) > interval:
                 return
 
@@ -131,6 +168,14 @@ class Search:
         start = max(fastest.interval, math.ceil((slowest.latency + 1) / slowest.capacity))
         plans = (self._plan(problem, x) for x in itertools.takewhile(slowest.interval.__gt__, _upward(start)))
         return next((plan for plan in plans if plan and plan.capacity <= slowest.capacity), slowest)
+
+
+def _least_latency(dependences: DependenceGraph, interval: int) -> float:
+    """What a plan would have if no task had to wait for an operator."""
+    if (starts := earliest_starts(dependences, interval)) is None:
+        return math.inf
+    stores = (task for task in starts if task.op is MachineOp.STORE)
+    return max(starts[task] + dependences.latency[task] for task in stores) + HANDSHAKE_CYCLES
 
 
 def _upward(start: int) -> Iterator[int]:

@@ -14,7 +14,7 @@ from amaranth_takum._verilog import to_verilog
 from amaranth_takum.arith import Formula
 from benchmarks.kernels import KERNELS, transposed_filter
 from tests.compiler.frontend.streams import run
-from tests.support import ROOT
+from tests.support import ROOT, in_the_sweep
 
 FMT = LinearTakum(12)
 
@@ -133,7 +133,7 @@ def test_state_lies_in_block_ram_on_an_ice40(tmp_path):
     assert "no_rw_check" in text and area["brams"] and area["ffs"] < 63 * FMT.width
 
 
-@pytest.mark.parametrize("name", ["pi", "biquad"])
+@pytest.mark.parametrize("name", ["pi", "biquad", *in_the_sweep("kalman", "motor")])
 def test_a_latency_is_met_down_to_the_best_one(name):
     def within(latency):
         return build(KERNELS[name], mhz=100, interval=200, latency=latency)
@@ -142,9 +142,22 @@ def test_a_latency_is_met_down_to_the_best_one(name):
         within(1)
     best, free = int(str(caught.value).split()[-1]), within(None)
     assert within(best).latency == best < free.latency == within(free.latency).latency
+    with pytest.raises(ValueError, match=f"the best latency is {best}$"):
+        within(best - 1)
     hurried = within(free.latency - 1)
     assert hurried.latency < free.latency and hurried.interval <= 200
     items = [dict.fromkeys(hurried.i.payload.shape().members, x) for x in (0.5, -1, 3)]
     assert run(hurried, items) == run(free, items)
     with pytest.raises(ValueError, match="needs an interval"):
         build(KERNELS[name], latency=9)
+
+
+def test_spare_cycles_of_a_latency_go_to_the_adder_first():
+    def stages(latency):
+        function, state = KERNELS["pi"]
+        unit = Formula(function, LinearTakum(32), state=state, mhz=120, interval=200, latency=latency)
+        assert unit.latency <= latency
+        return {each.type.name: each.type.circuit.latency for each in unit._plan.allocation.instances}
+
+    shortest, spare = stages(29), stages(33)
+    assert spare == shortest | {"adder": shortest["adder"] + 1}
