@@ -2,6 +2,7 @@
 
 from .markdown import read_blocks, table
 
+_HOLOSO = "Zubax's `holoso` compiler"
 # The circuit and its peer; the block and the row that have them; and the columns of the time and the area.
 _ROWS = [
     ("Decoder, 8 to 64 bits", "The paper's VHDL", "codec ratios", "decoder", 1, 2),
@@ -10,7 +11,8 @@ _ROWS = [
     ("Encoder, 8 to 64 bits", "FloPoCo's posits", "codec ratios", "encoder", 3, 4),
     ("Pipelined adder, 16 and 32 bits", "Zubax's `zkf` floats", "zkf ratios", "adder", 1, 2),
     ("Pipelined multiplier, 16 and 32 bits", "Zubax's `zkf` floats", "zkf ratios", "multiplier", 1, 2),
-    ("Four control loops, 32 bits", "Zubax's `holoso` compiler", "holoso ratios", "geometric mean", 2, 1),
+    ("Four control loops, 32 bits", _HOLOSO, "holoso ratios", "geometric mean", 2, 1),
+    ("Three loops with functions, 32 bits", _HOLOSO, "holoso functions ratios", "geometric mean", 2, 1),
 ]
 
 
