@@ -42,11 +42,18 @@ class Search:
         for candidate in self._candidates(self._sizes(interval), can_be_scheduled):
             plan = self._best(self._problem(candidate, read_latency=1), interval)
             # Block RAM takes a longer read, which may also be what the clock needs.
-            if self._is_deep(plan) if plan else can_be_scheduled(candidate):
+            misses_the_clock = not plan and can_be_scheduled(candidate)
+            if misses_the_clock or (plan and self._is_deep(plan)):
                 plan = self._best(self._problem(candidate, read_latency=2), interval) or plan
             if plan:
                 return plan
         return None
+
+    def best_interval(self, slower_than: int, faster_than: int | None = None) -> int | None:
+        intervals = range(slower_than + 1, faster_than or 2 * self._unconstrained.serial)
+        if not intervals or not self.cheapest(intervals[-1]):
+            return None
+        return intervals[bisect.bisect_left(intervals, True, key=lambda each: bool(self.cheapest(each)))]
 
     @step("Shortening the latency")
     def within(self, interval: int, latency: int) -> Plan | None:
@@ -90,12 +97,6 @@ class Search:
     def _is_deep(self, plan: Plan) -> bool:
         """Whether it has a memory that belongs in block RAM."""
         return max(plan.depths) > self._device.target.rows_in_logic
-
-    def best_interval(self, slower_than: int, faster_than: int | None = None) -> int | None:
-        intervals = range(slower_than + 1, faster_than or 2 * self._unconstrained.serial)
-        if not intervals or not self.cheapest(intervals[-1]):
-            return None
-        return intervals[bisect.bisect_left(intervals, True, key=lambda each: bool(self.cheapest(each)))]
 
     @functools.cached_property
     def _unconstrained(self) -> DependenceGraph:
