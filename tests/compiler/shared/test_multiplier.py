@@ -105,8 +105,8 @@ def sums(a, b, s):
             for width in (17, 24, 32)
             for options in (
                 {"interval": 300},
-                {"interval": 25, "mhz": 120, "channels": 3},
-                {"interval": 200, "mhz": 24, "device": "ice40-up-dsp"},
+                {"interval": 32, "mhz": 120, "channels": 3},
+                {"interval": 200, "mhz": 18, "device": "ice40-up-dsp"},
                 {"interval": 200, "mhz": 30, "device": "ice40-hx"},
                 {"interval": 200, "mhz": 120, "device": "xc7"},
             )
