@@ -15,6 +15,8 @@ from .wire import Cell, Kind
 
 _FEWEST_ROWS = 3  # Skid buffers any closer together would gain nothing.
 _STALL_MARGIN = 1.4
+_NEAR_ROWS = 32  # A stall of more rows of a formula takes about `_FAR_STALL` times the fitted delay.
+_FAR_STALL = 2
 _FAR_MORE = 3  # A pipeline counts as very deep at this many times the rows that its DSP block needs.
 _FITTED_SIZE = 4096  # about the largest circuit that the delays are fitted to
 _BLIND_SIZE = 128  # the same where the placer times only some paths, so that wires grow much sooner
@@ -120,7 +122,9 @@ class Schedule:
 
     def _stall_time(self, device: Device, skids: int) -> float:
         rows = max(math.ceil(self.rows / (skids + 1)), _FEWEST_ROWS) if self.rows else 0
-        return device.stalling(rows)
+        # Such a stall crosses much of the chip, through logic that synthesis makes a ripple chain of.
+        is_far = self._parts > 1 and rows > _NEAR_ROWS
+        return device.stalling(rows) * (_FAR_STALL if is_far else 1)
 
     @property
     def size(self) -> int:

@@ -5,6 +5,7 @@ import json
 import math
 import random
 
+import numpy as np
 import pytest
 
 from amaranth_takum import LinearTakum, formal, toolchain
@@ -235,3 +236,13 @@ def test_an_estimate_for_amd_says_that_it_is_unchecked(device, capsys):
 def test_measure_gives_an_area_for_amd_and_no_clock():
     found = toolchain.measure(Multiplier(L16, stages=3, device="xc7"), "xc7")
     assert found.dsps == 1 and found.luts > 50 and found.mhz is None
+
+
+def test_a_fast_formula_stalls_at_most_32_rows_at_once():
+    def build(mhz):
+        return Formula(lambda x: np.polyval([0.3] * 13, x), L16, mhz=mhz)
+
+    fast, slow = build(120), build(60)
+    bounds = [0, *fast._schedule.skids, fast.stages]
+    assert fast.stages > 64 and max(np.diff(bounds)) <= 32
+    assert slow.stages > 32 and not slow._schedule.skids
