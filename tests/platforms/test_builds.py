@@ -116,7 +116,9 @@ def test_a_product_that_never_stalls_is_right_and_timed_on_the_up5k(width, stage
 
 
 @needs("iverilog", "iceunpack", "icebox_vlog")
-@pytest.mark.parametrize("is_wrong", [False, True], ids=["true vectors", "a wrong vector"])
+@pytest.mark.parametrize(
+    "is_wrong", [False, pytest.param(True, marks=long)], ids=["true vectors", "a wrong vector"]
+)
 def test_the_ice40_bitstream_itself_runs_the_self_test(is_wrong, capsys, tmp_path, monkeypatch):
     def planted(*arguments):
         found = vectors(*arguments)
