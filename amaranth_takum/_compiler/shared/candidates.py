@@ -61,7 +61,7 @@ class Candidates:
     @property
     def unconstrained(self) -> Candidate:
         """One operator of each type, with the fewest stages and a lane to itself."""
-        return self._alone(Callers.NONE)
+        return self.fastest(len(self._own))
 
     def sizes(self, interval: int) -> Iterator[int]:
         """Ever fewer cycles that the operators may be sized for."""
@@ -69,9 +69,9 @@ class Candidates:
         sizes = (interval, *range(min(interval - 1, len(self._own)), 1, -1))
         return itertools.takewhile(lambda x: x >= 2 and len(self._own) <= x * MAX_UNITS, sizes)
 
-    def fastest(self, cycles: int) -> Candidate:
-        """The last member of the last family."""
-        return self._candidate(self._own, self._libraries[-1], cycles, (), Callers.NONE, None)
+    def fastest(self, cycles: int, callers: Callers = Callers.NONE) -> Candidate:
+        """With no callers, the last member of the last family."""
+        return self._candidate(self._own, self._libraries[-1], cycles, (), callers, None)
 
     def families(self, cycles: int) -> Iterator[list[Candidate]]:
         """Those with the fewest operators that could do the tasks in so many cycles.
@@ -101,9 +101,6 @@ class Candidates:
         groups = groups_for(self._program, tasks, library, cycles, iterating, callers)
         return Candidate(tasks, groups, pack(groups, room), library)
 
-    def _alone(self, callers: Callers) -> Candidate:
-        return self._candidate(self._own, self._libraries[-1], len(self._own), (), callers, None)
-
     @functools.cached_property
     def _sharing(self) -> list[list[Callers]]:
         """The ways to share a multiplier that save DSP blocks, if there are any; and then not to share.
@@ -113,7 +110,7 @@ class Candidates:
 
         @functools.cache
         def multipliers(callers: Callers) -> int:
-            _, groups, packing, library = self._alone(callers)
+            _, groups, packing, library = self.fastest(len(self._own), callers)
             return Allocation(groups, packing, library).multipliers
 
         if not any(Callers.FAITHFUL.includes(task, self._program.fmt) for task in self._own):

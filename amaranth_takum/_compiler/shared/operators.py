@@ -6,7 +6,7 @@ of its lane does the rest.
 
 import enum
 import functools
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -123,9 +123,6 @@ class OperatorLibrary:
         self.operator, self.multiplier = functools.cache(self._operator), functools.cache(self._multiplier)
         self.loader, self.storer = functools.cache(self._loader), functools.cache(self._storer)
 
-    def _staged(self, function: Callable[..., Wire], widths: Mapping[str, int]) -> FreeRunning:
-        return FreeRunning(function, widths, self._device, self._clocks.others)
-
     def _operator(self, opcodes: Collection[Opcode], iterative: bool, calls: bool) -> OperatorType:
         """With only the logic that these opcodes need. They all have one operator.
 
@@ -226,20 +223,21 @@ class OperatorLibrary:
 
     @functools.cached_property
     def rounder(self) -> FreeRunning:
-        return self._staged(
-            lambda target, exact: cat(round_in_place(_inexact(_gathered(exact)), self.fmt)),
-            {"exact": _EXPONENT_WIDTH + self._point + 5},
-        )
+        return self._finisher(lambda number: round_in_place(number, self.fmt))
 
     @functools.cached_property
     def narrower(self) -> FreeRunning:
         """In the rounder's place, in a lane whose results are takums already."""
+        return self._finisher(lambda x: x._replace(exponent=x.exponent[:-1], fraction=x.fraction[2:]))
+
+    def _finisher(self, finish: Callable[[Unpacked], Unpacked]) -> FreeRunning:
+        """The circuit at the end of a lane, which makes a takum of an operator's exact result."""
 
         def function(target: Target, exact: Wire) -> Wire:
-            number = _inexact(_gathered(exact))
-            return cat(number._replace(exponent=number.exponent[:-1], fraction=number.fraction[2:]))
+            return cat(finish(Unpacked.from_bits(_gathered(exact), _EXPONENT_WIDTH)))
 
-        return self._staged(function, {"exact": _EXPONENT_WIDTH + self._point + 5})
+        widths = {"exact": _EXPONENT_WIDTH + self._point + 5}
+        return FreeRunning(function, widths, self._device, self._clocks.others)
 
     def _exact(self, number: Unpacked) -> Wire:
         return cat(narrowed(number, _EXPONENT_WIDTH, self._point))
@@ -252,10 +250,6 @@ def _gathered(bits: Wire) -> Wire:
 
 def _operand(bits: Wire) -> Unpacked:
     return Unpacked.from_bits(_gathered(bits))
-
-
-def _inexact(bits: Wire) -> Unpacked:
-    return Unpacked.from_bits(bits, _EXPONENT_WIDTH)
 
 
 def _chooser(fmt: TakumFormat, a: Unpacked, b: Unpacked, told: Wire, flag: Callable[[str], Wire]) -> Unpacked:

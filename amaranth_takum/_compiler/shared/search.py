@@ -58,15 +58,12 @@ class Search:
     @step("Shortening the latency")
     def within(self, interval: int, latency: int) -> Plan | None:
         """The least hardware that also meets a latency. None if no machine is so quick."""
-
-        def meets(candidate: Candidate) -> bool:
-            return bool(self._meeting(candidate, interval, latency))
-
-        sizes = (x for x in self._all.sizes(interval) if meets(self._all.fastest(x)))
-        for candidate in self._candidates(sizes, meets):
-            if plans := self._meeting(candidate, interval, latency):
-                problem, plan = plans[-1] if self._is_deep(plans[0][1]) else plans[0]
-                usual = self._best(problem, interval)
+        meeting = functools.cache(functools.partial(self._meeting, interval=interval, latency=latency))
+        sizes = (x for x in self._all.sizes(interval) if meeting(self._all.fastest(x)))
+        for candidate in self._candidates(sizes, lambda each: bool(meeting(each))):
+            if plans := meeting(candidate):
+                plan = plans[-1] if self._is_deep(plans[0]) else plans[0]
+                usual = self._best(self._problem(candidate, read_latency=plan.read_latency), interval)
                 return usual if usual and usual.latency <= latency else plan
         return None
 
@@ -75,10 +72,10 @@ class Search:
         """The least that `within` can meet, if that is below one that is `known`."""
         best = known
         for candidate in map(self._all.fastest, self._all.sizes(interval)):
-            best = min([best, *(plan.latency for _, plan in self._meeting(candidate, interval, best - 1))])
+            best = min([best, *(plan.latency for plan in self._meeting(candidate, interval, best - 1))])
         return best
 
-    def _meeting(self, candidate: Candidate, interval: int, latency: int) -> list[tuple[_Problem, Plan]]:
+    def _meeting(self, candidate: Candidate, interval: int, latency: int) -> list[Plan]:
         """Its plans that meet a latency, without and with the time for block RAM."""
         plans = []
         for read_latency in (1, 2):
@@ -86,7 +83,7 @@ class Search:
             if problem.min_interval > interval or _least_latency(problem.dependences, interval) > latency:
                 break
             if (plan := self._quickest(problem, interval)) and plan.latency <= latency:
-                plans.append((problem, plan))
+                plans.append(plan)
         return plans
 
     def _quickest(self, problem: _Problem, interval: int) -> Plan | None:
