@@ -90,7 +90,7 @@ def as_vector(value: object) -> Vector:
 def spread(function: Callable[..., object], *operands: object) -> Any:
     """A function of elements, on operands that are broadcast."""
     arrays = np.broadcast_arrays(*map(_objects, operands))
-    results = map(function, *(array.flat for array in arrays), strict=False)
+    results = map(function, *(array.flat for array in arrays), strict=True)
     return _finished(np.fromiter(results, object, arrays[0].size).reshape(arrays[0].shape))
 
 

@@ -311,7 +311,7 @@ def _bitwise(
     serial, on_tables = cell.serial, _choose if function is Mux else function
     inputs = [x.bits * (len(known) // len(x)) for x in operands]  # One bit of control serves every place.
     cell.gate_at = lambda place: BitFunction(serial, on_tables, [bits[place] for bits in inputs])
-    cell.samples = tuple(map(on_tables, *map(_samples, inputs), strict=False))
+    cell.samples = tuple(map(on_tables, *map(_samples, inputs), strict=True))
     return Wire([bit or (cell, place) for place, bit in enumerate(known)], signed)
 
 
@@ -347,7 +347,7 @@ def _gate(
         Kind.GATE,
         function,
         [left, right],
-        list(map(settle, left.bits, right.bits, strict=False)),
+        list(map(settle, left.bits, right.bits, strict=True)),
         left.signed,
     )
 

@@ -58,7 +58,7 @@ def _fused(x: _CoreInputs) -> Unpacked:
     zero = Unpacked(const(0), x.c.exponent, clear, const(1), const(0))
 
     def either(condition: Wire, if_set: Unpacked, if_clear: Unpacked) -> Unpacked:
-        return Unpacked(*map(functools.partial(mux, condition), if_set, if_clear, strict=False))
+        return Unpacked(*map(functools.partial(mux, condition), if_set, if_clear, strict=True))
 
     factor, addend = either(x.is_sum, unit, x.a), either(x.is_sum, x.a, either(x.multiplies, zero, x.c))
     return x.run("fused-multiply-adder", factor, x.b, addend)

@@ -94,7 +94,7 @@ class FormulaModel(Model):
             found = loop.run(len(items), given, queues, loaded)
             for queue in queues:
                 del queue[: len(items)]
-            return list(zip(*map(map, stores, found, strict=False), strict=True))
+            return list(zip(*map(map, stores, found, strict=True), strict=True))
 
         return results
 

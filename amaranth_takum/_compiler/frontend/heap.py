@@ -158,7 +158,7 @@ class _Join:
             if len(x) == len(y) and all(a is b for a, b in zip(x, y, strict=True)):
                 return x
             if len(x) == len(y) and isinstance(holder, list | deque):
-                return list(map(self.value, x, y, strict=False))
+                return list(map(self.value, x, y, strict=True))
         elif x.keys() == y.keys():
             return {key: self.value(x[key], y[key]) for key in x}
         elif isinstance(holder, Variables) or is_object(holder):
@@ -192,12 +192,12 @@ class _Join:
             return self._copy(self._elements(*held).view(load_arrays().vectors.Vector), x, y)
         if type(x) is type(y) and not is_ndarray(held[0]) and held[0] is not None and _fit(x, y, *held):
             if isinstance(x, tuple):
-                return rebuilt(x, map(self.value, x, y, strict=False))
+                return rebuilt(x, map(self.value, x, y, strict=True))
             refill(made := copy.copy(x), self.contents(x, *held))
             return self._copy(made, x, y)
         if type(x) is type(y) and isinstance(x, str | bytes | range | slice) and x == y:
             return x
-        described = " in one branch and ".join(map(_described, (x, y), held, strict=False))
+        described = " in one branch and ".join(map(_described, (x, y), held, strict=True))
         if (
             any(each is not None for each in held)
             and None not in (type(x), type(y))

@@ -51,7 +51,7 @@ class _Curve:
         # Of a table that is known only at run time, just the slope of the one segment is computed.
         self._columns = [grid[:-1], values[:-1], values[1:], scales]
         if not has_runtime(values):
-            self._columns[2:] = [list(map(_slope, *self._columns[1:], strict=False))]
+            self._columns[2:] = [list(map(_slope, *self._columns[1:], strict=True))]
 
     def at(self, x: Any) -> Any:
         grid, values = self._grid, self._values

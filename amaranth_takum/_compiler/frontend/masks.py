@@ -55,7 +55,7 @@ def _beside(mask: Any, value: Any) -> Any:
     if (
         isinstance(value, Selection)
         and value.mask.shape == mask.shape
-        and all(map(_is_same, value.mask.flat, mask.flat, strict=False))
+        and all(map(_is_same, value.mask.flat, mask.flat, strict=True))
     ):
         return value.array
     if not is_scalar(value):

@@ -249,7 +249,7 @@ def unflattened(like: Any, elements: Iterator[object], *, holds_objects: bool = 
 def _are_same(x: Any, y: Any) -> bool:
     if x is MISSING or y is MISSING or x.shape != y.shape or len(x.elements) != len(y.elements):
         return False
-    return all(map(_is_same_element, x.elements, y.elements, strict=False))
+    return all(map(_is_same_element, x.elements, y.elements, strict=True))
 
 
 def _is_same_element(x: object, y: object) -> bool:

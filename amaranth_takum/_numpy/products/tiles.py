@@ -55,7 +55,7 @@ def _multiply_stacks(fmt: TakumFormat, a: MatrixRows, b: MatrixRows) -> Words:
     width = min(width, max(_SIDE, TERMS // max(height, a.length)))
     count = max(TERMS // max(height * width, height * a.length, width * a.length), 1)
     with np.errstate(all="ignore"):
-        for k, i, j in itertools.product(*map(spans, result.shape, (count, height, width), strict=False)):
+        for k, i, j in itertools.product(*map(spans, result.shape, (count, height, width), strict=True)):
             result[k, i, j] = round_sums(
                 Sums(fmt, MatrixRows(a.fmt, a.words[k, i]), MatrixRows(b.fmt, b.words[k, j]))
             )

@@ -113,7 +113,7 @@ def _ends_rightly(quire: SymbolicQuire) -> Truth:
         later["has_nar"] == has_nar & ~quire.ends,
         endings[1][0] == where(quire.ends, has_nar + (quire.term["tag"] << 1), endings[0][0]),
         *map(
-            Term.__eq__, [*endings[1][1:], result["is_nar"] + (result["tag"] << 1)], endings[0], strict=False
+            Term.__eq__, [*endings[1][1:], result["is_nar"] + (result["tag"] << 1)], endings[0], strict=True
         ),
         quire.ends.implies(~now.is_set("busy")) & (later["ended"] == quire.ends),
         (steps[1][0].is_first == now["ended"]) & now.is_set("ended").implies(begins),

@@ -73,9 +73,9 @@ class Bitwise[B](ABC):
                     for a, b in zip(x, y, strict=True)
                 ]
             case "xor":
-                return list(map(self.xor, x, y, strict=False))
+                return list(map(self.xor, x, y, strict=True))
             case "mux":
-                return list(map(self.mux, x[:1] * len(y), y, z, strict=False))
+                return list(map(self.mux, x[:1] * len(y), y, z, strict=True))
             case "add":
                 return self._sum(x, y, self.zero)
             case "subtract":
@@ -98,7 +98,7 @@ class Bitwise[B](ABC):
     def _shift(self, value: list[B], places: list[B]) -> list[B]:
         for place, bit in enumerate(places[:-1]):
             moved = _extended(value[min(1 << place, len(value) - 1) :], len(value))
-            value = list(map(self.mux, [bit] * len(value), moved, value, strict=False))
+            value = list(map(self.mux, [bit] * len(value), moved, value, strict=True))
         return [self.every([each, self.invert(places[-1])]) for each in value]
 
 

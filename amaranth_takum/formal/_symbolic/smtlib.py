@@ -48,7 +48,7 @@ class Script:
         if kind in _PLAIN:
             return f"({_PLAIN[kind]} {' '.join(self._word(bits, width) for bits in operands)})"
         if kind == "mux":
-            choice, if_set, if_clear = map(self._word, operands, (1, width, width), strict=False)
+            choice, if_set, if_clear = map(self._word, operands, (1, width, width), strict=True)
             return f"(ite (= {choice} #b1) {if_set} {if_clear})"
         common = max(width, *map(len, operands))
         x, y = (self._word(bits, common) for bits in operands)

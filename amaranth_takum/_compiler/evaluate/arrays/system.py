@@ -135,7 +135,7 @@ def each(function: Callable[..., object], dtype: Any = object) -> Callable[..., 
 
     def on_columns(*columns: Column) -> Column:
         whole = np.broadcast_arrays(*columns)
-        found = map(function, *(column.ravel().tolist() for column in whole), strict=False)
+        found = map(function, *(column.ravel().tolist() for column in whole), strict=True)
         return np.fromiter(found, dtype, whole[0].size).reshape(whole[0].shape)
 
     return on_columns
