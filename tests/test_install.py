@@ -71,7 +71,7 @@ def test_generate_works_after_pip_install(source, tmp_path):
 
 
 def test_the_pin_admits_old_releases_and_snapshots():
-    versions = ["0.5.3", "0.5.4", "0.5.8", "0.5.11.dev3", "0.6.0.dev0", "0.6.0.dev215+g1a2b3c4"]
+    versions = ["0.5.7", "0.5.8", "0.5.10", "0.5.11.dev3", "0.6.0.dev0", "0.6.0.dev215+g1a2b3c4"]
     assert list(AMARANTH.filter(versions, prereleases=True)) == versions[1:]
 
 

@@ -19,8 +19,7 @@ NewNames = dict[int, tuple[Any, str]]  # for signals, by `duid`, since `==` on t
 def flatten(design: Any) -> Fragment:
     """Every statement in one fragment, so that any number of exports can share a project."""
     flat: Any = Fragment()
-    # Given a fragment, Amaranth 0.5.4 would forget which component it came from.
-    for path, fragment in _walk(design if isinstance(design, Fragment) else Fragment.get(design, None)):
+    for path, fragment in _walk(Fragment.get(design, None)):
         is_memory_or_instance = type(fragment) is not Fragment
         if is_memory_or_instance:
             flat.add_subfragment(fragment, "_".join(path) or None)
